@@ -1,0 +1,7 @@
+"""Kernels, score estimates, regressions and entropy: arrays in, arrays out."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]

@@ -1,0 +1,98 @@
+"""What a run returns, and what it reports on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import pandas as pd
+
+if TYPE_CHECKING:
+    from nogam.knowledge import Knowledge
+    from nogam.numerics import Array
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreFit:
+    """One node's score against its residual on a few hundred rows, and the fitted curve."""
+
+    residual: Array
+    score: Array
+    curve_residual: Array
+    curve_score: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One round of leaf selection.
+
+    `mse` holds every node that was left. The leaf has the least among `eligible`, the nodes
+    that the knowledge allows to come last. `fits` is empty for methods that predict no score.
+    """
+
+    leaf: str
+    mse: dict[str, float]
+    eligible: tuple[str, ...]
+    fits: dict[str, ScoreFit] = field(default_factory=dict, repr=False)
+
+
+@dataclass(frozen=True)
+class Move:
+    """One move of the refinement: `node` changed place, which gave `order`.
+
+    `gain` is the fall in total residual entropy, in nats a row, complexity penalty included.
+    """
+
+    node: str
+    gain: float
+    order: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a `progress` callback receives. `step` is set when a leaf has just been chosen."""
+
+    fraction: float
+    message: str
+    step: Step | None = None
+
+
+ProgressCallback = Callable[[Progress], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A causal graph, with the record of how it was found.
+
+    Attributes:
+        method: the method's name.
+        order: column names, causes first.
+        graph: edges run from cause to effect. Each has a `strength` from 0 to 1: the share of
+            the effect's variance left by its other parents that this cause explains.
+        steps: one per leaf chosen, last of the order first. The final node needs no step.
+        moves: the refinement's moves, which only `robust` makes.
+        notes: columns left out, rows dropped and cautions.
+        data: the rows and columns that were used, in the user's units, as floats.
+        settings: the seed and the method's options, as keyword arguments of `discover`.
+        knowledge: the prior knowledge that was respected, if any.
+        categories: the labels of each cause-only column; `data` holds their positions.
+    """
+
+    method: str
+    order: list[str]
+    graph: nx.DiGraph
+    steps: list[Step] = field(repr=False)
+    moves: list[Move] = field(repr=False)
+    notes: list[str]
+    data: pd.DataFrame = field(repr=False)
+    settings: dict[str, Any]
+    knowledge: Knowledge | None = None
+    categories: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @property
+    def adjacency(self) -> pd.DataFrame:
+        """A table of 0 and 1 in the data's column order. The row is the cause."""
+        names = list(self.data.columns)
+        return nx.to_pandas_adjacency(self.graph, nodelist=names, dtype=int, weight=None)
