@@ -1,0 +1,124 @@
+"""What the checks of the assumptions return. Saved analyses hold these fields."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import pandas as pd
+
+from nogam.numerics import Array
+
+
+@dataclass(frozen=True, eq=False)
+class VariableCheck:
+    """Is this variable a function of its parents plus independent noise?
+
+    The p-values are corrected for every test made on the graph. A figure is None where
+    there was nothing to test.
+
+    Attributes:
+        verdict: "passed", "dependent" (residuals depend on the parents), "uneven" (the noise's
+            spread changes), "source" (no parents) or "untested".
+        explained: the share of the variance that the parents predict on held-out rows.
+        dependence: normalised HSIC of residuals and parents, on a correlation's scale.
+        spread_ratio: the noise's widest spread over its narrowest, along `spread_parent`.
+        spread_parent: None with a ratio means that it runs along the fitted value.
+        residuals: held-out, in the user's units, on the rows `Checks.plotted_rows`.
+    """
+
+    name: str
+    parents: tuple[str, ...]
+    verdict: str
+    finding: str
+    advice: str
+    explained: float | None
+    dependence: float | None
+    dependence_p: float | None
+    spread_ratio: float | None
+    spread_parent: str | None
+    spread_p: float | None
+    residuals: Array = field(repr=False)
+
+
+@dataclass(frozen=True)
+class EdgeCheck:
+    """Can the data tell which way this edge points?
+
+    Attributes:
+        verdict: "decided", "undecided", "reversed" (the other way fits better) or "known"
+            (the knowledge leaves no choice).
+        margin: how much worse the reverse direction fits, in nats a row. None if "known".
+        error: the standard error of `margin`.
+    """
+
+    source: str
+    target: str
+    verdict: str
+    finding: str
+    advice: str
+    margin: float | None
+    error: float | None
+
+    @property
+    def undecided(self) -> bool:
+        """Whether the data fail to support the direction as drawn."""
+        return self.verdict in ("undecided", "reversed")
+
+
+@dataclass(frozen=True)
+class PairCheck:
+    """Two variables whose residuals stay dependent. `linked`: an edge already joins them."""
+
+    first: str
+    second: str
+    linked: bool
+    finding: str
+    advice: str
+    dependence: float
+    dependence_p: float
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """How well the data bear out the assumptions behind a graph.
+
+    Attributes:
+        summary: the overall verdict, as one sentence of plain text.
+        warning: whether the data contradict the model.
+        advice: what to do next.
+        variables: one a variable, causes first.
+        edges: one an edge.
+        pairs: only the pairs that stay dependent, strongest first.
+        notes: rows sampled or set aside, and other limits of these checks.
+        rows: the number of rows tested.
+        plotted_rows: the positions in `Result.data` of the residuals kept for plots.
+    """
+
+    summary: str
+    warning: bool
+    advice: str
+    variables: tuple[VariableCheck, ...] = field(repr=False)
+    edges: tuple[EdgeCheck, ...] = field(repr=False)
+    pairs: tuple[PairCheck, ...] = field(repr=False)
+    notes: tuple[str, ...]
+    rows: int
+    plotted_rows: tuple[int, ...] = field(repr=False)
+
+    def variable_table(self) -> pd.DataFrame:
+        """`variables` as a table, without the residuals."""
+        return _table(VariableCheck, self.variables)
+
+    def edge_table(self) -> pd.DataFrame:
+        """`edges` as a table."""
+        return _table(EdgeCheck, self.edges).assign(undecided=[e.undecided for e in self.edges])
+
+    def pair_table(self) -> pd.DataFrame:
+        """`pairs` as a table."""
+        return _table(PairCheck, self.pairs)
+
+
+def _table(kind: type, records: Iterable[Any]) -> pd.DataFrame:
+    names = [each.name for each in fields(kind) if each.repr]
+    return pd.DataFrame([[getattr(r, name) for name in names] for r in records], columns=names)

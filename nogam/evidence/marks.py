@@ -1,0 +1,29 @@
+"""Carry what the checks and the resamples say onto a graph's edges."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from nogam.evidence.findings import Checks
+from nogam.evidence.frequencies import Stability
+from nogam.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Whatever has been worked out so far about one result."""
+
+    checks: Checks | None = None
+    stability: Stability | None = None
+
+    def mark(self, result: Result) -> Result:
+        """A copy of `result` whose edges carry `undecided` and `frequency`, where known."""
+        graph = result.graph.copy()
+        if self.checks is not None:
+            for edge in self.checks.edges:
+                graph.edges[edge.source, edge.target]["undecided"] = edge.undecided
+        if self.stability is not None:
+            frequency = self.stability.frequency
+            for cause, effect, marks in graph.edges(data=True):
+                marks["frequency"] = float(frequency.at[cause, effect])
+        return replace(result, graph=graph)
