@@ -1,0 +1,49 @@
+"""A causal graph from a table. The names exported here are kept in every release."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from nogam.errors import InputError
+
+if TYPE_CHECKING:
+    from nogam.discovery import discover
+    from nogam.evaluation.metrics import compare
+    from nogam.evidence import check, effects, stability
+    from nogam.knowledge import Knowledge
+    from nogam.simulation import simulate
+    from nogam.tables import read_table
+
+__all__ = [
+    "InputError",
+    "Knowledge",
+    "check",
+    "compare",
+    "discover",
+    "effects",
+    "read_table",
+    "simulate",
+    "stability",
+]
+
+# Each is imported on first use, so that a command loads only the libraries that it needs.
+_HOMES = {
+    "Knowledge": "knowledge",
+    "check": "evidence",
+    "compare": "evaluation.metrics",
+    "discover": "discovery",
+    "effects": "evidence",
+    "read_table": "tables",
+    "simulate": "simulation",
+    "stability": "evidence",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'nogam' has no attribute {name!r}")
+        return getattr(import_module(f"nogam.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -41,6 +41,7 @@ class Found:
         order: causes first.
         edges: (cause, effect) -> strength. None when only the order was asked for.
         rows: the positions of the rows used, if not all of them.
+        undecided: the edges whose direction the method left open.
     """
 
     order: list[int]
@@ -49,6 +50,7 @@ class Found:
     moves: list[Move] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     rows: list[int] | None = None
+    undecided: frozenset[tuple[int, int]] = frozenset()
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,66 @@
+"""Regressions whose errors are held out over five contiguous folds."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg import lapack
+
+from nogam.numerics import Array
+from nogam.numerics.kernels import pivoted_cholesky, rbf_kernel
+
+_FOLDS = 5
+_LOW_RANK_TOLERANCE = 1e-11
+_LOW_RANK_MOST = 150
+
+
+def kernel_ridge(inputs: Array, target: Array, alpha: float, gamma: float) -> tuple[Array, Array]:
+    """The held-out errors of kernel ridge regression with no intercept, and its fit to all rows.
+
+    Raises numpy.linalg.LinAlgError if `alpha` is too small to make the kernel invertible.
+    """
+    if inputs.shape[1] == 1:
+        factor = pivoted_cholesky(inputs[:, 0], gamma, _LOW_RANK_TOLERANCE, _LOW_RANK_MOST)
+        if factor is not None:
+            return _ridge_on_features(factor, target, alpha)
+    kernel = rbf_kernel(inputs, inputs, gamma)
+    kernel[np.diag_indices_from(kernel)] += alpha
+    lower, failed = lapack.dpotrf(kernel.T, lower=True, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError("the kernel matrix is singular")
+    root, _ = lapack.dtrtri(lower, lower=True, overwrite_c=True)
+    # With A = (K + alpha I)^-1 = root.T @ root, fold F's held-out errors are A_FF^-1 (A y)_F.
+    weights = root.T @ (root @ target)
+    errors = np.empty(len(target))
+    for fold in _folds(len(target)):
+        block = root[fold.start :, fold]
+        errors[fold] = np.linalg.solve(block.T @ block, weights[fold])
+    return errors, target - alpha * weights
+
+
+def lasso(inputs: Array, target: Array, alpha: float) -> tuple[Array, Array]:
+    """The held-out errors of scikit-learn's Lasso, and its fit to all rows."""
+    from sklearn.linear_model import Lasso  # slow to import, and only this variant needs it
+
+    model = Lasso(alpha=alpha, max_iter=100_000, precompute=True)
+    errors = np.empty(len(target))
+    for fold in _folds(len(target)):
+        model.fit(np.delete(inputs, fold, axis=0), np.delete(target, fold))
+        errors[fold] = target[fold] - model.predict(inputs[fold])
+    return errors, model.fit(inputs, target).predict(inputs)
+
+
+def _ridge_on_features(features: Array, target: Array, alpha: float) -> tuple[Array, Array]:
+    gram = features.T @ features + alpha * np.eye(features.shape[1])
+    moment = features.T @ target
+    errors = np.empty(len(target))
+    for fold in _folds(len(target)):
+        held = features[fold]
+        weights = np.linalg.solve(gram - held.T @ held, moment - held.T @ target[fold])
+        errors[fold] = target[fold] - held @ weights
+    return errors, features @ np.linalg.solve(gram, moment)
+
+
+def _folds(rows: int) -> list[slice]:
+    size, longer = divmod(rows, _FOLDS)
+    starts = [fold * size + min(fold, longer) for fold in range(_FOLDS + 1)]
+    return [slice(start, stop) for start, stop in pairwise(starts)]

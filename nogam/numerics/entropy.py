@@ -1,0 +1,35 @@
+"""Differential entropy, with no assumption on the distribution."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import digamma
+
+from nogam.numerics import Array
+
+GAUSSIAN_ENTROPY = 0.5 * float(np.log(2 * np.pi * np.e))  # at variance 1
+
+
+def entropy(x: Array) -> float:
+    """The entropy of the sample `x` in nats, from the spacings of its sorted values.
+
+    This is Vasicek's (1976) estimator, with a window that narrows towards each end, and the
+    correction that makes each spacing unbiased under a locally flat density.
+
+    >>> round(entropy(np.random.default_rng(0).uniform(0, np.e, 10_000)), 1)
+    1.0
+    """
+    ordered = np.sort(x)
+    low, high, correction = _windows(len(x))
+    spacings = ordered[high] - ordered[low]
+    # Ties would give minus infinity, so no spacing counts as less than a hundredth of the usual.
+    floor = max(0.01 * float(spacings[len(x) // 10 : len(x) - len(x) // 10].mean()), 1e-300)
+    return float(np.log(np.maximum(spacings, floor)).mean()) + correction
+
+
+@lru_cache(maxsize=8)
+def _windows(size: int) -> tuple[np.ndarray, np.ndarray, float]:
+    rank = np.arange(size)
+    reach = np.clip(np.minimum(rank, size - 1 - rank) // 2, 1, max(round(np.sqrt(size)), 1))
+    low, high = np.maximum(rank - reach, 0), np.minimum(rank + reach, size - 1)
+    return low, high, float(digamma(size + 1) - digamma(high - low).mean())

@@ -1,0 +1,1 @@
+"""Ways to find a causal order, one a file."""

@@ -1,0 +1,1 @@
+"""Ways to choose each node's parents, given an order."""
