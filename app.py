@@ -1,0 +1,21 @@
+"""The router: `streamlit run app.py`, or `nogam app`."""
+
+import streamlit as st
+
+st.set_page_config(layout="wide", page_icon="🌿")
+st.navigation(
+    [
+        st.Page(
+            "pages/discover.py", title="Discover", icon=":material/account_tree:", default=True
+        ),
+        st.Page("pages/simulate.py", title="Simulate", icon=":material/science:"),
+        st.Page(
+            "pages/gaussian_trap.py",
+            title="The Gaussian trap",
+            icon=":material/school:",
+            url_path="gaussian-trap",
+        ),
+        st.Page("pages/compare.py", title="Compare", icon=":material/leaderboard:"),
+    ],
+    position="top",
+).run()

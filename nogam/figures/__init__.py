@@ -1,0 +1,1 @@
+"""Plotly figures, and the geometry and colours that they share."""

@@ -1,0 +1,1 @@
+"""Shared widgets and background jobs: the only part of nogam that imports Streamlit."""

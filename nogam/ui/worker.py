@@ -1,0 +1,122 @@
+"""A process that runs one function after another, and the handle that the app holds on it.
+
+`multiprocessing` would run the main module again in each child, and under Streamlit that is
+the page. So a worker is a plain subprocess that trades pickles with its parent over pipes.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import IO, Any, Literal
+
+from nogam.errors import InputError
+
+Kind = Literal["progress", "done", "failed"]
+
+
+class Worker:
+    """Starts at once, so that its imports are done before the first job comes."""
+
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            start_new_session=True,
+        )
+        self._killed = False
+
+    @property
+    def alive(self) -> bool:
+        return not self._killed and self._process.poll() is None
+
+    def run(self, call: bytes) -> Iterator[tuple[Kind, Any]]:
+        """Messages about a pickled (function, args, kwargs). They stop short if it dies."""
+        orders, replies = self._process.stdin, self._process.stdout
+        assert orders is not None and replies is not None
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            pickle.dump(call, orders)
+            orders.flush()
+            kind = "progress"
+            while kind == "progress":
+                message = pickle.load(replies)
+                kind = message[0]
+                yield message
+
+    def kill(self) -> None:
+        """End the process and all that it started."""
+        if not self._killed:
+            self._killed = True
+            _kill_tree(self._process.pid)
+
+    def close(self) -> None:
+        """Kill it and release its pipes. Nothing may be reading from `run`."""
+        self.kill()
+        with suppress(OSError), self._process:
+            pass
+
+
+def _kill_tree(pid: int) -> None:
+    if sys.platform == "win32":
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True)
+    else:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(pid, signal.SIGKILL)
+
+
+def _listen(orders: IO[bytes], calls: SimpleQueue[bytes]) -> None:
+    """Pass calls on. The pipe closes when the app ends, however it ends, and so does this."""
+    try:
+        while True:
+            calls.put(pickle.load(orders))
+    finally:
+        _kill_tree(os.getpid())
+
+
+def _serve() -> None:
+    orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # A job that prints or reads must not touch the pipes.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    calls: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_listen, args=(orders, calls), daemon=True).start()
+    lock = threading.Lock()
+
+    def send(kind: Kind, value: object) -> None:
+        message = pickle.dumps((kind, value))
+        with lock:
+            replies.write(message)
+            replies.flush()
+
+    def answer(call: bytes) -> None:
+        function, args, kwargs = pickle.loads(call)
+        send("done", function(*args, progress=lambda report: send("progress", report), **kwargs))
+
+    while True:
+        try:
+            answer(calls.get())
+        except InputError as error:
+            send("failed", str(error))
+        except MemoryError:
+            send("failed", "The run ran out of memory. Try fewer rows or columns.")
+        except Exception as error:
+            traceback.print_exc()
+            send(
+                "failed",
+                f"The run failed ({type(error).__name__}: {error}). "
+                "The server's log has the details.",
+            )
+
+
+if __name__ == "__main__":
+    _serve()

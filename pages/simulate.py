@@ -1,0 +1,3 @@
+from nogam.ui.page import begin_page
+
+begin_page("simulate", "")

@@ -1,0 +1,29 @@
+"""Functions for a worker process to run."""
+
+import os
+import subprocess
+import sys
+
+from nogam.errors import InputError
+
+
+def count(to, progress):
+    print("a job may print")
+    for number in range(to):
+        progress(number)
+    return to, os.getpid()
+
+
+def spin_with_a_child(progress):
+    child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)"])
+    progress((os.getpid(), child.pid))
+    while True:
+        sum(range(10**9))
+
+
+def fail(error, progress):
+    raise error
+
+
+def refuse(progress):
+    raise InputError("Column 'a' is empty. Leave it out.")
