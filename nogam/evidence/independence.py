@@ -1,0 +1,124 @@
+"""Tests on the ranks of residuals, each at a cost linear in rows after a sort.
+
+Ranks make them deaf to units and to outliers. The kernel is Gaussian, reflected at the ends of
+the ranks, where its eigenfunctions are cosines: a few of them stand for the whole kernel matrix.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from nogam.numerics import Array
+
+_FREQUENCIES = np.pi * np.arange(1, 9)
+_BANDWIDTH = 0.12  # in ranks that run from 0 to 1
+_WEIGHTS = np.exp(-np.square(_FREQUENCIES * _BANDWIDTH) / 4)
+_JOINT_FEATURES = 48
+_SPREAD_GROUPS = 6
+
+
+@dataclass(frozen=True)
+class Test:
+    """A p-value, and the size of what was found."""
+
+    p: float
+    size: float
+
+
+@dataclass(frozen=True, eq=False)
+class Embedding:
+    """Centred kernel features of each row, and the eigenvalues of their covariance."""
+
+    features: Array
+    spectrum: Array
+
+    @classmethod
+    def of(cls, features: Array) -> Embedding:
+        centred = features - features.mean(axis=0)
+        return cls(centred, np.linalg.eigvalsh(centred.T @ centred / len(centred)))
+
+
+def embed_number(x: Array) -> Embedding:
+    return Embedding.of(_cosines(_ranks(x)))
+
+
+def embed_category(codes: Array) -> Embedding:
+    return Embedding.of((codes[:, None] == np.unique(codes)).astype(float))
+
+
+def embed_jointly(columns: Array) -> Embedding:
+    """Random Fourier features of several columns at once, which see their interactions."""
+    ranks = np.column_stack([_ranks(x) for x in columns.T]) - 0.5
+    directions = np.random.default_rng(0).normal(size=(ranks.shape[1], _JOINT_FEATURES // 2))
+    angles = ranks @ directions * (6 / np.sqrt(ranks.shape[1]))
+    return Embedding.of(np.hstack([np.cos(angles), np.sin(angles)]))
+
+
+def embed_residuals(residuals: Array) -> Embedding:
+    """Features of the residuals' shape, less the one direction that a small shift moves.
+
+    Every fitted curve is a little too high here and too low there. Next to a sharp edge of the
+    noise's density, as in exponential noise, plain HSIC would take that for dependence.
+    """
+    ordered, levels = np.sort(residuals), (np.arange(len(residuals)) + 0.5) / len(residuals)
+    step = 0.15 * float(np.subtract(*np.quantile(ordered, [0.8, 0.2])))
+    up, down = (_cosines(np.interp(ordered + s, ordered, levels)) for s in (step, -step))
+    moved = (up - down).mean(axis=0)
+    moved /= np.linalg.norm(moved) or 1.0
+    features = _cosines(_ranks(residuals))
+    return Embedding.of(features - np.outer(features @ moved, moved))
+
+
+def hsic(first: Embedding, second: Embedding) -> Test:
+    """The Hilbert-Schmidt independence criterion (Gretton et al. 2008).
+
+    Its size is the root of the normalised criterion less its bias, which reads like a correlation.
+    """
+    rows = len(first.features)
+    statistic = np.square(first.features.T @ second.features).sum() / rows
+    # Under independence it is a weighted sum of chi-squares. One chi-square matches three moments.
+    mean, second_sum, third_sum = (
+        np.sum(first.spectrum**k) * np.sum(second.spectrum**k) for k in (1, 2, 3)
+    )
+    if third_sum < 1e-30:
+        return Test(1.0, 0.0)
+    freedom = second_sum**3 / third_sum**2
+    p = stats.chi2.sf(freedom + (statistic - mean) * np.sqrt(freedom / second_sum), freedom)
+    size = np.sqrt(max(statistic - mean, 0) / (rows * np.sqrt(second_sum)))
+    return Test(float(p), float(size))
+
+
+def spread_change(residuals: Array, along: Array, *, categorical: bool = False) -> Test:
+    """Does the residuals' spread change along another variable? (After Brown and Forsythe 1974.)
+
+    Its size is the widest group's mean absolute deviation over the narrowest's.
+    """
+    deviations = np.abs(residuals - np.median(residuals))
+    deviations = np.minimum(deviations, np.quantile(deviations, 0.98))
+    if categorical:
+        groups = np.unique(along, return_inverse=True)[1]
+        design = np.eye(groups.max() + 1)[groups]
+    else:
+        ranks = _ranks(along)
+        groups = (ranks * min(_SPREAD_GROUPS, max(len(along) // 20, 2))).astype(int)
+        design = np.vander(2 * ranks - 1, 5).astype(float)
+    centred = deviations - deviations.mean()
+    weights, _, rank, _ = np.linalg.lstsq(design, centred, rcond=1e-8)
+    counts = np.bincount(groups)
+    means = np.bincount(groups, deviations)[counts >= 5] / counts[counts >= 5]
+    if rank < 2 or len(means) < 2 or not centred.any():
+        return Test(1.0, 1.0)
+    statistic = np.square(design @ weights).sum() / centred.var()
+    ratio = means.max() / max(means.min(), 1e-3 * deviations.mean())
+    return Test(float(stats.chi2.sf(statistic, rank - 1)), float(ratio))
+
+
+def _ranks(x: Array) -> Array:
+    return (stats.rankdata(x) - 0.5) / len(x)
+
+
+def _cosines(ranks: Array) -> Array:
+    return np.cos(ranks[:, None] * _FREQUENCIES) * _WEIGHTS

@@ -1,0 +1,275 @@
+"""What the fitted model says a cause does: a curve an edge, and the result of setting a value."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from nogam.errors import InputError
+from nogam.evidence.gaussian_process import Fit
+from nogam.evidence.sample import draw_sample
+from nogam.numerics import Array
+from nogam.numerics.threads import spread_over
+from nogam.result import Result
+from nogam.wording import joined, listed, quoted, suggestion
+
+MOST_ROWS = 5000
+_PLOTTED_ROWS = 1000
+_CURVE_POINTS = 80
+_DRAWS, _DRAWN_ROWS = 50, 150
+_Z = 1.96  # a 95% interval
+_FARTHEST = 1e6  # times the observed range
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The mean of `effect` as `cause` varies, while its `others` parents stay as observed.
+
+    Attributes:
+        x, mean, low, high: the curve and its pointwise 95% band.
+        labels: the names of the values of `x`, if the cause is a category.
+        data_x, data_y: up to 1,000 observed rows.
+        adjusted_y: `data_y` less the part that the other parents explain.
+    """
+
+    cause: str
+    effect: str
+    others: tuple[str, ...]
+    labels: tuple[str, ...]
+    notes: tuple[str, ...]
+    x: Array = field(repr=False)
+    mean: Array = field(repr=False)
+    low: Array = field(repr=False)
+    high: Array = field(repr=False)
+    data_x: Array = field(repr=False)
+    data_y: Array = field(repr=False)
+    adjusted_y: Array = field(repr=False)
+
+    def table(self) -> pd.DataFrame:
+        """The cause's `value`, and the effect's `mean` with the band's `low` and `high`."""
+        columns = {"mean": self.mean, "low": self.low, "high": self.high}
+        return pd.DataFrame({"value": list(self.labels) or self.x, **columns})
+
+
+@dataclass(frozen=True, eq=False)
+class WhatIf:
+    """The descendants of `variable`, a column each, `before` and `after` it is set to `value`.
+
+    Attributes:
+        errors: the standard error of each descendant's mean shift, given the graph.
+        cautions: reasons to doubt this answer in particular.
+        notes: rows sampled or set aside.
+    """
+
+    variable: str
+    value: float | str
+    cautions: tuple[str, ...]
+    notes: tuple[str, ...]
+    before: pd.DataFrame = field(repr=False)
+    after: pd.DataFrame = field(repr=False)
+    errors: pd.Series = field(repr=False)
+
+    def table(self) -> pd.DataFrame:
+        """A row a descendant: its mean and standard deviation, and the shift's 95% interval."""
+        shift = (self.after - self.before).mean()
+        columns = {
+            "mean_before": self.before.mean(),
+            "mean_after": self.after.mean(),
+            "shift": shift,
+            "shift_low": shift - _Z * self.errors,
+            "shift_high": shift + _Z * self.errors,
+            "sd_before": self.before.std(),
+            "sd_after": self.after.std(),
+        }
+        return pd.DataFrame(columns).rename_axis("variable").reset_index()
+
+
+class Effects:
+    """Each variable as a function of its parents plus noise, fitted when first needed."""
+
+    def __init__(self, result: Result) -> None:
+        self._sample = draw_sample(result, MOST_ROWS)
+        self._result = result
+        self._fits: dict[str, Fit] = {}
+
+    def observed_range(self, variable: str) -> tuple[float, float]:
+        """The least and greatest value of `variable`, wild values apart."""
+        return self._sample.ranges[self._known(variable)]
+
+    def curve(self, cause: str, effect: str) -> Curve:
+        """The direct effect along one edge, over the cause's observed range."""
+        cause, effect = self._known(cause), self._known(effect)
+        parents = self._parents(effect)
+        if cause not in parents:
+            remedy = f"Its parents are {listed(parents)}" if parents else "It has no parents"
+            raise InputError(
+                f"The graph has no edge from {quoted(cause)} to {quoted(effect)}. {remedy}. "
+                "Choose an edge, or ask what if for an indirect effect."
+            )
+        observed = self._sample.columns[cause]
+        labels = self._result.categories.get(cause, ())
+        x = np.linspace(observed.min(), observed.max(), _CURVE_POINTS)
+        if labels:
+            x = np.unique(observed)
+        with spread_over(1):
+            fit, rows = self._fit(effect), self._sample.matrix(parents)
+            features = fit.mean_features(rows, parents.index(cause), x)
+            mean, reach = features @ fit.weights, _Z * np.hypot.reduce(features @ fit.root, axis=1)
+            shown = slice(_PLOTTED_ROWS)
+            data_x, data_y = observed[shown], self._sample.columns[effect][shown]
+            adjusted = data_y
+            if len(parents) > 1:
+                adjusted = np.interp(data_x, x, mean) + fit.residuals[shown]
+        others = tuple(parent for parent in parents if parent != cause)
+        named = tuple(labels[int(code)] for code in x) if labels else ()
+        band = (x, mean, mean - reach, mean + reach)
+        return Curve(
+            cause, effect, others, named, self._sample.notes, *band, data_x, data_y, adjusted
+        )
+
+    def what_if(self, variable: str, value: float | str) -> WhatIf:
+        """Set `variable` to `value` in every row, and follow the change through the graph.
+
+        Each row keeps its own noise and the values of all that is not downstream, so common
+        causes are held as they were. For a category, `value` is one of its labels.
+        """
+        variable = self._known(variable)
+        number, value = self._setting(variable, value)
+        below = nx.descendants(self._result.graph, variable)
+        names = [name for name in self._result.order if name in below]
+        observed = self._sample.columns
+        after = {**observed, variable: np.full(len(self._sample.rows), number)}
+        unsupported = []
+        with spread_over(1):
+            for name in names:
+                fit = self._fit(name)
+                features = fit.features(self._inputs(name, after))
+                after[name] = features @ fit.weights + fit.residuals
+                # There the function itself is less certain than the noise is wide.
+                unsure = (
+                    np.square(features[:_PLOTTED_ROWS] @ (fit.root / fit.noise)).sum(axis=1) > 1
+                )
+                if unsure.mean() > 0.25:
+                    unsupported.append(name)
+            errors = self._errors(variable, number, names)
+        return WhatIf(
+            variable,
+            value,
+            self._cautions(variable, number, names, unsupported),
+            self._sample.notes,
+            before=pd.DataFrame({name: observed[name] for name in names}),
+            after=pd.DataFrame({name: after[name] for name in names}),
+            errors=pd.Series(errors, index=names, dtype=float),
+        )
+
+    def _errors(self, variable: str, number: float, names: list[str]) -> list[float]:
+        """The spread of each mean shift over functions drawn from the fits' posteriors."""
+        rng = np.random.default_rng(0)
+        observed = {name: values[:_DRAWN_ROWS] for name, values in self._sample.columns.items()}
+        drawn = {name: np.tile(values, _DRAWS) for name, values in observed.items()}
+        drawn[variable] = np.full_like(drawn[variable], number)
+        errors = []
+        for name in names:
+            fit = self._fit(name)
+            weights = fit.weights + rng.normal(size=(_DRAWS, len(fit.weights))) @ fit.root.T
+            new = fit.features(self._inputs(name, drawn)).reshape(_DRAWS, -1, len(fit.weights))
+            shifts = np.einsum("drw,dw->dr", new, weights)
+            shifts -= weights @ fit.features(self._inputs(name, observed)).T
+            drawn[name] += shifts.ravel()
+            # The rows are a sample too, and each has a shift of its own.
+            of_rows = shifts.mean(axis=0).var() / len(self._sample.rows)
+            errors.append(math.sqrt(shifts.mean(axis=1).var(ddof=1) + of_rows))
+        return errors
+
+    def _cautions(
+        self, variable: str, number: float, names: list[str], unsupported: list[str]
+    ) -> tuple[str, ...]:
+        if not names:
+            return (f"No arrow leaves {quoted(variable)}, so setting it changes nothing else.",)
+        cautions = []
+        low, high = self.observed_range(variable)
+        if not low <= number <= high:
+            cautions.append(
+                f"{number:.6g} is outside the observed range of {quoted(variable)}, {low:.6g} to "
+                f"{high:.6g}. The model only carries a straight line on, so this is a guess."
+            )
+        elif unsupported:
+            cautions.append(
+                f"Few rows have such values of the parents of {listed(unsupported)}, so the "
+                "answer there rests on little data."
+            )
+        # An undecided edge into the variable matters too: turned round, it adds descendants.
+        unsure = [
+            f"{quoted(cause)} to {quoted(effect)}"
+            for cause, effect, undecided in self._result.graph.edges(data="undecided")
+            if undecided and (effect == variable or {cause, effect} <= {variable, *names})
+        ]
+        if unsure:
+            cautions.append(f"This relies on undecided directions: {joined(unsure, 3)}.")
+        return tuple(cautions)
+
+    def _setting(self, variable: str, value: object) -> tuple[float, float | str]:
+        """`value` as it stands in the data, and as it is shown."""
+        if labels := self._result.categories.get(variable):
+            label = f"{value:.15g}" if isinstance(value, float) else str(value)
+            if label not in labels:
+                raise InputError(
+                    f"{quoted(variable)} has no category {quoted(label)}. "
+                    f"Choose among {listed(labels, 30)}."
+                )
+            return float(labels.index(label)), label
+        try:
+            number = float(value) if isinstance(value, str | Real) else math.nan
+        except (ValueError, OverflowError):
+            number = math.nan
+        low, high = self.observed_range(variable)
+        if not abs(number - low) <= _FARTHEST * (high - low):
+            raise InputError(
+                f"{quoted(variable)} cannot be set to {quoted(value)}. Give a number in or near "
+                f"its observed range, {low:.6g} to {high:.6g}."
+            )
+        return number, number
+
+    def _known(self, name: object) -> str:
+        if str(name) not in self._sample.columns:
+            raise InputError(
+                f"The graph has no variable {quoted(name)}. {suggestion(name, self._result.order)}"
+            )
+        return str(name)
+
+    def _parents(self, name: str) -> tuple[str, ...]:
+        return self._sample.ordered(self._result.graph.pred[name])
+
+    def _inputs(self, name: str, columns: Mapping[str, Array]) -> Array:
+        return np.column_stack([columns[parent] for parent in self._parents(name)])
+
+    def _fit(self, name: str) -> Fit:
+        if name not in self._fits:
+            target = self._sample.columns[name]
+            self._fits[name] = self._sample.fit(target, self._parents(name), fine=True)
+        return self._fits[name]
+
+
+def effects(result: Result) -> Effects:
+    """The fitted model behind a graph, in the units of `result.data`.
+
+    `curve(cause, effect)` gives one edge's curve with a 95% band, and `what_if(variable, value)`
+    the distribution of each descendant once that variable is set. Both answers have a `table()`,
+    and both take the graph as true. Beyond 5,000 rows a random sample is fitted.
+
+    >>> from nogam.discovery import discover
+    >>> rng = np.random.default_rng(0)
+    >>> dose = rng.uniform(-2, 2, 500)
+    >>> table = pd.DataFrame({"dose": dose, "response": dose**2 + rng.gumbel(size=500) / 4})
+    >>> model = effects(discover(table))
+    >>> model.what_if("dose", 0).table()[["variable", "mean_before", "mean_after"]].round(1)
+       variable  mean_before  mean_after
+    0  response          1.5         0.1
+    """
+    return Effects(result)
