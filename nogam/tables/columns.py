@@ -20,7 +20,8 @@ BINS = 16
 _UNNAMED = re.compile(r"unnamed[: _]*\d*|\.\.\.\d+|__index_level_\d+__|level_\d+", re.I)
 _COUNTER = re.compile(
     r"#|no\.?|nr\.?|n°|idx|index|key|row(names?)?|obs|serial|record|case"
-    r"|(row|serial|record|case|sample|patient|subject|order|account|s|sl|sr)[ _.]*(no|nr|number)\.?",
+    r"|(row|serial|record|case|sample|patient|subject|order|account|s|sl|sr)"
+    r"[ _.]*(no|nr|number)\.?",
     re.I,
 )
 _IDENTIFIER = re.compile(r"(?i:(.*[ _.-])?(id|uuid|identifier)|id[ _.-].*)|.*[a-z](Id|ID)")

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from nogam.errors import InputError
+from nogam.tables import numbers
 from nogam.tables.choices import Choices
 from nogam.tables.columns import Column, numeric_column, text_column
 from nogam.wording import joined, quoted
@@ -67,4 +71,40 @@ def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, li
         seconds = series.dt.total_seconds().to_numpy(dtype=float, na_value=np.nan)
         note = f"The durations in {quoted(name)} are taken in seconds."
         return numeric_column(name, seconds, codes, log), [note]
-    return text_column(name, series.astype("string"), codes, series.dtype.kind == "M"), []
+    if series.dtype.kind == "c":
+        raise InputError(f"Column {quoted(name)} holds complex numbers. Give real ones.")
+    cells = _as_texts(series)
+    # Dates, booleans and pandas' categories say what they are; other texts may hide numbers.
+    if series.dtype.kind not in "Mb" and series.dtype != "category":
+        words = frozenset(code.lower() for code in codes if isinstance(code, str))
+        open_cells = pc.if_else(numbers.among(cells, words), "", cells) if words else cells
+        if numbers.looks_numeric(open_cells):
+            decimal, doubt = numbers.decimal_evidence(open_cells)
+            if found := numbers.parse_numbers(open_cells, decimal or "."):
+                notes = numbers.number_notes({name: (cells, found)}, series.index.__getitem__)
+                if doubt and "," in doubt:
+                    notes.append(
+                        f"Numbers such as {quoted(doubt)} in {quoted(name)} are ambiguous: the "
+                        "comma was read as grouping thousands. Convert them if it is not."
+                    )
+                return numeric_column(name, found.values, codes, log), notes
+    return text_column(name, text_series(cells), codes, series.dtype.kind == "M"), []
+
+
+def text_series(cells: pa.Array) -> pd.Series:
+    """Trimmed texts with their accents composed, and null where they say "missing"."""
+    if not pc.all(pc.string_is_ascii(cells)).as_py():
+        cells = pa.array([unicodedata.normalize("NFC", c) for c in cells.to_pylist()], cells.type)
+    cells = pc.if_else(numbers.among(cells, numbers.MISSING_TEXT), None, cells)
+    return pd.Series(pd.arrays.ArrowStringArray(cells.cast(pa.large_string())))
+
+
+def _as_texts(series: pd.Series) -> pa.Array:
+    if series.dtype == object:  # lists, bytes and lone surrogates would fail the conversion
+        series = series.map(
+            lambda cell: str(cell).encode(errors="replace").decode(), na_action="ignore"
+        )
+    cells = pa.array(series.astype("string[pyarrow]"), pa.large_string())
+    if isinstance(cells, pa.ChunkedArray):
+        cells = cells.combine_chunks()
+    return pc.utf8_trim(cells.fill_null(""), numbers.PADDING)

@@ -1,7 +1,8 @@
 """What is refused for its size. docs/tables.md states the same figures."""
 
-MAX_FILE_BYTES = 200 * 2**20
-MAX_UNPACKED_BYTES = 1000 * 2**20
+MEGABYTE = 2**20
+MAX_FILE_BYTES = 200 * MEGABYTE
+MAX_UNPACKED_BYTES = 1000 * MEGABYTE
 MAX_CELLS = 50_000_000
 MAX_FILE_COLUMNS = 20_000
 MAX_COLUMNS = 100
