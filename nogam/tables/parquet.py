@@ -13,17 +13,17 @@ from nogam.tables.limits import MAX_CELLS, MAX_FILE_COLUMNS, MAX_UNPACKED_BYTES,
 from nogam.wording import listed
 
 
-def read_parquet(content: bytes) -> tuple[pd.DataFrame, list[str]]:
+def read_parquet(content: bytes, trim_names: bool = True) -> tuple[pd.DataFrame, list[str]]:
     """The table and the notes. What pandas stored of its index comes back as plain columns."""
     try:
-        return _read(content)
+        return _read(content, trim_names)
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError):
         raise InputError("The Parquet file is damaged or cut off. Export it again.") from None
 
 
-def _read(content: bytes) -> tuple[pd.DataFrame, list[str]]:
+def _read(content: bytes, trim_names: bool) -> tuple[pd.DataFrame, list[str]]:
     metadata = pq.read_metadata(pa.BufferReader(content))
     groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
     rows = max(metadata.num_rows, sum(group.num_rows for group in groups))
@@ -41,7 +41,7 @@ def _read(content: bytes) -> tuple[pd.DataFrame, list[str]]:
     table = file.read(columns=flat, use_threads=False)
     table.validate(full=True)
     _refuse_size(sum(_full_size(chunk) for column in table.columns for chunk in column.chunks))
-    names, notes = unique_names(name.strip() for name in table.column_names)
+    names, notes = unique_names(name.strip() if trim_names else name for name in table.column_names)
     if nested:
         notes.append(f"Skipped {listed(nested)}: lists, records or bytes, not single values.")
     data = pa.table(list(map(_plain, table.columns)), names=names).to_pandas(use_threads=False)

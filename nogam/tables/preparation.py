@@ -107,7 +107,7 @@ def _decide(report: ColumnReport, choices: Choices, rows: int) -> None:
     name, reason = report.name, _REASONS[report.kind]
     sparse = report.kind != "empty" and report.missing > rows / 2
     if sparse:
-        reason = f"mostly missing ({report.missing / rows:.0%})"
+        reason = f"mostly missing: {report.missing / rows:.0%} of its cells"
     suits = report.kind in ("continuous", "few values") and not sparse
     if name in choices.cause_only and report.can_cause_only:
         report.used, report.cause_only, report.reason = True, True, "chosen as a cause only"

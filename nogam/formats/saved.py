@@ -1,0 +1,170 @@
+"""An analysis as one file: a zip archive of JSON, Parquet and raw floats. Nothing in it runs.
+
+The JSON follows the fields of Analysis and of the records in it. So renaming or removing one of
+those fields needs a new VERSION and a step in `open_analysis` that upgrades the older files.
+"""
+
+from __future__ import annotations
+
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import fields
+from importlib.metadata import version
+from typing import Any, get_type_hints
+
+import numpy as np
+import pandas as pd
+
+from nogam.datasets import EXAMPLES
+from nogam.errors import InputError
+from nogam.formats.analysis import Analysis
+from nogam.formats.records import Mismatch, decode, encode
+from nogam.tables.frames import unique_names
+from nogam.tables.limits import MAX_COLUMNS, MAX_FILE_BYTES, MEGABYTE
+from nogam.tables.options import NOTES
+from nogam.tables.sources import Source, read_bytes
+from nogam.wording import quoted
+
+FORMAT, VERSION = "nogam-analysis", 1
+
+_RECORD, _TABLE, _ARRAYS = "analysis.json", "table.parquet", "arrays.float64"
+_MOST_BYTES = {_RECORD: 32 * MEGABYTE, _TABLE: MAX_FILE_BYTES, _ARRAYS: 256 * MEGABYTE}
+_DAMAGED = "The saved analysis is damaged or cut off. Save it again from the original table."
+
+
+def save_analysis(analysis: Analysis) -> bytes:
+    """The file's bytes, which are the same for the same analysis."""
+    block = bytearray()
+    record = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": f"nogam {version('nogam')}",
+        "table_notes": list(analysis.table.attrs.get(NOTES, ())),
+        "analysis": {
+            field.name: encode(getattr(analysis, field.name), block)
+            for field in fields(analysis)
+            if field.name != "table"
+        },
+    }
+    members = {
+        _RECORD: json.dumps(record).encode(),
+        _TABLE: _parquet(analysis.table),
+        _ARRAYS: bytes(block),
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=3)
+    if buffer.tell() > MAX_FILE_BYTES or any(len(members[n]) > _MOST_BYTES[n] for n in members):
+        raise InputError(
+            f"The analysis would be too large to open again ({MAX_FILE_BYTES // MEGABYTE} MB). "
+            "Keep the table and the Python lines instead."
+        )
+    return buffer.getvalue()
+
+
+def is_analysis(content: bytes) -> bool:
+    """Whether these bytes begin as a saved analysis does."""
+    return content.startswith(b"PK\x03\x04") and content[30:].startswith(_RECORD.encode())
+
+
+def open_analysis(source: Source) -> Analysis:
+    """A saved analysis of this or any earlier version, with nothing recomputed."""
+    from nogam.tables.parquet import read_parquet
+
+    content = read_bytes(source)
+    if not content.startswith(b"PK") or _RECORD.encode() not in content:
+        raise InputError("This file is not a saved analysis. Choose one that ends in .nogam.")
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            record = json.loads(_member(archive, _RECORD))
+            _check_version(record)
+            block = np.frombuffer(_member(archive, _ARRAYS), "<f8")
+            table, _ = read_parquet(_member(archive, _TABLE), trim_names=False)
+        table.attrs[NOTES] = decode(record["table_notes"], list[str], block)
+        hints = get_type_hints(Analysis)
+        parts = {key: decode(each, hints[key], block) for key, each in record["analysis"].items()}
+        analysis = Analysis(table=table, **parts)
+        _check_whole(analysis)
+    except InputError:
+        raise
+    except (
+        *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
+        *(ValueError, LookupError, TypeError, AttributeError, OverflowError),
+    ):
+        raise InputError(_DAMAGED) from None
+    return analysis
+
+
+def _parquet(table: pd.DataFrame) -> bytes:
+    plain = table.set_axis(unique_names(table.columns)[0], axis=1)
+    plain = plain.astype({name: "string" for name in plain if plain[name].dtype.kind == "O"})
+    plain.attrs = {}
+    return plain.to_parquet(index=False, compression="zstd")
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    entry = archive.getinfo(name)
+    if entry.file_size > _MOST_BYTES[name]:
+        raise InputError(
+            f"A part of the saved analysis unpacks to {entry.file_size // MEGABYTE:,} MB, and its "
+            f"limit is {_MOST_BYTES[name] // MEGABYTE} MB. Save it again from the original table."
+        )
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise Mismatch  # the other methods cannot be unpacked within a bound
+    with archive.open(entry) as member:
+        return member.read(entry.file_size + 1)
+
+
+def _check_version(record: dict[str, Any]) -> None:
+    if record["format"] != FORMAT:
+        raise Mismatch
+    if record["version"] != VERSION:
+        raise InputError(
+            f"The analysis is saved in version {quoted(record['version'])} of the format, and "
+            f"this nogam opens versions up to {VERSION}. Update nogam."
+        )
+
+
+def _check_whole(analysis: Analysis) -> None:
+    """The parts must speak of the same columns, since pages index one by the other."""
+    from nogam.discovery import METHODS
+
+    result, checks = analysis.result, analysis.evidence.checks
+    names = set(result.data.columns)
+    fits = [fit for step in result.steps for fit in step.fits.values()]
+    place = {name: at for at, name in enumerate(result.order)}
+    sound = [
+        2 <= len(names) == len(result.order) == result.data.shape[1] <= MAX_COLUMNS,
+        names == set(result.order) == set(result.graph) and names <= set(analysis.table.columns),
+        all(place[cause] < place[effect] for cause, effect in result.graph.edges),
+        len(result.data) > 1 and np.isfinite(result.data.to_numpy()).all(),
+        set(result.settings) <= {"seed", "prune", *METHODS[result.method].options},
+        all(result.data[n].isin(range(len(each))).all() for n, each in result.categories.items()),
+        len(result.steps) <= len(names),
+        all({s.leaf, *s.eligible, *s.fits} <= set(s.mse) <= names for s in result.steps),
+        all(f.residual.shape == f.score.shape == (f.score.size,) for f in fits),
+        all(f.curve_residual.shape == f.curve_score.shape == (f.curve_score.size,) for f in fits),
+        all(move.node in names and set(move.order) == names for move in result.moves),
+        analysis.example is None or analysis.example in EXAMPLES,
+        analysis.consensus is None or 0 < analysis.consensus <= 1,
+    ]
+    if checks is not None:
+        sound += [
+            all(result.graph.has_edge(edge.source, edge.target) for edge in checks.edges),
+            all({v.name, *v.parents} <= names for v in checks.variables),
+            all(v.residuals.shape in ((0,), (len(checks.plotted_rows),)) for v in checks.variables),
+            all(0 <= row < len(result.data) for row in checks.plotted_rows),
+        ]
+    if (stability := analysis.evidence.stability) is not None:
+        sound += [
+            sorted(stability.names) == sorted(names),
+            stability.counts.shape == stability.strengths.shape == (len(names),) * 2,
+            stability.resamples > 0 and np.isfinite(stability.strengths).all(),
+            ((stability.counts >= 0) & (stability.counts <= stability.resamples)).all(),
+        ]
+    if not all(sound):
+        raise Mismatch
+    analysis.choices.check(list(analysis.table.columns))
