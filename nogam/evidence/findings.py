@@ -41,6 +41,11 @@ class VariableCheck:
     spread_p: float | None
     residuals: Array = field(repr=False)
 
+    @property
+    def failed(self) -> bool:
+        """Whether its noise contradicts the model."""
+        return self.verdict in ("uneven", "dependent")
+
 
 @dataclass(frozen=True)
 class EdgeCheck:

@@ -13,9 +13,9 @@ from nogam.evidence.independence import Test
 from nogam.numerics import Array
 from nogam.wording import counted, joined, listed, quoted
 
-LEVEL = 0.01  # for each of the three kinds of test, over the whole graph
-LEAST_DEPENDENCE = 0.1
-LEAST_SPREAD_RATIO = 1.5
+LEVEL = 0.002  # for each of the three kinds of test, over the whole graph
+LEAST_DEPENDENCE = 0.09
+LEAST_SPREAD_RATIO = 1.4
 # A direction is decided by a margin of this many standard errors, and this many nats in all.
 LEAST_ERRORS = 2.0
 LEAST_NATS = 5.0
@@ -116,7 +116,7 @@ def judge_graph(
     rows: int,
 ) -> tuple[str, bool, str]:
     """The one sentence, whether it is a warning, and what to do next."""
-    failed = [each.name for each in variables if each.verdict in ("uneven", "dependent")]
+    failed = [each.name for each in variables if each.failed]
     undecided = sum(edge.undecided for edge in edges)
     unsure = f"the direction of {undecided} of {counted(len(edges), 'arrow')} is undecided"
     if failed or pairs:

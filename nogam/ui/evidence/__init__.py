@@ -1,0 +1,8 @@
+"""The panels that say which arrows to believe. Each takes a result and the name of its slot."""
+
+from nogam.ui.evidence.checks import checks_panel, verdict
+from nogam.ui.evidence.effects import edge_panel, what_if_panel
+from nogam.ui.evidence.stability import stability_panel
+from nogam.ui.evidence.store import gather
+
+__all__ = ["checks_panel", "edge_panel", "gather", "stability_panel", "verdict", "what_if_panel"]
