@@ -1,3 +1,24 @@
-from nogam.ui.page import begin_page
+"""From a table to its causal graph."""
 
-begin_page("discover", "")
+from nogam.ui.columns import columns_step
+from nogam.ui.knowledge import knowledge_step
+from nogam.ui.page import begin_page, step
+from nogam.ui.result import outcome
+from nogam.ui.running import invitation, run_step
+from nogam.ui.source import SLOT, data_step
+
+heading = begin_page(
+    "What causes what?",
+    "Give **nogam** a table of measurements. It draws the causal graph, shows how it got there, "
+    "and tells you which arrows to believe.",
+)
+with step(1, "Data"):
+    bench = data_step()
+go = invitation(heading, bench.source)
+with step(2, "Columns"):
+    columns_step(bench)
+with step(3, "Knowledge"):
+    knowledge = knowledge_step(bench)
+with step(4, "Run"):
+    inputs = run_step(SLOT, bench.source, bench.selection, knowledge, go)
+outcome(SLOT, inputs, takes_truth=True)

@@ -1,3 +1,20 @@
-from nogam.ui.page import begin_page
+"""Make data from a known graph, and see how much of it comes back."""
 
-begin_page("simulate", "")
+from nogam.knowledge import Knowledge
+from nogam.ui.page import begin_page, step
+from nogam.ui.result import outcome
+from nogam.ui.running import run_step
+from nogam.ui.simulation import SLOT, model_step, read_link, truth_step
+
+begin_page(
+    "Simulate",
+    "Make up a world whose causes you know, then see how much of it its data give away.",
+)
+read_link()
+with step(1, "Model"):
+    source, selection = model_step()
+with step(2, "Truth"):
+    truth_step(source, selection)
+with step(3, "Run"):
+    inputs = run_step(SLOT, source, selection, Knowledge())
+outcome(SLOT, inputs)

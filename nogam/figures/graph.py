@@ -76,9 +76,9 @@ def graph_figure(
     verdicts = edge_verdicts(comparison)
     layout = layout or layered_layout(graph, comparison.missed if comparison else ())
     node_colours, edge_colours = _highlights(graph, selected)
-    facts = {edge: graph.get_edge_data(*edge, default={}) for edge in layout.routes}
+    facts = {edge: graph.get_edge_data(*edge, default={}) for edge in [*graph.edges, *verdicts]}
     by_pen = defaultdict(list)
-    for edge, route in layout.routes.items():
+    for edge in facts:
         colour, dash = VERDICTS[verdicts[edge]] if edge in verdicts else (style.GREY, "solid")
         undecided = bool(facts[edge].get("undecided"))
         pen = _Pen(
@@ -88,7 +88,7 @@ def graph_figure(
             UNDECIDED_DASH if undecided and dash == "solid" else dash,
             undecided,
         )
-        by_pen[pen].append(route)
+        by_pen[pen].append(layout.routes[edge])
 
     traces = []
     for pen in sorted(by_pen, key=lambda pen: pen.opacity):
@@ -142,11 +142,13 @@ def _highlights(graph: nx.DiGraph, selected: Pick | None) -> tuple[dict[str, str
     return nodes, edges
 
 
-def _joined(paths: Sequence[Sequence[Point]]) -> Trace:
+def _joined(paths: Sequence[Sequence[Point]], fill: str | None = None, **line: Any) -> Trace:
     """Many paths as one trace, which draws far faster than a trace each."""
     points = [point for path in paths for point in (*path, (np.nan, np.nan))]
     x, y = np.array(points, dtype=np.float32).T
-    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "hoverinfo": "skip"}
+    trace = {"type": "scatter", "mode": "lines", "x": x, "y": y, "hoverinfo": "skip"}
+    filling = {"fill": "toself", "fillcolor": fill} if fill else {}
+    return {**trace, **filling, "line": {**line, "simplify": False}}
 
 
 def _edge_traces(pen: _Pen, routes: list[list[Point]], scale: float) -> list[Trace]:
@@ -155,15 +157,14 @@ def _edge_traces(pen: _Pen, routes: list[list[Point]], scale: float) -> list[Tra
         [*route[:-1], (head[0][0], head[1][1])] for route, head in zip(routes, heads, strict=True)
     ]
     colour = style.translucent(pen.colour, pen.opacity)
-    line = {"color": colour, "width": pen.width * scale, "dash": pen.dash, "simplify": False}
     return [
-        {**_joined(shafts), "line": line},
-        {
-            **_joined([[*head, head[0]] for head in heads]),
-            "fill": "toself",
-            "fillcolor": style.CLEAR if pen.hollow else colour,
-            "line": {"color": colour, "width": 1.3 if pen.hollow else 0},
-        },
+        _joined(shafts, color=colour, width=pen.width * scale, dash=pen.dash),
+        _joined(
+            [[*head, head[0]] for head in heads],
+            style.CLEAR if pen.hollow else colour,
+            color=colour,
+            width=1.3 if pen.hollow else 0,
+        ),
     ]
 
 
@@ -184,12 +185,12 @@ def _node_traces(layout: Layout, colours: dict[str, str], scale: float) -> list[
     traces = []
     for colour, boxes in groups.items():
         bold = bool(colours) and colour == CHOSEN
-        outlines = {
-            **_joined([_outline(box) for box in boxes]),
-            "fill": "toself",
-            "fillcolor": style.translucent(colour or style.GREY, 0.4 if bold else 0.14),
-            "line": {"color": colour or style.GREY, "width": 2.6 if bold else 1.3},
-        }
+        outlines = _joined(
+            [_outline(box) for box in boxes],
+            style.translucent(colour or style.GREY, 0.4 if bold else 0.14),
+            color=colour or style.GREY,
+            width=2.6 if bold else 1.3,
+        )
         names = {
             "type": "scatter",
             "mode": "text",
@@ -230,6 +231,8 @@ def _targets(
             rows.append((box.x + shift, box.y, min(box.height, box.width) * 0.8, index, text))
     most = max(_MOST_TARGETS // max(len(layout.routes), 1), 1)
     for index, (edge, route) in enumerate(layout.routes.items(), len(layout.boxes)):
+        if edge not in facts:
+            continue
         text = _edge_text(edge, facts[edge], verdicts.get(edge))
         count = min(int(np.hypot(*np.subtract(route[-1], route[0])) // 20), most) | 1
         shares = np.linspace(0, 1, count + 2)[1:-1].tolist()

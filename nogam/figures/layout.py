@@ -77,6 +77,7 @@ def layered_layout(graph: nx.DiGraph, also: Iterable[Edge] = ()) -> Layout:
             upward.append((cause, effect))
             cause, effect = effect, cause
         downward.add_edge(cause, effect)
+    downward.add_edges_from((edge[::-1] for edge in upward), upward=True)
 
     groups = sorted(nx.weakly_connected_components(downward), key=len, reverse=True)
     layout = _pack([_lay_out(downward, [n for n in downward if n in group]) for group in groups])
@@ -139,12 +140,15 @@ def _lay_out(graph: nx.DiGraph, names: list[str]) -> Layout:
             chain.append(onward[chain[-1]])
         cause, effect = boxes[chain[0]], boxes[chain[-1]]
         stops = [leaving[link], *x[chain[1:-1]], entering[chain[-1], chain[-2]]]
+        edge = names[chain[0]], names[chain[-1]]
+        upward = graph.edges[edge].get("upward", False)
         route = [(stops[0], cause.y + cause.height / 2)]
         for index, (start, end) in enumerate(pairwise(stops), level[chain[0]]):
-            room = ARROW_LENGTH if index + 1 == level[chain[-1]] else 0.0
-            route += _bend((start, bands[index][1]), (end, bands[index + 1][0] - room))
+            above = bands[index][1] + ARROW_LENGTH * (upward and index == level[chain[0]])
+            below = bands[index + 1][0] - ARROW_LENGTH * (index + 1 == level[chain[-1]])
+            route += _bend((start, above), (end, below))
         route.append((stops[-1], effect.y - effect.height / 2))
-        routes[names[chain[0]], names[chain[-1]]] = route
+        routes[edge] = route
     width = float((x + widths / 2).max())
     return Layout(width, bands[-1][1], dict(zip(names, boxes, strict=True)), routes)
 

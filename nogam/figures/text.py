@@ -1,6 +1,6 @@
 """Keep users' text as text in Plotly, and fit long names into a figure."""
 
-import textwrap
+import re
 import unicodedata
 
 # Plotly reads tags and entities, %{...} in templates, and $...$ as mathematics.
@@ -35,10 +35,10 @@ def wrap_name(name: str, width: int = 18, lines: int = 4) -> tuple[str, ...]:
     >>> wrap_name("systolic_blood_pressure_at_rest")
     ('systolic_blood_', 'pressure_at_rest')
     """
-    line = " ".join(name.replace("\0", "").split())
-    marked = textwrap.wrap(line.replace("_", "_\0 "), width + 2 * min(line.count("_"), 2))
-    parts = [part.replace("\0 ", "").replace("\0", "") for part in marked]
-    parts = [part for part in parts if part] or [""]
+    line = " ".join(name.split())
+    # The rest if it fits, or else as much as fits up to a break, or else as much as fits.
+    pieces = re.findall(rf"\S.{{0,{width - 1}}}(?:$|(?= )|(?<=[-_/]))|\S.{{0,{width - 1}}}", line)
+    parts = [piece.rstrip() for piece in pieces] or [""]
     if len(parts) > lines:
         parts[lines - 1 :] = ["…" + line[1 - width :]]
     return tuple(parts)

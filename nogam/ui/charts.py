@@ -10,11 +10,20 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from nogam.evaluation.metrics import Comparison
-from nogam.figures.graph import Pick, graph_figure, picked
+from nogam.figures import style
+from nogam.figures.graph import (
+    CAUSES,
+    EFFECTS,
+    UNDECIDED_DASH,
+    VERDICTS,
+    Pick,
+    graph_figure,
+    picked,
+)
 from nogam.figures.layout import Edge, Layout, layered_layout
 
 _QUIET = {"displayModeBar": False, "scrollZoom": False, "doubleClick": False}
-_LEAST_SCALE = 0.72
+_LEAST_SCALE, _MOST_SCALE = 0.8, 1.25
 
 
 def show_chart(figure: go.Figure, key: str | None = None, alt: str | None = None) -> None:
@@ -36,8 +45,8 @@ def _layout(nodes: tuple[str, ...], edges: tuple[Edge, ...], also: tuple[Edge, .
 
 
 def fitting_scale(layout: Layout, room: int) -> float:
-    """The scale at which `layout` is `room` pixels wide, or as near as stays readable."""
-    return min(max(min(room / layout.width, 900 / layout.height), _LEAST_SCALE), 1.1)
+    """The scale at which `layout` fits a square of `room` pixels, or as near as stays readable."""
+    return min(max(min(room / layout.width, room / layout.height), _LEAST_SCALE), _MOST_SCALE)
 
 
 def show_graph(
@@ -48,12 +57,14 @@ def show_graph(
     room: int = 520,
     zoom: float = 1.0,
     selectable: bool = False,
+    layout: Layout | None = None,
 ) -> None:
     """Show `graph`, shrunk towards `room` pixels. What does not fit scrolls sideways.
 
     If `selectable`, st.session_state[key] holds the node or edge that was clicked, or None.
+    `layout` may be that of a graph with more edges, to keep the nodes still as edges come and go.
     """
-    layout = layout_of(graph, comparison.missed if comparison else ())
+    layout = layout or layout_of(graph, comparison.missed if comparison else ())
     selected: Pick | None = st.session_state.get(key) if selectable else None
     scale = fitting_scale(layout, room) * zoom
     figure = graph_figure(
@@ -83,3 +94,35 @@ def show_graph(
         st.plotly_chart(
             figure, key=chart, config=_QUIET, alt=alt, on_select=select, selection_mode="points"
         )
+
+
+def show_legend(
+    graph: nx.DiGraph, comparison: Comparison | None = None, selected: Pick | None = None
+) -> None:
+    """Say what the marks on `graph` mean."""
+    entries = []
+    if comparison is not None:
+        for kind, (colour, dash) in VERDICTS.items():
+            entries.append((colour, dash, f"{len(getattr(comparison, kind))} {kind}"))
+    if any(undecided for *_, undecided in graph.edges(data="undecided")):
+        entries.append((style.GREY, UNDECIDED_DASH, "hollow head: direction undecided"))
+    items = [
+        f"<span><i style='background: {_stripes(c, d)}'></i>{text}</span>" for c, d, text in entries
+    ]
+    if isinstance(selected, str):
+        for colour, text in ((CAUSES, "its causes"), (EFFECTS, "its effects")):
+            items.append(f"<span><b style='background: {colour}'></b>{text}</span>")
+    if any(frequency is not None for *_, frequency in graph.edges(data="frequency")):
+        items.append("<span>%: how often resamples found it</span>")
+    st.html(f"<div class='legend'>{' '.join(items)}<span>thicker is stronger</span></div>")
+
+
+def _stripes(colour: str, dash: str) -> str:
+    """A Plotly dash as a CSS background."""
+    if dash == "solid":
+        return colour
+    stops, start = [], 0
+    for index, length in enumerate(int(part.removesuffix("px")) for part in dash.split(",")):
+        stops.append(f"{'transparent' if index % 2 else colour} {start}px {start + length}px")
+        start += length
+    return f"repeating-linear-gradient(90deg, {', '.join(stops)})"

@@ -1,8 +1,14 @@
-"""What every page does first."""
+"""What every page does first, and the messages that pages share."""
 
+import re
 import runpy
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
@@ -10,22 +16,26 @@ from nogam.errors import InputError
 from nogam.ui.background import server_queue
 from nogam.ui.text import markdown_text
 
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] {max-width: 80rem; padding-top: 4.5rem}
-</style>"""
+_STYLE = Path(__file__).with_name("style.css")
 
 
-def begin_page(title: str, lead: str) -> None:
-    """Write the page's title and its opening sentence. Call it before anything else."""
+def begin_page(title: str, lead: str) -> DeltaGenerator:
+    """Write the page's title and opening sentence, and return the row that holds them.
+
+    Call it before anything else.
+    """
     ensure_router()
     st.html(_STYLE)
-    st.title(title, anchor=False)
-    st.markdown(lead)
+    heading = st.container(horizontal=True, vertical_alignment="center", key="heading")
+    with heading.container(gap=None):
+        st.title(title, anchor=False)
+        st.markdown(lead)
     try:
         server_queue()
     except InputError as error:
         refuse(error)
         st.stop()
+    return heading
 
 
 def ensure_router() -> None:
@@ -36,6 +46,38 @@ def ensure_router() -> None:
         st.stop()
 
 
+@contextmanager
+def step(number: int, title: str) -> Iterator[None]:
+    """One numbered step of a page's flow, with its title in the margin."""
+    margin, body = st.container(key=f"step-{number}").columns([1, 7])
+    margin.html(f'<h2 class="step"><span>{number}</span>{title}</h2>')
+    with body.container(gap="xsmall"):
+        yield
+
+
+def scroll_to(key: str) -> None:
+    """Bring the container with this key to the top of the window, once."""
+    st.html(
+        f"""<script data-at="{time.time()}">{{
+        const target = () => document.querySelector(".st-key-{key}");
+        setTimeout(() => target()?.scrollIntoView({{behavior: "smooth"}}), 250);
+        }}</script>""",
+        unsafe_allow_javascript=True,
+    )
+
+
 def refuse(error: InputError) -> None:
     """Show why some input cannot be used."""
-    st.error(markdown_text(error), icon=":material/error:")
+    st.error(_for_page(error), icon=":material/error:")
+
+
+def show_notes(notes: Sequence[str]) -> None:
+    """Show what the user should know, if there is anything."""
+    if notes:
+        bullet = "- " if len(notes) > 1 else ""
+        st.info("\n".join(bullet + _for_page(note) for note in notes), icon=":material/info:")
+
+
+def _for_page(message: object) -> str:
+    """The message as Markdown, without its hints at the command line's flags."""
+    return markdown_text(re.sub(r" \(--[a-z][^()]*\)", "", str(message)))

@@ -15,6 +15,7 @@ import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import suppress
+from importlib import import_module
 from queue import SimpleQueue
 from typing import IO, Any, Literal
 
@@ -90,6 +91,7 @@ def _serve() -> None:
     os.dup2(2, 1)
     calls: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(orders, calls), daemon=True).start()
+    import_module("nogam.discovery")  # while no job is waiting
     lock = threading.Lock()
 
     def send(kind: Kind, value: object) -> None:

@@ -1,0 +1,79 @@
+"""What a visitor does on the Discover and Simulate pages."""
+
+from __future__ import annotations
+
+from playwright.sync_api import Locator, Page, expect
+
+from tests.browser.driver import settle
+
+
+def press(page: Page, label: str) -> None:
+    page.get_by_role("button", name=label).click()
+    settle(page)
+
+
+def unfold(page: Page, label: str) -> None:
+    page.locator("summary", has_text=label).click()
+    settle(page)
+
+
+def open_tab(page: Page, label: str) -> None:
+    page.get_by_role("tab", name=label).click()
+    settle(page)
+
+
+def upload(page: Page, name: str, content: bytes) -> None:
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    with page.expect_response(lambda response: "upload_file" in response.url):
+        page.locator("input[type=file]").first.set_input_files(file)  # type: ignore[arg-type]
+    settle(page)
+
+
+def found_graph(page: Page) -> Locator:
+    return page.locator("[class*='st-key-graph-'][class*='-result-'] .js-plotly-plot")
+
+
+def find_graph(page: Page) -> None:
+    """Run, and wait for the graph and for the checks, which draw it once more."""
+    page.get_by_role("button", name="Find the graph").click()
+    await_graph(page)
+
+
+def await_graph(page: Page) -> None:
+    expect(found_graph(page).locator(".textpoint").first).to_be_visible()
+    expect(page.get_by_role("progressbar")).to_have_count(0)
+    settle(page)
+
+
+def node_names(page: Page) -> set[str]:
+    """The names on the graph, with their spaces taken out, since long ones are wrapped."""
+    labels = found_graph(page).locator(".textpoint text").all_text_contents()
+    return {"".join(label.split()) for label in labels}
+
+
+def click_on_graph(page: Page, hover_text: str) -> None:
+    """Click with the mouse on the node or edge whose hover text starts thus."""
+    chart = found_graph(page)
+    index = chart.evaluate(
+        """(chart, text) => {
+            const texts = chart.data.at(-1).hovertext;
+            const hits = texts.flatMap((t, i) => t.startsWith(text) ? [i] : []);
+            return hits[hits.length >> 1];
+        }""",
+        f"<b>{hover_text}</b>",
+    )
+    marker = chart.locator(".scatterlayer .trace").last.locator(".point").nth(index)
+    marker.scroll_into_view_if_needed()
+    box = marker.bounding_box()
+    assert box is not None
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    expect(chart.locator(".hovertext")).to_be_visible()
+    page.mouse.click(x, y)
+    settle(page)
+
+
+def download(page: Page, label: str) -> tuple[str, bytes]:
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).click()
+    return started.value.suggested_filename, started.value.path().read_bytes()

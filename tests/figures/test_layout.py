@@ -1,0 +1,92 @@
+from itertools import combinations, pairwise
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as some
+
+from nogam.datasets import load_example
+from nogam.figures.layout import ARROW_LENGTH, arrowhead, layered_layout
+from nogam.simulation.graphs import erdos_renyi
+
+
+def random_graph(nodes, edges, seed):
+    rng = np.random.default_rng(seed)
+    names = [f"{node} " + "word " * rng.integers(8) for node in rng.permutation(nodes)]
+    edges = min(edges, nodes * (nodes - 1) // 2)
+    graph = nx.from_numpy_array(erdos_renyi(nodes, edges, rng), create_using=nx.DiGraph)
+    return nx.relabel_nodes(graph, dict(enumerate(names)))
+
+
+def check(layout):
+    """Boxes are apart and on the canvas. Routes run from rim to rim and through no box."""
+    boxes = np.array([(b.x, b.y, b.width / 2, b.height / 2) for b in layout.boxes.values()])
+    centres, halves = boxes[:, :2], boxes[:, 2:]
+    assert (centres - halves >= 0).all()
+    assert (centres + halves <= (layout.width, layout.height)).all()
+    overlaps = (abs(centres[:, None] - centres) < halves[:, None] + halves).all(axis=2)
+    assert overlaps.sum() == len(boxes)
+    for edge, route in layout.routes.items():
+        for name, (x, y) in zip(edge, (route[0], route[-1]), strict=True):
+            box = layout.boxes[name]
+            assert abs(y - box.y) == pytest.approx(box.height / 2)
+            assert abs(x - box.x) < box.width / 2
+        ends = np.array(route)
+        points = np.linspace(ends[:-1], ends[1:], 5).reshape(-1, 1, 2)
+        assert not (abs(points - centres) < halves - 1e-6).all(axis=2).any()
+        assert route[-1][0] == pytest.approx(route[-2][0])
+        assert abs(route[-1][1] - route[-2][1]) >= ARROW_LENGTH - 1e-6
+        assert arrowhead(route, 2)[0] == route[-1]
+
+
+@settings(max_examples=40)
+@given(some.integers(1, 16), some.integers(0, 50), some.integers(0, 99))
+def test_causes_stand_above_effects_and_no_edge_crosses_a_node(nodes, edges, seed):
+    graph = random_graph(nodes, edges, seed)
+    layout = layered_layout(graph)
+    assert set(layout.boxes) == set(graph)
+    assert set(layout.routes) == set(graph.edges)
+    assert all(layout.boxes[cause].y < layout.boxes[effect].y for cause, effect in graph.edges)
+    check(layout)
+    assert layered_layout(graph) == layout
+
+
+def test_fifty_dense_nodes_keep_the_same_promises():
+    check(layered_layout(random_graph(50, 200, 0)))
+
+
+@settings(max_examples=20)
+@given(some.integers(0, 99))
+def test_further_edges_are_routed_even_where_they_close_cycles(seed):
+    graph = random_graph(8, 10, seed)
+    unlinked = [
+        pair for pair in combinations(sorted(graph), 2) if not graph.to_undirected().has_edge(*pair)
+    ]
+    also = [*unlinked[::2], ("not in the graph", next(iter(graph)))]
+    layout = layered_layout(graph, also)
+    assert set(layout.routes) == {*graph.edges, *also}
+    assert all(layout.boxes[cause].y < layout.boxes[effect].y for cause, effect in graph.edges)
+    check(layout)
+
+
+def crossings(layout):
+    def side(a, b, c):
+        return np.sign((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))
+
+    return sum(
+        any(
+            side(a, b, c) != side(a, b, d) and side(c, d, a) != side(c, d, b)
+            for a, b in pairwise(one)
+            for c, d in pairwise(other)
+            if a[1] <= d[1] and c[1] <= b[1]
+        )
+        for one, other in combinations(layout.routes.values(), 2)
+    )
+
+
+def test_a_tree_has_no_crossings_and_sachs_has_few():
+    tree = nx.balanced_tree(2, 3, create_using=nx.DiGraph)
+    shuffled = np.random.default_rng(0).permutation(list(tree.edges)).astype(str).tolist()
+    assert crossings(layered_layout(nx.DiGraph(shuffled))) == 0
+    assert 0 < crossings(layered_layout(load_example("sachs")[1])) <= 6
