@@ -1,0 +1,25 @@
+"""Results with a graph that the test chooses, so that it does not rest on a method."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from nogam.result import Result
+
+
+def result_of(columns, edges, knowledge=None, categories=None):
+    data = pd.DataFrame(columns).astype(float)
+    graph = nx.DiGraph()
+    graph.add_nodes_from(data.columns)
+    graph.add_edges_from(edges, strength=0.5)
+    order = sorted(nx.topological_sort(graph), key=lambda name: name not in (categories or {}))
+    settings = {"seed": 0, "prune": True}
+    return Result("robust", order, graph, [], [], [], data, settings, knowledge, categories or {})
+
+
+def true_result(simulation):
+    return result_of(simulation.data, simulation.graph.edges)
+
+
+def normals(count, rows=1000, seed=0):
+    return np.random.default_rng(seed).normal(size=(count, rows))
