@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -68,7 +69,7 @@ def file_content(file: str) -> bytes:
     """The bytes of FILE, which is standard input for "-"."""
     from nogam.tables.sources import read_bytes
 
-    return read_bytes(click.get_binary_stream("stdin") if file == "-" else file)
+    return read_bytes(sys.stdin.buffer if file == "-" else file)
 
 
 def read_options(flags: dict[str, Any]) -> ReadOptions:

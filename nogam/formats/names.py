@@ -24,7 +24,7 @@ def renamed(names: Iterable[str], key: str) -> dict[str, str]:
     """
     names = list(names)
     taken = set(names)
-    changes = {}
+    changes: dict[str, str] = {}
     for name in names:
         if key in _UNFIT and _UNFIT[key].search(name):
             new = _UNFIT[key].sub("_", name)

@@ -15,15 +15,15 @@ def python_lines(analysis: Analysis) -> str:
     if analysis.example is None:
         overrides = {k: v for k, v in asdict(analysis.options).items() if v is not None}
         lines = ["import nogam", ""]
-        lines.append(_call("table", "nogam.read_table", repr(analysis.source), overrides))
+        lines.append(_call("table", "nogam.read_table", [repr(analysis.source)], overrides))
     else:
         lines = ["import nogam", "from nogam.datasets import load_example", ""]
         lines.append(f"table, truth = load_example({analysis.example!r})")
-    arguments = f"table, method={result.method!r}"
+    arguments = ["table", f"method={result.method!r}"]
     if result.knowledge:
         parts = {k: _listed(k, v) for k, v in asdict(result.knowledge).items() if v}
-        lines.append(_call("knowledge", "nogam.Knowledge", "", parts))
-        arguments += ", knowledge=knowledge"
+        lines.append(_call("knowledge", "nogam.Knowledge", [], parts))
+        arguments.append("knowledge=knowledge")
     settings = {k: v for k, v in result.settings.items() if (k, v) != ("prune", True)}
     lines.append(_call("result", "nogam.discover", arguments, settings | _choices(analysis)))
     lines += ["print(*result.notes, sep='\\n')", "print(list(result.graph.edges))"]
@@ -33,7 +33,7 @@ def python_lines(analysis: Analysis) -> str:
         draws: dict[str, Any] = {"resamples": stability.resamples, "seed": stability.seed}
         if stability.rows != round(len(result.data) / 2):
             draws["fraction"] = stability.rows / len(result.data)
-        lines += ["", _call("stability", "nogam.stability", "result", draws)]
+        lines += ["", _call("stability", "nogam.stability", ["result"], draws)]
         lines.append("print(stability.pair_table())")
         if analysis.consensus is not None:
             lines.append(f"consensus = stability.consensus({analysis.consensus!r})")
@@ -59,8 +59,8 @@ def _choices(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _call(variable: str, function: str, first: str, keywords: Mapping[str, Any]) -> str:
-    arguments = list(filter(None, [first, *(f"{k}={v!r}" for k, v in keywords.items())]))
+def _call(variable: str, function: str, first: list[str], keywords: Mapping[str, Any]) -> str:
+    arguments = [*first, *(f"{k}={v!r}" for k, v in keywords.items())]
     line = f"{variable} = {function}({', '.join(arguments)})"
     if len(line) <= 88:
         return line

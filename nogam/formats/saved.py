@@ -100,7 +100,9 @@ def open_analysis(source: Source) -> Analysis:
 
 def _parquet(table: pd.DataFrame) -> bytes:
     plain = table.set_axis(unique_names(table.columns)[0], axis=1)
-    plain = plain.astype({name: "string" for name in plain if plain[name].dtype.kind == "O"})
+    plain = plain.astype(
+        {name: "string" for name in plain if plain[name].dtype in (object, "category")}
+    )
     plain.attrs = {}
     return plain.to_parquet(index=False, compression="zstd")
 

@@ -26,8 +26,9 @@ _MARK = {".": "point", ",": "comma"}
 def assemble(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, ReadOptions, list[str]]:
     """The table, `options` with the guesses filled in, and the notes."""
     layout = find_layout(grid, options)
-    header, notes = _aligned_header(grid, layout)
-    rows, remarks = data_rows(grid, layout, header, spaced=options.separator == " ")
+    spaced = options.separator == " "
+    header, notes = _aligned_header(grid, layout, spaced)
+    rows, remarks = data_rows(grid, layout, header, spaced)
     if not len(rows):
         raise InputError("The file has no rows of data. Check the separator (--separator).")
     unbroken = rows[-1] - rows[0] + 1 == len(rows)
@@ -66,7 +67,7 @@ def assemble(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, ReadOption
     return data, guessed, notes + remarks
 
 
-def _aligned_header(grid: Grid, layout: Layout) -> tuple[list[Row], list[str]]:
+def _aligned_header(grid: Grid, layout: Layout, spaced: bool) -> tuple[list[Row], list[str]]:
     """The header's rows, moved over their columns where a program is known to shift them."""
     header = grid.rows(range(layout.top, layout.start))
     if grid.fields is None or len(header) != 1:
@@ -74,6 +75,18 @@ def _aligned_header(grid: Grid, layout: Layout) -> tuple[list[Row], list[str]]:
     (row,), fields = header, grid.fields[layout.top]
     if fields == layout.width + 1 and row[0] == "#" and row[fields - 1]:  # NumPy's savetxt
         return [(*row[1:], "")], []
+    mismatch = (
+        f"The header in line {grid.lines[layout.top]} has {counted(fields, 'name')}, but the rows "
+        f"have {layout.width} fields."
+    )
+    refusal = InputError(
+        f"{mismatch} Name every column, put quotes round names and values that hold the "
+        "separator, or skip that line (--skip-rows)."
+    )
+    if any(row[layout.width :]):
+        if spaced:
+            raise refusal
+        return header, [f"{mismatch} Check that the names stand over the right columns."]
     body = [cells[layout.start : layout.stop] for cells in grid.columns[: layout.width]]
     extra = sum(pc.any(pc.not_equal(cells, "")).as_py() for cells in body[fields:])
     if not extra:
@@ -85,11 +98,7 @@ def _aligned_header(grid: Grid, layout: Layout) -> tuple[list[Row], list[str]]:
     if fields == layout.width - 1 and is_label:  # R's write.table
         note = "The header is one name short, so the first column is taken as the rows' labels."
         return [("", *row[:-1])], [note]
-    raise InputError(
-        f"The header in line {grid.lines[layout.top]} has {counted(fields, 'name')}, but the rows "
-        f"have {layout.width} fields. Name every column, put quotes round values that hold the "
-        "separator, or skip that line (--skip-rows)."
-    )
+    raise refusal
 
 
 def _names(
@@ -143,15 +152,15 @@ def _convert(
     }
     marks, decimal, notes = _decimal_marks(written, options)
     parsed = {}
-    data = {}
+    data: dict[str, np.ndarray | pd.Series] = {}
     gapped = []
     for name, column in cells.items():
         found = name in marks and numbers.parse_numbers(column, marks[name], known.get(name))
         if found:
             parsed[name], data[name] = (column, found), found.values
         else:
-            data[name] = text_series(column)
-            if data[name].isna().sum() > numbers.as_mask(pc.equal(column, "")).sum():
+            data[name] = texts = text_series(column)
+            if texts.isna().sum() > numbers.as_mask(pc.equal(column, "")).sum():
                 gapped.append(name)
     notes += numbers.number_notes(parsed, lines.__getitem__)
     if gapped:

@@ -159,8 +159,8 @@ def _likely_code(ordered: Array, levels: Array) -> float | None:
         repeats = np.count_nonzero(ordered == code)
         if repeats == 1 and abs(code) < 99:
             continue
-        lone_negative = code < 0 <= others[0] and gap > 3 * span / len(others)
-        if lone_negative or gap > (span / 2 if repeats > 1 else 2 * span):
+        apart = gap > 3 * span / (len(others) - 1)
+        if apart and (code < 0 <= others[0] or gap > (span / 2 if repeats > 1 else 2 * span)):
             return code
     return None
 

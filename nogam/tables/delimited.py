@@ -17,7 +17,7 @@ import pyarrow.compute as pc
 from nogam.errors import InputError
 from nogam.tables.grid import Grid
 from nogam.tables.limits import MAX_FILE_COLUMNS
-from nogam.tables.numbers import PADDING, as_mask, is_number
+from nogam.tables.numbers import PADDING, as_mask, is_number, is_quantity
 
 _CANDIDATES = "\t;|, "  # the rarer in ordinary text, the earlier
 _GLUED = re.compile(r"[-+0-9.,]+([ \t;|]+[-+0-9.,]+)+")
@@ -30,7 +30,7 @@ def guess_separator(content: bytes, skip_rows: int = 0) -> str:
     if declared := re.match(r'"?sep=([^\w"\r\n])', "".join(head[:1]), re.ASCII):
         return declared[1] if declared[1].isascii() else ","
     alone = re.compile(r"-?\d+(,\d+)?\s*")
-    if head and "," not in head[0] and all(map(alone.fullmatch, head[1:])):
+    if head[1:] and "," not in head[0] and all(map(alone.fullmatch, head[1:])):
         return ";"  # one named column, perhaps with decimal commas
     scores = {}
     for separator in _CANDIDATES:
@@ -44,7 +44,7 @@ def guess_separator(content: bytes, skip_rows: int = 0) -> str:
         width, count = widths.most_common(1)[0]
         even = [row for row in rows if len(row) == width][-20:]
         cells = [cell.strip() for row in even for cell in row[:200] if cell.strip()] or [""]
-        worth = [1 if is_number(c) else -1 if _GLUED.fullmatch(c) else 0 for c in cells]
+        worth = [1 if is_quantity(c) else -1 if _GLUED.fullmatch(c) else 0 for c in cells]
         # Rows that are merely cut short still count for the separator, by half.
         share = (count + widths.total()) / 2 / len(rows)
         if share > 0.25:

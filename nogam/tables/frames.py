@@ -96,7 +96,7 @@ def text_series(cells: pa.Array) -> pd.Series:
     if not pc.all(pc.string_is_ascii(cells)).as_py():
         cells = pa.array([unicodedata.normalize("NFC", c) for c in cells.to_pylist()], cells.type)
     cells = pc.if_else(numbers.among(cells, numbers.MISSING_TEXT), None, cells)
-    return pd.Series(pd.arrays.ArrowStringArray(cells.cast(pa.large_string())))
+    return cells.to_pandas()
 
 
 def _as_texts(series: pd.Series) -> pa.Array:

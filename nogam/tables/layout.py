@@ -147,7 +147,7 @@ def _find_header(
         above = [
             at
             for at in range(max(start - 1, 0), start)
-            if body.tally(head[at])[1] and len(body.filled(head[at])) > 1 and fits(at)
+            if body.tally(head[at])[1] and len(body.filled(head[at])) > 1 and adjoins(at)
         ]
     if not above:
         while start and fits(start - 1) and not body.tally(head[start - 1])[1]:

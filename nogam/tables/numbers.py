@@ -66,6 +66,11 @@ def is_number(cell: str) -> bool:
     return len(cell) < 400 and bool(_IS_NUMBER.fullmatch(cell.translate(_TYPED)))
 
 
+def is_quantity(cell: str) -> bool:
+    """Whether one cell is a number, with or without a unit."""
+    return is_number(cell) or bool(_UNIT.fullmatch(cell))
+
+
 def spread(cells: pa.Array, count: int = 200) -> list[str]:
     """Some filled cells, from all over a column."""
     filled = np.flatnonzero(as_mask(pc.not_equal(cells, "")))
@@ -104,8 +109,7 @@ def decimal_evidence(cells: pa.Array) -> tuple[str | None, str | None]:
 def looks_numeric(cells: pa.Array) -> bool:
     """A quick look, which spares the columns of text a full parse."""
     sample = [cell for cell in spread(cells, 60) if cell.lower() not in MISSING]
-    numbers = sum(is_number(cell) or bool(_UNIT.fullmatch(cell)) for cell in sample)
-    return numbers >= 0.3 * len(sample)
+    return sum(map(is_quantity, sample)) >= 0.3 * len(sample)
 
 
 def parse_numbers(cells: pa.Array, decimal: str, known: Array | None = None) -> Numbers | None:

@@ -53,7 +53,7 @@ class ReadOptions:
         if self.encoding is not None:
             try:
                 codecs.lookup(self.encoding)
-                "a".encode(self.encoding)
+                b"abcd".decode(self.encoding, errors="replace")
             except (LookupError, TypeError, ValueError):
                 raise InputError(
                     f"Unknown encoding {quoted(self.encoding)}. Try utf-8, utf-16 or cp1252."

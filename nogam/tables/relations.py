@@ -103,35 +103,42 @@ def _exact_weights(values: Array) -> Array | None:
     centred /= spread
     weights, _, _, _ = np.linalg.lstsq(centred[:, :-1], centred[:, -1])
     errors = np.abs(centred[:, -1] - centred[:, :-1] @ weights)
-    rounding = np.column_stack([_rounding(column) for column in values.T]) / size / spread
-    slack = rounding @ np.abs([*weights, 1.0])
+    scale = np.abs([*weights, 1.0]) / spread
+    if errors.max() <= 32 * np.finfo(float).eps * scale.sum():
+        return weights
+    slack = np.column_stack([_rounding(column) for column in values.T]) / size @ scale
+    # Rounding explains nothing where it is as coarse as the column's own spread.
+    low, high = np.percentile(np.unique(centred[:, -1]), [25, 75])
+    fine = np.median(slack) < (high - low) / 4
     # The line is itself fitted to rounded values, hence the second term.
-    return weights if (errors <= slack + 0.5 * slack.mean()).all() else None
+    return weights if fine and (errors <= slack + 0.5 * slack.mean()).all() else None
 
 
 def _rounding(column: Array) -> Array:
     """How far each value may be from what it was before it was written down."""
-    sample = column[:: -(-len(column) // _SCREEN_ROWS)]
     size = np.abs(column)
-    error = np.full(len(column), 16 * np.spacing(size.max() / 2))
+    error = 16 * np.spacing(size / 2)
     if size.max() > 1e30 or size.max() < 1e-30:
         return error
+    levels = np.unique(column)
+    least_gap = float(np.diff(levels).min())
+    sample = levels[:: -(-len(levels) // _SCREEN_ROWS)]
 
-    def on_grid(values: Array, step: Array | float) -> bool:
-        return bool((np.abs(values / step - np.rint(values / step)) < 1e-3).all())
+    def on_grid(values: Array, step: Array | float, tolerance: Array | float) -> bool:
+        return bool((np.abs(values / step - np.rint(values / step)) <= tolerance).all())
 
-    def digit(values: Array) -> Array:
+    def leading_digit(values: Array) -> Array:
         return 10 ** np.floor(np.log10(np.maximum(np.abs(values), 1e-60)))
 
-    levels = np.unique(sample)
-    steps = [10.0**-places * digit(size.max()) for places in range(12)]
-    if len(levels) > 2 * 10:  # a grid in any unit; a few levels lie on one by chance
-        steps.append(max(np.diff(levels).min(), error[0]))
-    grids = [step for step in steps if on_grid(levels - levels[0], step)]
-    error = np.maximum(error, max(grids, default=0) / 2)
-    for places in range(2, 12):  # written to so many significant digits
-        if on_grid(sample, 10.0**-places * digit(sample)):
-            return np.maximum(error, 10.0**-places * digit(column) / 2)
+    # To a fixed step: so many decimals, or the least gap, which serves in any unit.
+    steps = [leading_digit(np.array(1.001 * least_gap)) / 10**places for places in range(9)]
+    for step in [least_gap] * (len(levels) > 20) + steps:
+        if step > 1e-12 * size.max() and on_grid(sample - sample[0], step, 1e-3):
+            error = np.maximum(error, step / 2)
+            break
+    for places in range(2, 12):  # to so many significant digits
+        if on_grid(sample, leading_digit(sample) / 10**places, 1e-14 * 10**places):
+            return np.maximum(error, leading_digit(column) / 10**places / 2)
     if (sample.astype(np.float32) == sample).all():
         return np.maximum(error, size * 2.0**-22)
     return error

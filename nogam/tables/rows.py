@@ -64,7 +64,7 @@ def data_rows(
         if short.any():
             notes.append(
                 f"Too few fields in {row_numbers(lines[short])}: the last ones were read as "
-                "missing."
+                "missing." + " The file may be cut off." * bool(short[-1])
             )
     _refuse_second_table(grid, layout, keep & (wordy >= max(2, min(len(layout.numeric), 8))))
     return layout.start + np.flatnonzero(keep), notes

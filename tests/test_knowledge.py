@@ -1,0 +1,114 @@
+import pickle
+from itertools import permutations
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import nogam
+from nogam import InputError, Knowledge
+from nogam.knowledge import constraints_from
+
+
+def random_knowledge(names, rng):
+    """Consistent with some order, which has nothing to do with the true one."""
+    order = [str(name) for name in rng.permutation(names)]
+    tiered = [name for name in order if rng.random() < 0.7]
+    tiers = [list(map(str, tier)) for tier in np.array_split(tiered, rng.integers(1, 4))]
+    sealed = [level for level in range(len(tiers)) if rng.random() < 0.3]
+    apart = {pair for level in sealed for pair in permutations(tiers[level], 2)}
+    start = rng.integers(len(order) - 2)
+    chain = [(order[start], order[start + 1]), (order[start + 1], order[start + 2])]
+    required = [edge for edge in chain if edge not in apart and rng.random() < 0.8]
+    free = [pair for pair in permutations(order, 2) if pair not in required]
+    forbidden = [pair for pair in free if rng.random() < 0.15]
+    unlinked = [pair for pair in free if pair[::-1] in free and rng.random() < 0.05]
+    return Knowledge(tiers, required, forbidden, unlinked=unlinked, no_edges_within=sealed)
+
+
+@pytest.mark.parametrize("method", ["robust", "paper"])
+@pytest.mark.parametrize("seed", range(10))
+def test_knowledge_holds_in_the_final_graph(method, seed):
+    table = nogam.simulate(nodes=5, edges=7, rows=120, seed=seed).data
+    knowledge = random_knowledge(list(table), np.random.default_rng(seed))
+    result = nogam.discover(table, method, knowledge, workers=1)
+    graph, place = result.graph, result.order.index
+    tier = {name: level for level, names in enumerate(knowledge.tiers) for name in names}
+
+    assert all(place(cause) < place(effect) for cause, effect in graph.edges)
+    assert all(graph.has_edge(*edge) for edge in knowledge.required)
+    assert not any(graph.has_edge(*edge) for edge in knowledge.forbidden)
+    assert not any(graph.to_undirected().has_edge(*pair) for pair in knowledge.unlinked)
+    for a, b in permutations(tier, 2):
+        if tier[a] < tier[b]:
+            assert place(a) < place(b) and not nx.has_path(graph, b, a)
+        if tier[a] == tier[b] and tier[a] in knowledge.no_edges_within:
+            assert not graph.has_edge(a, b)
+
+
+def test_forbidding_one_direction_leaves_the_other():
+    one_way = constraints_from(Knowledge(forbidden=[("a", "b")]), ["a", "b"])
+    neither = constraints_from(Knowledge(unlinked=[("a", "b")]), ["a", "b"])
+    assert one_way.allowed.tolist() == [[False, False], [True, False]]
+    assert not neither.allowed.any()
+
+
+def test_a_required_edge_carries_the_tiers_to_a_column_in_none():
+    knowledge = Knowledge([["a"], ["b"]], required=[("b", "c"), ("c", "d")])
+    constraints = constraints_from(knowledge, list("abcd"))
+    assert (constraints.before == np.triu(np.ones((4, 4)), 1)).all()
+    assert (constraints.allowed == constraints.before).all()
+
+
+def test_a_cause_only_column_comes_first_and_still_respects_its_tier():
+    constraints = constraints_from(Knowledge([["a"], ["arm"]]), ["a", "arm", "y"], ["arm"])
+    assert constraints.before[1].tolist() == [True, False, True]
+    assert constraints.allowed[1].tolist() == [False, False, True]
+    assert not constraints.allowed[:, 1].any()
+
+
+def test_knowledge_about_a_column_that_is_left_out_gets_a_note():
+    table = nogam.simulate(nodes=3, edges=2, rows=60).data.assign(flat=1)
+    result = nogam.discover(table, knowledge=Knowledge([["flat"], [table.columns[0]]]))
+    assert any("knowledge about 'flat' has no effect" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"required": [("a", "b")], "forbidden": [("a", "b")]}, "'a' -> 'b' .* also forbidden"),
+        ({"required": [("a", "b")], "unlinked": [("b", "a")]}, "'a' -> 'b' .* either way"),
+        ({"required": [("a", "b"), ("b", "c"), ("c", "a")]}, "'a' -> 'b', 'b' -> 'c' and 'c' -> "),
+        ({"tiers": [["a"], ["b"]], "required": [("b", "x"), ("x", "a")]}, "'b' -> 'x' and 'x' ->"),
+        ({"tiers": [["a", "b"]], "no_edges_within": [0], "required": [("a", "b")]}, "within it"),
+        ({"tiers": [["a"], ["a"]]}, "in tier 1 and in tier 2"),
+        ({"required": [("a", "a")]}, "to itself"),
+        ({"tiers": ["ab", "c"]}, "Give a list"),
+        ({"required": ("ab", "cd")}, "Give a list"),
+        ({"forbidden": [("a", "b", "c")]}, "two column names"),
+        ({"tiers": [["a"]], "no_edges_within": [1]}, "counted from 0"),
+    ],
+)
+def test_a_contradiction_is_refused_with_its_edges(fields, message):
+    with pytest.raises(InputError, match=message):
+        Knowledge(**fields)
+
+
+@pytest.mark.parametrize(
+    ("edge", "message"),
+    [
+        (("wieght", "mpg"), "'wieght' -> 'mpg'.*Did you mean 'weight'"),
+        (("name", "mpg"), r"'name' is left out \(free text\)"),
+        (("mpg", "origin"), "'origin' is a cause only"),
+    ],
+)
+def test_knowledge_that_does_not_fit_the_table_is_refused(edge, message):
+    names = ["mpg", "weight", "origin"]
+    with pytest.raises(InputError, match=message):
+        constraints_from(Knowledge(required=[edge]), names, ["origin"], {"name": "free text"})
+
+
+def test_knowledge_is_a_value():
+    knowledge = Knowledge([["a"], ["b"]], [["a", "b"]])
+    assert pickle.loads(pickle.dumps(knowledge)) == Knowledge((("a",), ("b",)), {("a", "b")})
+    assert knowledge and not Knowledge([[]])
