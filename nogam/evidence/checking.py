@@ -12,6 +12,7 @@ import numpy as np
 from nogam.evidence import verdicts
 from nogam.evidence.directions import Family, rivals, surprise_of
 from nogam.evidence.findings import Checks, PairCheck
+from nogam.evidence.gaussian_process import fit_process
 from nogam.evidence.independence import (
     Embedding,
     Test,
@@ -110,9 +111,9 @@ def check(result: Result, progress: ProgressCallback | None = None) -> Checks:
         )
         for name, noise in noises.items()
     )
-    rows = len(sample.rows)
+    rows, failed = len(sample.rows), {each.name for each in variables if each.failed}
     edges = tuple(
-        verdicts.judge_edge(a, b, [rival.margin(surprises) for rival in turns[a, b]], rows)
+        verdicts.judge_edge(a, b, [rival.margin(surprises) for rival in turns[a, b]], rows, failed)
         for a, b in graph.edges
     )
     summary, warning, advice = verdicts.judge_graph(variables, edges, pairs, rows)
@@ -128,7 +129,7 @@ def _noise(sample: Sample, name: str, target: Array | None, parents: tuple[str, 
     if not parents or not target.any():
         return _Noise(values - values.mean(), embed_number(target), None, [], {})
 
-    fit = sample.fit(target, parents, fine=True)
+    fit = fit_process(*sample.inputs(parents), target, fine=True)
     fitted = target - fit.residuals
     # Where rows are sparse the fit is less sure, which must not pass for wider noise.
     evened = fit.residuals / fit.doubt

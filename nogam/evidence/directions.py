@@ -14,6 +14,7 @@ from ges.utils import dag_to_cpdag
 from scipy import ndimage
 
 from nogam.constraints import Constraints
+from nogam.evidence.gaussian_process import fit_process
 from nogam.evidence.sample import Sample
 from nogam.numerics import Array
 
@@ -72,7 +73,7 @@ def rivals(graph: nx.DiGraph, order: list[str], known: Constraints) -> dict[Edge
 
 def surprise_of(sample: Sample, target: Array, parents: Iterable[str]) -> Array:
     """Minus the log density of each row of `target`, given its parents and the other rows."""
-    fit = sample.fit(target, sample.ordered(parents), fine=False)
+    fit = fit_process(*sample.inputs(sample.ordered(parents)), target, fine=False)
     return np.log(fit.doubt) - _log_density(fit.residuals / fit.doubt)
 
 

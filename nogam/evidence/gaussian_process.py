@@ -68,18 +68,22 @@ class Fit:
         return np.hstack([fixed, joint])
 
 
-def fit_process(parents: Array, axes: Sequence[Axis], target: Array, *, fine: bool) -> Fit:
+def fit_process(
+    parents: Array, axes: Sequence[Axis], target: Array, *, fine: bool, widths: Array | None = None
+) -> Fit:
     """Fit `target` on the columns of `parents`. Rows must be in a shuffled order.
 
     `fine` tunes on more rows and spends more landmarks, for a fit that is shown or tested.
+    `widths` gives the noise's relative width in each row, where that is uneven.
     """
+    trust = np.ones((len(target), 1)) if widths is None else 1 / widths[:, None]
     count = len(axes)
     basis = Basis(axes, sines=(0, 48, 32, 24, 20)[count] if count < 5 else max(80 // count, 6))
     centre = float(target.mean())
     scale = float(linalg.norm(target - centre) / np.sqrt(len(target))) or 1.0
-    standard = (target - centre) / scale
+    standard = (target - centre) / scale * trust[:, 0]
     tuning = slice(1000 if fine or count < 2 else 400)
-    likelihood = _Likelihood(basis, parents[tuning], standard[tuning])
+    likelihood = _Likelihood(basis, parents[tuning], standard[tuning], trust[tuning])
     settings = likelihood.maximise()
 
     features = basis.fixed(parents)
@@ -98,6 +102,7 @@ def fit_process(parents: Array, axes: Sequence[Axis], target: Array, *, fine: bo
         seen = np.square(cross @ _inverse_root(inner)).sum(axis=1)
         unseen = amplitude * np.maximum(1 - seen, 0)
 
+    features *= trust
     root = _inverse_root(features.T @ features + precision)
     whitened = features @ root
     projection = whitened.T @ standard
@@ -107,8 +112,25 @@ def fit_process(parents: Array, axes: Sequence[Axis], target: Array, *, fine: bo
     weights *= scale
     weights[0] += centre
     doubt = np.sqrt(1 / free + unseen)
-    residuals = scale * errors / free
+    residuals = scale * errors / free / trust[:, 0]
     return Fit(basis, stretch, landmarks, weights, root * noise, residuals, doubt, noise)
+
+
+def fit_allowing_uneven_noise(parents: Array, axes: Sequence[Axis], target: Array) -> Fit:
+    """A fine fit, made again with the noisier rows weighed down if the noise is clearly uneven.
+
+    Otherwise the curve would chase the noise where it is wide, inside a band that is too narrow.
+    """
+    fit = fit_process(parents, axes, target, fine=True)
+    sizes = np.abs(fit.residuals / fit.doubt)
+    if not sizes.any():
+        return fit
+    logs = np.log(sizes / sizes.mean() + 0.05)
+    spread = fit_process(parents, axes, logs, fine=False)
+    if spread.residuals.var() > logs.var() * (0.98 - 5 / len(logs)):
+        return fit
+    widths = np.exp(spread.features(parents) @ spread.weights - logs.mean())
+    return fit_process(parents, axes, target, fine=True, widths=widths)
 
 
 class _Likelihood:
@@ -119,10 +141,11 @@ class _Likelihood:
     several parents, the joint kernel's variance and its length scale for each.
     """
 
-    def __init__(self, basis: Basis, parents: Array, target: Array) -> None:
+    def __init__(self, basis: Basis, parents: Array, target: Array, trust: Array) -> None:
+        """`target` is already multiplied by the column `trust`, which weighs the rows."""
         self.count, self.owner, self.target = len(basis.axes), basis.owner, target
         self.frequencies = [axis.frequencies(basis.sines) for axis in basis.axes]
-        self.fixed = basis.fixed(parents)
+        self.fixed, self.trust = basis.fixed(parents) * trust, trust
         self.gram = self.fixed.T @ self.fixed
         self.start = np.repeat([0.0, 0.0, 0.0], self.count)
         if self.count > 1:
@@ -173,6 +196,7 @@ class _Likelihood:
             points = self.points * (self.owner @ np.exp(-settings[-self.count :]))
             landmarks = points[self.rows]
             cross, inner = gaussian_kernel(points, landmarks), _with_jitter(landmarks) / amplitude
+            cross *= self.trust
             mixed = self.fixed.T @ cross
             system = np.block([[system, mixed], [mixed.T, cross.T @ cross + inner]])
             moments = np.concatenate([moments, cross.T @ self.target])

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from nogam.errors import InputError
-from nogam.evidence.gaussian_process import Fit
+from nogam.evidence.gaussian_process import Fit, fit_allowing_uneven_noise
 from nogam.evidence.sample import draw_sample
 from nogam.numerics import Array
 from nogam.numerics.threads import spread_over
@@ -151,10 +151,9 @@ class Effects:
                 fit = self._fit(name)
                 features = fit.features(self._inputs(name, after))
                 after[name] = features @ fit.weights + fit.residuals
+                width = max(fit.noise, np.hypot.reduce(fit.residuals) / len(features) ** 0.5)
                 # There the function itself is less certain than the noise is wide.
-                unsure = (
-                    np.square(features[:_PLOTTED_ROWS] @ (fit.root / fit.noise)).sum(axis=1) > 1
-                )
+                unsure = np.square(features[:_PLOTTED_ROWS] @ (fit.root / width)).sum(axis=1) > 1
                 if unsure.mean() > 0.25:
                     unsupported.append(name)
             errors = self._errors(variable, number, names)
@@ -251,8 +250,8 @@ class Effects:
 
     def _fit(self, name: str) -> Fit:
         if name not in self._fits:
-            target = self._sample.columns[name]
-            self._fits[name] = self._sample.fit(target, self._parents(name), fine=True)
+            parents, axes = self._sample.inputs(self._parents(name))
+            self._fits[name] = fit_allowing_uneven_noise(parents, axes, self._sample.columns[name])
         return self._fits[name]
 
 

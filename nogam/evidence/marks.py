@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import networkx as nx
+
 from nogam.evidence.findings import Checks
 from nogam.evidence.frequencies import Stability
 from nogam.result import Result
@@ -27,3 +29,16 @@ class Evidence:
             for cause, effect, marks in graph.edges(data=True):
                 marks["frequency"] = float(frequency.at[cause, effect])
         return replace(result, graph=graph)
+
+    def mark_consensus(self, graph: nx.DiGraph) -> nx.DiGraph:
+        """A copy of a consensus `graph`, with `undecided` on the links that the checks saw.
+
+        A link that runs against the single run's direction is undecided for that reason alone.
+        """
+        graph = graph.copy()
+        for edge in self.checks.edges if self.checks else ():
+            if graph.has_edge(edge.source, edge.target):
+                graph.edges[edge.source, edge.target]["undecided"] = edge.undecided
+            elif graph.has_edge(edge.target, edge.source):
+                graph.edges[edge.target, edge.source]["undecided"] = True
+        return graph

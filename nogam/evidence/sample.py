@@ -11,7 +11,6 @@ import pandas as pd
 from nogam.constraints import Constraints
 from nogam.errors import InputError
 from nogam.evidence.basis import Axis
-from nogam.evidence.gaussian_process import Fit, fit_process
 from nogam.knowledge import constraints_from
 from nogam.numerics import Array, Mask
 from nogam.numerics.canonical import Positions, canonical_layout
@@ -48,10 +47,9 @@ class Sample:
         """A new array with a column for each of `names`."""
         return np.array([self.columns[name] for name in names]).reshape(-1, len(self.rows)).T
 
-    def fit(self, target: Array, parents: Sequence[str], *, fine: bool) -> Fit:
-        """The regression of `target` on the columns `parents`."""
-        axes = [self.axes[name] for name in parents]
-        return fit_process(self.matrix(parents), axes, target, fine=fine)
+    def inputs(self, parents: Sequence[str]) -> tuple[Array, list[Axis]]:
+        """What a regression on `parents` takes."""
+        return self.matrix(parents), [self.axes[name] for name in parents]
 
 
 def draw_sample(result: Result, most: int) -> Sample:

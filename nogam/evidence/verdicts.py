@@ -6,7 +6,7 @@ table follows the model exactly, so with enough rows a p-value alone would fail 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 
 from nogam.evidence.findings import EdgeCheck, PairCheck, VariableCheck
 from nogam.evidence.independence import Test
@@ -47,15 +47,15 @@ def judge_variable(
             f"others, depending on {'its fitted value' if along is None else quoted(along)}."
         )
         advice = (
-            "If it is positive and its noise grows with it, take its logarithm and run again. "
+            "Where the noise grows with a positive variable, take its logarithm and run again. "
             "Otherwise look for a cause that is not in the table, and doubt the arrows into it."
         )
     elif _fails(tie, LEAST_DEPENDENCE):
         verdict = "dependent"
         finding = f"The noise of {quoted(name)} changes shape with {listed(parents)}."
         advice = (
-            "An arrow into it may be reversed, or stand for a hidden common cause. "
-            "Add what you know of the order, or the missing variable, and run again."
+            "An arrow into a variable whose noise changes shape may be reversed, or stand for a "
+            "hidden common cause. Add what you know of the order, or the missing variable, and run again."
         )
     else:
         verdict, advice = "passed", "Nothing to do."
@@ -65,13 +65,15 @@ def judge_variable(
 
 
 def judge_edge(
-    source: str, target: str, margins: Sequence[tuple[float, float]], rows: int
+    source: str, target: str, margins: Sequence[tuple[float, float]], rows: int, failed: Set[str]
 ) -> EdgeCheck:
-    """`margins` holds the margin and standard error against each graph that turns the edge."""
+    """`margins` holds the margin and standard error against each graph that turns the edge.
+
+    `failed` names the variables whose noise contradicts the model.
+    """
     if not margins:
         finding = "What you stated about the columns rules out the reverse direction."
-        advice = "Nothing to do: the direction is as sure as that knowledge."
-        return EdgeCheck(source, target, "known", finding, advice, None, None)
+        return EdgeCheck(source, target, "known", finding, "Nothing to do.", None, None)
 
     def bar(error: float) -> float:
         return max(LEAST_ERRORS * error, LEAST_NATS / rows)
@@ -79,15 +81,18 @@ def judge_edge(
     margin, error = min(margins, key=lambda pair: pair[0] / bar(pair[1]))
     if margin > bar(error):
         verdict, finding = "decided", "The reverse direction fits clearly worse."
-        advice = "Nothing to do, if the checks of both variables pass."
+        advice = "Nothing to do."
+        if failed & {source, target}:
+            finding = "The reverse fits worse, but that may mislead: the model fails here."
+            advice = "Mend the failed check at this arrow's end before relying on its direction."
     elif margin < -bar(error):
         verdict, finding = "reversed", "The reverse direction fits better than the one drawn."
-        advice = "Do not rely on this direction. Settle it with what you know, or an experiment."
+        advice = "Settle a contradicted direction with what you know, or with an experiment."
     else:
         verdict = "undecided"
         finding = "The data cannot tell the direction: the reverse fits about as well."
         advice = (
-            "Read it as a link without an arrowhead. If you know which comes first, add that as "
+            "Read an undecided arrow as a plain link. If you know which comes first, add that as "
             "knowledge. More rows help unless the link is linear and the noise Gaussian."
         )
     return EdgeCheck(source, target, verdict, finding, advice, margin, error)
@@ -118,11 +123,13 @@ def judge_graph(
     """The one sentence, whether it is a warning, and what to do next."""
     failed = [each.name for each in variables if each.failed]
     undecided = sum(edge.undecided for edge in edges)
-    unsure = f"the direction of {undecided} of {counted(len(edges), 'arrow')} is undecided"
+    unsure = f"the direction of {counted(undecided, 'arrow')} is undecided"
     if failed or pairs:
         faults = []
-        if failed:
-            faults.append(f"the noise of {listed(failed, 3)} is not independent of the parents")
+        if len(failed) == 1:
+            faults.append(f"the noise of {listed(failed)} depends on its parents")
+        elif failed:
+            faults.append(f"the noise of {len(failed)} variables depends on their parents")
         if len(pairs) == 1:
             faults.append(f"{listed([pairs[0].first, pairs[0].second])} stay dependent")
         elif pairs:

@@ -77,7 +77,11 @@ def stability_matrix(stability: Stability, *, linked: bool = False) -> go.Figure
         zmax=1,
         xgap=1 + (size < 30),
         ygap=1 + (size < 30),
-        colorscale=[translucent(GREY, 0.1), translucent(BLUE, 0.4), translucent(BLUE, 0.85)],
+        colorscale=[
+            (0, translucent(GREY, 0.1)),
+            (1e-4, translucent(BLUE, 0.1)),
+            (1, translucent(BLUE, 0.65)),
+        ],
         showscale=size > _MOST_LABELLED,
         colorbar={"tickformat": ".0%", "thickness": 10, "outlinewidth": 0, "len": 0.6},
         hovertext=[[f"{a} {'and' if linked else '→'} {b}" for b in names] for a in names],

@@ -138,7 +138,7 @@ def test_undecided_edges_are_counted_and_marked_on_a_copy():
     x, noise = normals(2)
     result = result_of({"x": x, "y": x + noise}, ["xy"])
     checks = check(result)
-    assert "1 of 1 arrow is undecided" in checks.summary and not checks.warning
+    assert "1 arrow is undecided" in checks.summary and not checks.warning
     assert Evidence(checks).mark(result).graph.edges["x", "y"]["undecided"] is True
     assert "undecided" not in result.graph.edges["x", "y"]
 

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from nogam import InputError
-from nogam.evidence import Stability
+from nogam import InputError, check
+from nogam.evidence import Evidence, Stability
+from tests.evidence.models import normals, result_of
 
 
 def counted(edges, before=()):
@@ -40,6 +41,14 @@ def test_a_cycle_loses_its_rarest_edge():
 
 def test_no_path_runs_against_the_tiers():
     assert list(counted({"cb": 5, "ba": 4}, [("a", "c")]).consensus(0.3).edges) == [("c", "b")]
+
+
+def test_a_consensus_edge_against_the_single_run_is_undecided():
+    a, b, c, d = normals(4, 400)
+    checks = check(result_of({"a": a, "b": a**3 + b, "c": c, "d": c**3 + d}, ["ab", "cd"]))
+    graph = Evidence(checks).mark_consensus(counted({"ab": 9, "dc": 6, "ac": 6}).consensus())
+    marks = {cause + effect: mark for cause, effect, mark in graph.edges(data="undecided")}
+    assert marks == {"ab": False, "dc": True, "ac": None}
 
 
 @given(arrays(int, (4, 4), elements=st.integers(0, 5)), st.floats(0.01, 1))

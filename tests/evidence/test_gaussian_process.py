@@ -28,7 +28,8 @@ def mixed_problem(rows):
 
 def test_gradient_matches_finite_differences():
     parents, axes, target = mixed_problem(150)
-    likelihood = _Likelihood(Basis(axes, 12), parents, target)
+    trust = np.linspace(0.5, 2, 150)[:, None]
+    likelihood = _Likelihood(Basis(axes, 12), parents, target, trust)
     settings = likelihood.start + 0.3 * normals(1, len(likelihood.start))[0]
     error = optimize.check_grad(
         lambda s: likelihood.cost(s)[0], lambda s: likelihood.cost(s)[1], settings, epsilon=1e-5

@@ -21,6 +21,17 @@ def test_the_band_covers_the_true_curve_in_the_users_units():
     assert np.quantile(misses, 0.95) == pytest.approx(1, abs=0.15)
 
 
+def test_the_band_widens_where_the_noise_does():
+    misses = []
+    for seed in range(20):
+        x, noise = normals(2, 400, seed)
+        columns = {"x": x, "y": np.sin(2 * x) + np.exp(x) * noise / 2}
+        curve = effects(result_of(columns, ["xy"])).curve("x", "y")
+        misses.append(np.abs(curve.mean - np.sin(2 * curve.x)) / (curve.high - curve.mean))
+        assert curve.high[-10] - curve.low[-10] > 2 * (curve.high[10] - curve.low[10])
+    assert np.mean(np.array(misses) < 1) > 0.88
+
+
 def test_a_curve_leaves_the_other_parents_as_observed():
     z, x, noise = normals(3)
     x = x + z

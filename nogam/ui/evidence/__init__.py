@@ -3,6 +3,14 @@
 from nogam.ui.evidence.checks import checks_panel, verdict
 from nogam.ui.evidence.effects import edge_panel, what_if_panel
 from nogam.ui.evidence.stability import stability_panel
-from nogam.ui.evidence.store import gather
+from nogam.ui.evidence.store import gather, last_what_if
 
-__all__ = ["checks_panel", "edge_panel", "gather", "stability_panel", "verdict", "what_if_panel"]
+__all__ = [
+    "checks_panel",
+    "edge_panel",
+    "gather",
+    "last_what_if",
+    "stability_panel",
+    "verdict",
+    "what_if_panel",
+]

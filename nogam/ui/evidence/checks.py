@@ -14,8 +14,9 @@ from nogam.ui.charts import show_chart
 from nogam.ui.evidence.store import control_key, gather, job_key, start_checks
 from nogam.ui.page import show_notes
 from nogam.ui.text import markdown_text
-from nogam.wording import counted
+from nogam.wording import joined
 
+_MOST_ROWS = 14
 _VERDICTS = {
     "uneven": "⚠ Uneven noise",
     "dependent": "⚠ Dependent noise",
@@ -73,7 +74,9 @@ def checks_panel(result: Result, slot: str) -> None:
 def show_finding(finding: str, advice: str, *, failed: bool) -> None:
     """A verdict in words, with its advice if there is something to do."""
     if failed:
-        st.warning(f"**{markdown_text(finding)}** {markdown_text(advice)}")
+        with st.container(gap="xsmall"):
+            st.warning(markdown_text(finding))
+            st.caption(f"**What to do.** {markdown_text(advice)}")
     else:
         st.success(markdown_text(finding))
 
@@ -102,7 +105,7 @@ def _variables(result: Result, checks: Checks, slot: str) -> None:
                 help="Its noise at the widest over the narrowest: 1 is even.",
             ),
         }
-        _show_table(table, columns, most=14)
+        _show_table(table, columns)
     with detail:
         with st.container(horizontal=True):
             key = control_key(slot, "variable")
@@ -138,6 +141,10 @@ def _directions(checks: Checks) -> None:
     if not checks.edges:
         st.info("The graph has no arrows.")
         return
+    st.caption(
+        "Each arrow is turned round and the graph is fitted again. The margin is how much "
+        "worse that fits. Arrows without a clear margin are dashed in the graph."
+    )
     doubtful = [edge for edge in checks.edges if edge.undecided]
     listing, detail = st.columns([5, 6], gap="medium")
     with listing:
@@ -151,18 +158,17 @@ def _directions(checks: Checks) -> None:
             ),
             "error": config.NumberColumn("±", format="%.3f", help="The margin's standard error."),
         }
-        _show_table(_worst_first(checks.edge_table().sort_values("margin")), columns, most=8)
+        _show_table(_worst_first(checks.edge_table().sort_values("margin")), columns)
     with detail:
-        if not doubtful:
+        if not doubtful and not checks.warning:
             st.success("Every direction is settled, by the data or by your knowledge.")
         for kind in ("reversed", "undecided"):
             if edges := [edge for edge in doubtful if edge.verdict == kind]:
-                finding = f"{counted(len(edges), 'arrow')}. {edges[0].finding}"
+                arrows = joined((f"{edge.source} → {edge.target}" for edge in edges), 4)
+                finding = f"{edges[0].finding.removesuffix('.')}, for {arrows}."
                 show_finding(finding, edges[0].advice, failed=True)
-        st.caption(
-            "Each arrow is turned round and the graph is fitted again. The margin is how much "
-            "worse that fits. Arrows without a clear margin are dashed in the graph."
-        )
+        if checks.warning:
+            st.info("A margin takes the model as true, so it may mislead where a check fails.")
 
 
 def _pairs(result: Result, checks: Checks, slot: str) -> None:
@@ -179,7 +185,7 @@ def _pairs(result: Result, checks: Checks, slot: str) -> None:
             "dependence": config.NumberColumn("Dependence", format="%.2f"),
             "linked": config.CheckboxColumn("Has an edge"),
         }
-        _show_table(checks.pair_table(), columns, most=14)
+        _show_table(checks.pair_table(), columns)
     with detail:
         position = st.selectbox(
             "Pair",
@@ -200,11 +206,11 @@ def _worst_first(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[ranks.argsort(kind="stable")].assign(verdict=table["verdict"].map(_VERDICTS))
 
 
-def _show_table(table: pd.DataFrame, columns: dict, most: int) -> None:
+def _show_table(table: pd.DataFrame, columns: dict) -> None:
     st.dataframe(
         table[list(columns)],
         hide_index=True,
         placeholder="",
         column_config=columns,
-        height=35 * min(len(table), most) + 38,
+        height=35 * min(len(table), _MOST_ROWS) + 38,
     )

@@ -14,7 +14,7 @@ from nogam.formats import write_table
 from nogam.result import Result
 from nogam.ui.charts import show_chart
 from nogam.ui.evidence.checks import show_finding
-from nogam.ui.evidence.store import control_key, fitted_model, gather
+from nogam.ui.evidence.store import control_key, fitted_model, gather, keep_what_if
 from nogam.ui.page import refuse, show_notes
 from nogam.ui.text import markdown_text
 from nogam.wording import joined
@@ -86,6 +86,7 @@ def what_if_panel(result: Result, slot: str) -> None:
     except InputError as error:
         refuse(error)
         return
+    keep_what_if(slot, variable, value)
     for caution in answer.cautions:
         st.warning(markdown_text(caution), icon=":material/warning:")
     show_notes(answer.notes)
@@ -95,10 +96,12 @@ def what_if_panel(result: Result, slot: str) -> None:
 def _edge_evidence(evidence: Evidence, cause: str, effect: str) -> None:
     if evidence.checks is not None:
         edge = next(e for e in evidence.checks.edges if (e.source, e.target) == (cause, effect))
-        margin = "" if edge.margin is None else f" (margin {edge.margin:.3f} nats a row)."
-        finding = edge.finding.removesuffix(".") + margin if margin else edge.finding
-        show_finding(finding, edge.advice, failed=edge.undecided)
-        noise = next(each for each in evidence.checks.variables if each.name == effect)
+        ends = {each.name: each for each in evidence.checks.variables}
+        noise, margin = ends[effect], ""
+        if edge.margin is not None:
+            margin = f" The margin is {edge.margin:.2f} ± {edge.error:.2f} nats a row."
+        doubted = edge.undecided or (bool(margin) and (noise.failed or ends[cause].failed))
+        show_finding(edge.finding + margin, edge.advice, failed=doubted)
         show_finding(noise.finding, noise.advice, failed=noise.failed)
     if evidence.stability is not None:
         shares = evidence.stability.frequency

@@ -76,12 +76,7 @@ def _show_stability(result: Result, found: Stability, slot: str) -> None:
         width=420,
         persist_state="session",
     )
-    graph = found.consensus(percent / 100)
-    checks = gather(result, slot).checks
-    for edge in checks.edges if checks else ():
-        for ends in ((edge.source, edge.target), (edge.target, edge.source)):
-            if edge.undecided and graph.has_edge(*ends):
-                graph.edges[ends]["undecided"] = True
+    graph = gather(result, slot).mark_consensus(found.consensus(percent / 100))
     shared = len(graph.edges & result.graph.edges)
     st.markdown(
         f"The consensus has **{counted(len(graph.edges), 'arrow')}**: {shared} of the single "

@@ -19,6 +19,7 @@ class _Held:
     result: Result
     model: Effects | None = None
     marked_by: Checks | None = None
+    what_if: tuple[str, float | str] | None = None
 
 
 def gather(result: Result, slot: str, saved: Evidence | None = None) -> Evidence:
@@ -49,6 +50,15 @@ def fitted_model(result: Result, slot: str) -> Effects:
     if held.model is None or held.marked_by is not evidence.checks:
         held.model, held.marked_by = effects(evidence.mark(result)), evidence.checks
     return held.model
+
+
+def keep_what_if(slot: str, variable: str, value: float | str) -> None:
+    st.session_state[f"evidence:{slot}"].what_if = variable, value
+
+
+def last_what_if(slot: str) -> tuple[str, float | str] | None:
+    """The variable and value last asked about, for the report. Call `gather` first."""
+    return st.session_state[f"evidence:{slot}"].what_if
 
 
 def job_key(slot: str, part: str) -> str:

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from nogam import check, effects
+from nogam.evidence import Stability
+from nogam.figures.evidence import (
+    curve_figure,
+    pair_figure,
+    residual_figure,
+    stability_matrix,
+    what_if_figure,
+)
+from tests.evidence.models import normals, result_of
+
+SITE, DOSE, YIELD = "<i>site", "<b>dose", "<a href='x'>yield"
+
+
+@pytest.fixture(scope="module")
+def result():
+    dose, noise = normals(2, 300)
+    site = np.arange(300) % 2
+    columns = {SITE: site, DOSE: dose, YIELD: site + dose + np.exp(dose / 2) * noise}
+    return result_of(columns, [(SITE, YIELD), (DOSE, YIELD)], categories={SITE: ("<s>a", "b")})
+
+
+@pytest.fixture(scope="module")
+def checks(result):
+    return check(result)
+
+
+def one_edge(names):
+    counts = np.array([[0, 8, 0], [2, 0, 0], [0, 0, 0.0]])
+    return Stability(tuple(names), 10, 150, 0, counts, counts / 10, (), ())
+
+
+def test_names_and_labels_stay_text_in_every_figure(result, checks):
+    model = effects(result)
+    figures = [
+        *(residual_figure(result, checks, name) for name in result.order),
+        residual_figure(result, checks, YIELD, SITE),
+        *(pair_figure(result, checks, name, YIELD) for name in (SITE, DOSE)),
+        *(curve_figure(model.curve(*edge)) for edge in result.graph.edges),
+        what_if_figure(model.what_if(DOSE, 1)),
+        stability_matrix(one_edge(result.order)),
+    ]
+    for figure in figures:
+        text = str(figure.to_dict())
+        assert "&lt;" in text
+        assert not any(tag in text for tag in ("<i>", "<b>", "<a ", "<s>"))
+
+
+def test_residuals_stand_against_the_parent_that_widens_them(result, checks):
+    points, low, high, bars, _ = residual_figure(result, checks, YIELD).data
+    np.testing.assert_array_equal(points.x, result.data[DOSE].iloc[list(checks.plotted_rows)])
+    gaps = np.subtract(high.y, low.y)
+    assert gaps[-1] > 2 * gaps[0]
+    assert np.sum(bars.x) * (bars.y[1] - bars.y[0]) == pytest.approx(1)
+
+
+def test_the_matrix_has_the_cause_in_the_row():
+    found = one_edge("abc")
+    assert stability_matrix(found).data[0].z[0, 1] == 0.8
+    assert stability_matrix(found, linked=True).data[0].z[1, 0] == 1
+
+
+def test_the_curve_shows_the_rows_as_observed_on_request(result):
+    curve = effects(result).curve(DOSE, YIELD)
+    assert sorted(curve_figure(curve, adjusted=False).data[0].y) == sorted(result.data[YIELD])
+    np.testing.assert_array_equal(curve_figure(curve).data[0].y, curve.adjusted_y)
+
+
+def test_the_shifted_distribution_lies_where_the_table_says(result):
+    answer = effects(result).what_if(DOSE, 1.5)
+    means = [np.average(trace.x, weights=trace.y) for trace in what_if_figure(answer).data]
+    assert means == pytest.approx(
+        answer.table().loc[0, ["mean_before", "mean_after"]].tolist(), abs=0.1
+    )
