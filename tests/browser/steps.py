@@ -77,3 +77,10 @@ def download(page: Page, label: str) -> tuple[str, bytes]:
     with page.expect_download() as started:
         page.get_by_role("button", name=label).click()
     return started.value.suggested_filename, started.value.path().read_bytes()
+
+
+def go_to(page: Page, title: str) -> None:
+    link = page.get_by_test_id("stHeader").get_by_role("link", name=title)
+    link.click()
+    expect(link).to_have_attribute("aria-current", "page")
+    settle(page)

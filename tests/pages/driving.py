@@ -38,3 +38,14 @@ def words(app):
     alerts = ("info", "success", "warning", "error")
     text = "\n".join(each.value for kind in kinds + alerts for each in getattr(app, kind))
     return text.replace("\\", "").replace("\u2060", "")
+
+
+def widget(widgets, label):
+    """The first of `widgets` whose label starts thus."""
+    return next(each for each in widgets if each.label.startswith(label))
+
+
+def open_tab(app, slot, label):
+    """Run the page with one tab of `slot`'s result open."""
+    app.session_state[f"{slot}-tab"] = label
+    return run(app)

@@ -1,0 +1,120 @@
+import io
+import re
+
+import pandas as pd
+from playwright.sync_api import expect
+
+import nogam
+from nogam.datasets import load_example
+from nogam.formats import open_analysis, read_graph, read_knowledge
+from tests.browser import steps
+from tests.browser.driver import settle
+
+HOSTILE = [
+    "![x](http://127.0.0.1:9/x.png) **b**",
+    "<img src=x onerror=window.hit=1>",
+    "=1+1 $a$ %{x} :smile: a->b",
+    "www.a.invalid :red[r] `c` a@b.invalid",
+]
+
+
+def edges_in(content):
+    return set(read_graph(content).edges)
+
+
+def test_upload_sachs_replay_click_download_save_and_reopen(visit):
+    table, _ = load_example("sachs")
+    expected = nogam.discover(table)
+    page = visit()
+    steps.upload(page, "cells.csv", table.to_csv(index=False).encode())
+    expect(page.get_by_text("In use: cells.csv, with 853 rows and 11 columns.")).to_be_visible()
+    steps.find_graph(page)
+    assert steps.node_names(page) == set(table)
+    name, content = steps.download(page, "Download the edges")
+    assert (name, edges_in(content)) == ("cells-graph.csv", set(expected.graph.edges))
+
+    cause, effect = max(expected.graph.edges, key=lambda e: expected.graph.edges[e]["strength"])
+    steps.click_on_graph(page, effect)
+    expect(page.get_by_text(re.compile(f"{effect}. Direct causes: .*{cause}"))).to_be_visible()
+    steps.click_on_graph(page, effect)
+    expect(page.get_by_text("Click a variable")).to_be_visible()
+    steps.click_on_graph(page, f"{cause} → {effect}")
+    expect(page.locator(".st-key-discover-curve .xtitle")).to_have_text(cause)
+
+    steps.open_tab(page, "Replay")
+    for number, step in enumerate(expected.steps, 1):
+        expect(page.get_by_role("heading", name=f"Leaf {number} of 10")).to_be_visible()
+        expect(page.get_by_text(f"{step.leaf} is the leaf.")).to_be_visible()
+        expect(page.locator(".st-key-discover-bars .bars .point")).to_have_count(len(step.mse))
+        page.get_by_role("button", name="Next").click()
+    slider = page.get_by_role("slider", name="Step")
+    settle(page)
+    slider.press("End")
+    expect(page.get_by_text("That leaves the final graph")).to_be_visible()
+    for number in (9, 8):
+        steps.press(page, "Previous")
+        expect(page.get_by_role("heading", name=f"Pruning, variable {number} of")).to_be_visible()
+    page.get_by_role("button", name="Play", exact=False).last.click()
+    expect(page.get_by_text("That leaves the final graph")).to_be_visible()
+    expect(page.get_by_role("button", name="Pause")).to_have_count(0)
+
+    steps.open_tab(page, "Take away")
+    name, saved = steps.download(page, "Save the analysis")
+    assert open_analysis(saved).evidence.checks is not None
+    later = visit()
+    expect(later.get_by_text("cells.csv")).to_have_count(0)
+    steps.upload(later, name, saved)
+    steps.await_graph(later)
+    expect(later.get_by_text("from a saved analysis")).to_be_visible()
+    expect(later.get_by_text("stale")).to_have_count(0)
+    assert steps.download(later, "Download the edges")[1] == content
+
+
+def test_names_stay_text_on_a_phone(visit):
+    table = nogam.simulate(4, 5, 200, mechanism="additive").data.set_axis(HOSTILE, axis=1)
+    constant = {f"{name}!": 1 for name in HOSTILE}
+    page = visit(viewport={"width": 390, "height": 800}, color_scheme="dark")
+    steps.upload(page, "**a** <i>.csv", table.assign(**constant).to_csv(index=False).encode())
+    steps.find_graph(page)
+    assert steps.node_names(page) == {"".join(name.split()) for name in HOSTILE}
+    main = page.get_by_test_id("stMain")
+    text = main.inner_text().replace("\u2060", "")
+    assert "In use: **a** <i>.csv" in text
+    assert all(f"'{name}'" in text for name in constant)
+    downloaded = pd.read_csv(io.BytesIO(steps.download(page, "Download the edges")[1]))
+    assert f"'{HOSTILE[2]}" in {*downloaded["source"], *downloaded["target"]}
+    for tab in ("Replay", "Checks", "What if", "Take away", "Graph"):
+        steps.open_tab(page, tab)
+        expect(main.locator("img, a[href*=invalid], a[href*='127.0.0.1:9']")).to_have_count(0)
+        assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
+    assert page.evaluate("window.hit") is None
+
+
+def test_ticks_in_the_column_table_and_a_saved_knowledge_file(visit):
+    page = visit()
+    steps.unfold(page, "See and choose the columns")
+    grid = page.get_by_test_id("stDataFrame")
+
+    def tick_use(row):
+        grid.scroll_into_view_if_needed()
+        grid.click(position={"x": 40, "y": 52 + 35 * row})
+        expect(grid.locator("[aria-selected=true]")).to_have_id(f"glide-cell-0-{row}")
+        page.keyboard.press("ArrowRight")
+        expect(grid.locator("[aria-selected=true]")).to_have_id(f"glide-cell-1-{row}")
+        page.keyboard.press("Space")
+
+    for row, used in ((0, 10), (2, 9), (0, 10)):
+        tick_use(row)
+        expect(page.get_by_text(f"{used} of 11 columns")).to_be_visible()
+        settle(page)
+
+    steps.unfold(page, "Edit what you know")
+    steps.press(page, "Add a tier")
+    page.get_by_role("combobox", name="Tier 1").fill("PKC")
+    page.get_by_role("option", name="PKC").click()
+    page.keyboard.press("Escape")
+    expect(page.get_by_text("The graph will respect 1 tier.")).to_be_visible()
+    settle(page)
+    for form in ("Tetrad", "JSON"):
+        saved = steps.download(page, f"Save as {form}")[1]
+        assert read_knowledge(saved) == nogam.Knowledge([["PKC"]])

@@ -1,0 +1,261 @@
+import io
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+
+import nogam
+from nogam.datasets import load_example
+from nogam.formats import Analysis, export, read_knowledge
+from nogam.result import Move
+from nogam.tables import Choices
+from nogam.ui import background
+from tests.pages.driving import finish_jobs, open_tab, press, run, widget, words
+
+RUN = "Find the graph"
+
+
+@pytest.fixture
+def table():
+    return nogam.simulate(4, 4, 200, mechanism="additive", noise="gumbel", seed=1).data
+
+
+@pytest.fixture
+def app(open_page):
+    return open_page("discover")
+
+
+def upload(app, content, name="table.csv", label="Upload a table"):
+    if isinstance(content, pd.DataFrame):
+        content = content.to_csv(index=False).encode()
+    widget(app.file_uploader, label).set_value((name, content, "application/octet-stream"))
+    return run(app)
+
+
+def result_of(app):
+    return app.session_state["job:discover"].done.value
+
+
+def edge_table(app):
+    [table] = [each.value for each in app.dataframe if "Cause" in each.value]
+    return table
+
+
+def column_table(app):
+    return app.data_editor[0].value.set_index("Column")
+
+
+def add_rule(app, cause, kind, effect):
+    widget(app.selectbox, "Column").set_value(cause)
+    widget(app.selectbox, "Rule").set_value(kind)
+    widget(app.selectbox, "Other column").set_value(effect)
+    press(run(app), "Add the rule")
+
+
+def test_one_click_gives_the_example_with_its_metrics(app):
+    press(app, "Try it on the example")
+    data, truth = load_example("sachs")
+    expected = nogam.compare(nogam.discover(data), truth)
+    metrics = {metric.label: metric.value for metric in app.metric}
+    assert metrics["Wrong edges (SHD)"] == str(expected.shd)
+    assert metrics["Wrong effects (SID)"] == str(expected.sid)
+    shown = edge_table(app).set_index(["Cause", "Effect"])["Truth"]
+    for kind in ("right", "reversed", "extra", "missed"):
+        assert set(shown.index[shown == kind]) == set(getattr(expected, kind))
+
+
+def test_a_result_goes_stale_with_each_input_and_recovers(app, table):
+    press(upload(app, table), RUN)
+    first = result_of(app)
+    assert set(first.graph.edges) == set(nogam.discover(table).graph.edges)
+    assert "stale" not in words(app)
+    app.radio[0].set_value("paper")
+    assert "you have changed the settings" in words(run(app))
+    app.radio[0].set_value("robust")
+    assert "stale" not in words(run(app))
+    add_rule(app, "x1", "forbidden", "x2")
+    assert "you have changed the knowledge" in words(app)
+    assert "stale" not in words(press(app, "Remove"))
+    assert "you have changed the data" in words(upload(app, table.head(100)))
+    assert result_of(app) is first
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "picture"),
+        (b"a,b\n1,2\n3,5\n", "At least 30 rows"),
+        (b"a\n" + b"".join(b"%f\n" % np.sin(i) for i in range(50)), "one numeric column"),
+    ],
+    ids=["empty", "binary", "short", "narrow"],
+)
+def test_a_bad_table_is_refused_with_its_cause(app, content, cause):
+    upload(app, content)
+    assert cause in words(app)
+    assert len(app.error) == 1
+    assert widget(app.button, RUN).disabled
+    widget(app.selectbox, "Or pick an example").set_value("diabetes")
+    assert not run(app).error
+    assert not widget(app.button, RUN).disabled
+
+
+def test_a_broken_saved_analysis_is_refused(app):
+    assert len(upload(app, b"PK not whole", "old.nogam").error) == 1
+
+
+def test_a_guess_of_the_reader_can_be_overridden_and_handed_back(app, table):
+    upload(app, table)
+    assert widget(app.selectbox, "Separator").placeholder == "Guess: comma"
+    widget(app.number_input, "Rows below the data").set_value(20)
+    assert "180 of 180 rows" in words(run(app))
+    widget(app.selectbox, "Separator").set_value(";")
+    assert run(app).error
+    widget(app.selectbox, "Separator").set_value(None)
+    assert "4 of 4 columns" in words(run(app))
+
+
+def test_a_sheet_can_be_chosen(app, table):
+    book = io.BytesIO()
+    with pd.ExcelWriter(book) as writer:
+        table.to_excel(writer, sheet_name="All", index=False)
+        table[["x1", "x2"]].to_excel(writer, sheet_name="_Two_", index=False)
+    upload(app, book.getvalue(), "book.xlsx")
+    assert list(column_table(app).index) == list(table)
+    widget(app.selectbox, "Sheet").set_value("_Two_")
+    assert list(column_table(run(app)).index) == ["x1", "x2"]
+
+
+def test_one_click_applies_a_missing_code(app, shared_data):
+    upload(app, (shared_data / "as-published" / "AirQualityUCI.csv").read_bytes())
+    [button] = [each for each in app.button if "as missing" in each.label]
+    button.click()
+    assert "6,941 of 9,357 rows" in words(run(app))
+    assert not column_table(app).at["NMHC(GT)", "Use"]
+    widget(app.multiselect, "Values that mean").set_value([])
+    assert "9,357 of 9,357 rows" in words(run(app))
+
+
+def test_one_click_takes_logarithms(app, table):
+    table["skewed"] = np.random.default_rng(0).lognormal(0, 1.5, len(table))
+    press(upload(app, table), "Take the logarithm of 1 skewed column")
+    assert column_table(app)["Log"].to_dict() == {name: name == "skewed" for name in table}
+    press(app, RUN)
+    np.testing.assert_allclose(result_of(app).data["skewed"], np.log(table["skewed"]))
+
+
+def test_a_wide_table_opens_and_the_visitor_chooses(app):
+    wide = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 120))).add_prefix("c")
+    assert "at most 100" in words(upload(app, wide))
+    widget(app.multiselect, "Choose up to").set_value(["c3", "c117"])
+    assert "2 of 120 columns" in words(run(app))
+    assert not app.error
+
+
+def test_the_published_method_cautions_about_scales_before_the_run(app, table):
+    upload(app, table.assign(x1=1000 * table["x1"]))
+    assert not app.warning
+    app.radio[0].set_value("paper")
+    assert "scales differ widely" in words(run(app))
+
+
+def test_knowledge_is_checked_before_the_run_and_holds_in_the_graph(app, table):
+    upload(app, table)
+    cause, effect = next(iter(nogam.discover(table).graph.edges))
+    for level, name in enumerate((effect, cause), 1):
+        widget(press(app, "Add a tier").multiselect, f"Tier {level}").set_value([name])
+        run(app)
+    add_rule(app, cause, "required", effect)
+    assert cause in app.error[0].value
+    assert widget(app.button, RUN).disabled
+    press(app, "Remove")
+    add_rule(app, effect, "required", cause)
+    assert result_of(press(app, RUN)).graph.has_edge(effect, cause)
+    press(app, "Remove tier 1")
+    assert widget(app.multiselect, "Tier 1").value == [cause]
+
+
+def test_a_tetrad_knowledge_file_loads_into_the_editor(app, shared_data):
+    folder = shared_data / "tiers"
+    knowledge = (folder / "auto-mpg.knowledge.txt").read_bytes()
+    assert upload(app, knowledge, "k.txt", "Load knowledge").error
+    upload(app, (folder / "auto-mpg.csv").read_bytes())
+    upload(app, knowledge, "k.txt", "Load knowledge")
+    tiers = read_knowledge(knowledge).tiers
+    shown = [tuple(each.value) for each in app.multiselect if each.label.startswith("Tier")]
+    assert tuple(shown) == tiers
+    assert not app.error
+
+
+def test_an_uploaded_true_graph_is_scored(app, table):
+    press(upload(app, table), RUN)
+    cause, effect = next(iter(result_of(app).graph.edges))
+    upload(app, f"source,target\n{effect},{cause}\n".encode(), label="A CSV of source")
+    verdicts = edge_table(app).set_index(["Cause", "Effect"])["Truth"]
+    assert verdicts.pop((cause, effect)) == "reversed"
+    assert set(verdicts) == {"extra"}
+    upload(app, b"source,target\nx1,x2\nx2,x1\n", label="A CSV of source")
+    assert app.error
+
+
+def test_a_saved_analysis_opens_whole_and_fresh(app, table):
+    table["site"] = np.resize(["north", "south", "south"], len(table))
+    knowledge = nogam.Knowledge([["x1"], ["x2"]], unlinked=[("x3", "x4")], no_edges_within=[0])
+    result = nogam.discover(table, knowledge=knowledge, seed=7, sparsity=2, cause_only=["site"])
+    saved = export(Analysis(table, result, Choices(cause_only=["site"]), "trial.csv"), "analysis")
+    finish_jobs(upload(app, saved, "trial.nogam"))
+    assert "stale" not in words(app)
+    assert column_table(app).at["site", "Cause only"]
+    assert app.session_state["workbench"].draft.knowledge() == knowledge
+    assert widget(app.number_input, "Sparsity").value == 2
+    assert widget(app.number_input, "Seed of the run").value == 7
+    assert set(edge_table(app).set_index(["Cause", "Effect"]).index) == set(result.graph.edges)
+    app.radio[0].set_value("paper")
+    assert "cannot use 'site' as a cause only" in words(run(app))
+
+
+def test_the_replay_runs_from_leaves_through_moves_to_the_final_graph(app, monkeypatch):
+    data, _ = load_example("sachs")
+    table = data.iloc[:200, :6]
+    result = nogam.discover(
+        table, knowledge=nogam.Knowledge([[table.columns[0]], table.columns[1:]])
+    )
+    leaves = [step.leaf for step in reversed(result.steps)]
+    move = Move(leaves[-1], 0.25, (table.columns[0], leaves[-1], *leaves[:-1]))
+    result = replace(result, moves=[move])
+    finish_jobs(upload(app, export(Analysis(table, result), "analysis"), "a.nogam"))
+    monkeypatch.setattr(background, "start", lambda *_, **__: pytest.fail("a job was started"))
+    titles = [f"Leaf {number} of 5" for number in range(1, 6)]
+    titles += ["Refinement, move 1 of 1"]
+    titles += ["Pruning: the full graph", *(f"Pruning, variable {n} of 5" for n in range(1, 6))]
+    open_tab(app, "discover", "Replay")
+    for index, title in enumerate(titles):
+        assert app.subheader[0].value == title
+        if index < 5:
+            step = result.steps[index]
+            assert f"**{step.leaf}** is the leaf" in words(app)
+            bars = json.loads(app.get("plotly_chart")[0].proto.spec)["data"][0]
+            assert bars["x"] == sorted(step.mse.values())
+        if index == 5:
+            assert f"**{move.node}** moves from place 6 to place 2" in words(app)
+        if title != titles[-1]:
+            widget(app.button, "Next").click()
+            open_tab(app, "discover", "Replay")
+    assert widget(app.button, "Next").disabled
+    assert f"final graph, with {len(result.graph.edges)} arrows" in words(app)
+
+
+def test_a_dead_worker_gives_a_message_and_the_next_run_works(app, table):
+    slow = nogam.simulate(20, rows=3000, mechanism="linear").data
+    upload(app, slow).radio[0].set_value("paper")
+    widget(app.button, RUN).click()
+    run(app)
+    for child in psutil.Process().children():
+        if child.status() != psutil.STATUS_ZOMBIE and "nogam.ui.worker" in child.cmdline():
+            child.kill()
+    assert "worker process ended" in words(finish_jobs(app))
+    assert result_of(press(upload(app, table), RUN)).method == "paper"
+    assert not app.error

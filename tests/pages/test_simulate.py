@@ -1,0 +1,69 @@
+import pytest
+
+import nogam
+from tests.pages.driving import open_tab, press, run, widget, words
+
+LINK = {
+    "nodes": "5",
+    "density": "1.25",
+    "graph": "sf",
+    "mechanism": "neural",
+    "rows": "200",
+    "units": "random",
+    "noise": "laplace",
+    "seed": "4",
+}
+
+
+def shown_data(app):
+    return app.dataframe[0].value
+
+
+def test_a_link_gives_its_simulation_and_the_run_is_scored_against_it(open_page):
+    app = open_page("simulate", **LINK, method="paper", cutoff="0.01")
+    expected = nogam.simulate(
+        5, 6, 200, graph="sf", mechanism="neural", units="random", noise="laplace", seed=4
+    )
+    assert shown_data(app).equals(expected.data)
+    press(app, "Find the graph")
+    scores = nogam.compare(nogam.discover(expected.data, "paper", cutoff=0.01), expected.graph)
+    assert widget(app.metric, "Wrong edges").value == str(scores.shd)
+    assert widget(app.metric, "F1").value == f"{scores.f1:.2f}"
+    for tab, sign in (("Replay", "Leaf 1 of 4"), ("Take away", "To repeat this run")):
+        assert sign in words(open_tab(app, "simulate", tab))
+    widget(app.number_input, "Seed").set_value(5)
+    assert "you have changed the data" in words(run(app))
+
+
+def test_the_url_follows_the_widgets_and_gives_the_same_data_again(open_page):
+    app = open_page("simulate")
+    assert not app.query_params
+    widget(app.selectbox, "Noise").set_value("mixed")
+    widget(app.slider, "Variables").set_value(3)
+    query = run(app).query_params
+    assert shown_data(app).shape == (1000, 3)
+    assert shown_data(open_page("simulate", **query)).equals(shown_data(app))
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("nodes", "5000"),
+        ("rows", "many"),
+        ("noise", "*cauchy*"),
+        ("density", "nan"),
+        ("seed", "-1"),
+    ],
+)
+def test_a_bad_value_in_a_link_is_named_and_the_rest_holds(open_page, name, value):
+    app = open_page("simulate", **{**LINK, name: value})
+    assert f"{name} is '{value}'" in words(app)
+    assert widget(app.selectbox, "Mechanism").value == "neural"
+
+
+@pytest.mark.parametrize(("density", "arrows"), [("0", "0 arrows"), ("4", "1 arrow")])
+def test_the_smallest_worlds_run(open_page, density, arrows):
+    app = open_page("simulate", nodes="2", rows="30", density=density)
+    assert f"has {arrows}." in words(app)
+    assert "among 2 variables" in words(press(app, "Find the graph"))
+    assert "Leaf 1 of 1" in words(open_tab(app, "simulate", "Replay"))
