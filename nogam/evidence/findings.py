@@ -52,8 +52,9 @@ class EdgeCheck:
     """Can the data tell which way this edge points?
 
     Attributes:
-        verdict: "decided", "undecided", "reversed" (the other way fits better) or "known"
-            (the knowledge leaves no choice).
+        verdict: "decided", "doubtful" (decided, but the noise at one of its ends fails its
+            check), "undecided", "reversed" (the other way fits better) or "known" (the knowledge
+            leaves no choice).
         margin: how much worse the reverse direction fits, in nats a row. None if "known".
         error: the standard error of `margin`.
     """

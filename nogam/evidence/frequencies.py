@@ -74,7 +74,8 @@ class Stability:
 
         Edges go in from the most frequent down. One that would close a cycle, or a path
         against the knowledge's order, stays out and is listed in `graph.graph["left_out"]`.
-        Each edge has its `frequency` and mean `strength`.
+        Each edge has its `frequency` and mean `strength`, and is marked `undecided` if its
+        reverse reaches the threshold too.
         """
         check_positive("threshold", threshold, most=1)
         shares = self.counts / self.resamples
@@ -86,6 +87,9 @@ class Stability:
         precedence.add_edges_from(self.before)
         for i, j in passing:
             cause, effect = self.names[i], self.names[j]
+            if graph.has_edge(effect, cause):
+                graph.edges[effect, cause]["undecided"] = True
+                continue
             if nx.has_path(precedence, effect, cause):
                 graph.graph["left_out"].append((cause, effect))
                 continue

@@ -38,7 +38,7 @@ class Evidence:
         graph = graph.copy()
         for edge in self.checks.edges if self.checks else ():
             if graph.has_edge(edge.source, edge.target):
-                graph.edges[edge.source, edge.target]["undecided"] = edge.undecided
+                graph.edges[edge.source, edge.target].setdefault("undecided", edge.undecided)
             elif graph.has_edge(edge.target, edge.source):
                 graph.edges[edge.target, edge.source]["undecided"] = True
         return graph

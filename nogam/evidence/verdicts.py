@@ -55,7 +55,7 @@ def judge_variable(
         finding = f"The noise of {quoted(name)} changes shape with {listed(parents)}."
         advice = (
             "An arrow into a variable whose noise changes shape may be reversed, or stand for a "
-            "hidden common cause. Add what you know of the order, or the missing variable, and run again."
+            "hidden common cause. Add what you know, or the missing variable, and run again."
         )
     else:
         verdict, advice = "passed", "Nothing to do."
@@ -83,8 +83,9 @@ def judge_edge(
         verdict, finding = "decided", "The reverse direction fits clearly worse."
         advice = "Nothing to do."
         if failed & {source, target}:
+            verdict = "doubtful"
             finding = "The reverse fits worse, but that may mislead: the model fails here."
-            advice = "Mend the failed check at this arrow's end before relying on its direction."
+            advice = "Before relying on a doubtful arrow, mend the failed check at its end."
     elif margin < -bar(error):
         verdict, finding = "reversed", "The reverse direction fits better than the one drawn."
         advice = "Settle a contradicted direction with what you know, or with an experiment."
@@ -142,8 +143,10 @@ def judge_graph(
         return summary, True, advice
 
     summary = "The checks found nothing against the model's assumptions"
-    advice = "That is no proof: a hidden common cause can leave no trace. Resample to see "
-    advice += "which arrows are stable."
+    advice = (
+        "Resample to see which arrows are stable, and ask whether a common cause could be missing: "
+        "some leave no trace that a check could find."
+    )
     if rows < FEW_ROWS:
         summary += f", though with {rows} rows they can see only gross faults"
     if undecided:

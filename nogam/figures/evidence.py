@@ -99,6 +99,7 @@ def stability_matrix(stability: Stability, *, linked: bool = False) -> go.Figure
         "zeroline": False,
     }
     figure.update_xaxes(title=None if linked else "Effect", range=[-0.5, size - 0.5], **axis)
+    figure.update_xaxes(tickangle=-90 if max(map(len, stability.names)) > 4 else "auto")
     figure.update_yaxes(title=None if linked else "Cause", range=[size - 0.5, -0.5], **axis)
     return framed(figure, 110 + max(min(36 * size, 440), 12 * size), xaxis_side="top")
 
@@ -181,7 +182,7 @@ def _dodged(codes: Array) -> Array:
 
 
 def _points(x: Array, y: Array) -> go.Scatter:
-    marker = {"color": translucent(BLUE, 0.35 if len(x) > 300 else 0.6), "size": 5}
+    marker = {"color": translucent(BLUE, 0.45 if len(x) > 300 else 0.7), "size": 5}
     return go.Scatter(x=x, y=y, mode="markers", marker=marker, hoverinfo="skip", showlegend=False)
 
 
@@ -189,7 +190,7 @@ def _running_spread(x: Array, y: Array) -> list[go.Scatter]:
     """Lines through the 10th and 90th percentiles of `y`: level, where it is independent of `x`."""
     groups = np.unique(x, return_inverse=True)[1]
     if groups.max() >= 30 or np.any(x != np.round(x)):
-        groups = (stats.rankdata(x) - 0.5) * np.clip(len(x) // 50, 2, 10) // len(x)
+        groups = (stats.rankdata(x) - 0.5) * np.clip(len(x) // 100, 2, 8) // len(x)
     members = [groups == group for group in np.unique(groups)]
     middles = [np.median(x[rows]) for rows in members]
     return [

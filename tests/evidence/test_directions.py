@@ -61,6 +61,11 @@ def test_a_curve_decides_a_link_with_gaussian_noise():
     assert verdicts({"a": a, "b": a**3 + noise}, ["ab"]) == {"ab": "decided"}
 
 
+def test_a_clear_margin_is_doubtful_where_the_noise_fails_its_check():
+    a, noise = normals(2)
+    assert verdicts({"a": a, "b": 3 * a**2 + a * noise}, ["ab"]) == {"ab": "doubtful"}
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_each_rival_is_acyclic_with_the_same_links_and_the_edge_turned(seed):
     graph = simulate(7, 6 + seed, 2, mechanism="linear", seed=seed).graph

@@ -39,6 +39,12 @@ def test_a_cycle_loses_its_rarest_edge():
     assert graph.graph["left_out"] == [("b", "c")]
 
 
+def test_a_link_that_passes_both_ways_is_undecided():
+    graph = counted({"ab": 4, "ba": 6}).consensus(0.4)
+    assert list(graph.edges(data="undecided")) == [("b", "a", True)]
+    assert graph.graph["left_out"] == []
+
+
 def test_no_path_runs_against_the_tiers():
     assert list(counted({"cb": 5, "ba": 4}, [("a", "c")]).consensus(0.3).edges) == [("c", "b")]
 

@@ -25,6 +25,7 @@ _VERDICTS = {
     "source": "No parents",
     "reversed": "⚠ Reverse fits better",
     "undecided": "? Undecided",
+    "doubtful": "? Doubtful",
     "decided": "✓ Decided",
     "known": "Set by knowledge",
 }
@@ -119,7 +120,7 @@ def _variables(result: Result, checks: Checks, slot: str) -> None:
         figure = residual_figure(result, checks, name, against)
         show_chart(figure, f"{slot}-residuals", "The residuals and their distribution")
         if variable.parents:
-            st.caption("The two lines should be level. The noise need not be Gaussian.")
+            st.caption("The two lines should be about level. The noise need not be Gaussian.")
 
 
 def _against(variable: VariableCheck, slot: str) -> str | None:
@@ -145,7 +146,6 @@ def _directions(checks: Checks) -> None:
         "Each arrow is turned round and the graph is fitted again. The margin is how much "
         "worse that fits. Arrows without a clear margin are dashed in the graph."
     )
-    doubtful = [edge for edge in checks.edges if edge.undecided]
     listing, detail = st.columns([5, 6], gap="medium")
     with listing:
         config = st.column_config
@@ -160,15 +160,13 @@ def _directions(checks: Checks) -> None:
         }
         _show_table(_worst_first(checks.edge_table().sort_values("margin")), columns)
     with detail:
-        if not doubtful and not checks.warning:
+        if all(edge.verdict in ("decided", "known") for edge in checks.edges):
             st.success("Every direction is settled, by the data or by your knowledge.")
-        for kind in ("reversed", "undecided"):
-            if edges := [edge for edge in doubtful if edge.verdict == kind]:
+        for kind in ("reversed", "undecided", "doubtful"):
+            if edges := [edge for edge in checks.edges if edge.verdict == kind]:
                 arrows = joined((f"{edge.source} → {edge.target}" for edge in edges), 4)
-                finding = f"{edges[0].finding.removesuffix('.')}, for {arrows}."
+                finding = f"{arrows}. {edges[0].finding}"
                 show_finding(finding, edges[0].advice, failed=True)
-        if checks.warning:
-            st.info("A margin takes the model as true, so it may mislead where a check fails.")
 
 
 def _pairs(result: Result, checks: Checks, slot: str) -> None:

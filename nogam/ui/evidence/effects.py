@@ -96,11 +96,11 @@ def what_if_panel(result: Result, slot: str) -> None:
 def _edge_evidence(evidence: Evidence, cause: str, effect: str) -> None:
     if evidence.checks is not None:
         edge = next(e for e in evidence.checks.edges if (e.source, e.target) == (cause, effect))
-        ends = {each.name: each for each in evidence.checks.variables}
-        noise, margin = ends[effect], ""
+        noise = next(each for each in evidence.checks.variables if each.name == effect)
+        margin = ""
         if edge.margin is not None:
             margin = f" The margin is {edge.margin:.2f} ± {edge.error:.2f} nats a row."
-        doubted = edge.undecided or (bool(margin) and (noise.failed or ends[cause].failed))
+        doubted = edge.undecided or edge.verdict == "doubtful"
         show_finding(edge.finding + margin, edge.advice, failed=doubted)
         show_finding(noise.finding, noise.advice, failed=noise.failed)
     if evidence.stability is not None:

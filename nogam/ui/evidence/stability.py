@@ -79,8 +79,8 @@ def _show_stability(result: Result, found: Stability, slot: str) -> None:
     graph = gather(result, slot).mark_consensus(found.consensus(percent / 100))
     shared = len(graph.edges & result.graph.edges)
     st.markdown(
-        f"The consensus has **{counted(len(graph.edges), 'arrow')}**: {shared} of the single "
-        f"run's {len(result.graph.edges)}, and {len(graph.edges) - shared} more. It rests on "
+        f"The consensus has **{counted(len(graph.edges), 'arrow')}**, and shares {shared} with the "
+        f"single run's {len(result.graph.edges)}. It rests on "
         f"{found.resamples} resamples of {found.rows:,} rows."
     )
     if left_out := [f"{a} → {b}" for a, b in graph.graph["left_out"]]:
