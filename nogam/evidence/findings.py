@@ -114,7 +114,8 @@ class Checks:
 
     def variable_table(self) -> pd.DataFrame:
         """`variables` as a table, without the residuals."""
-        return _table(VariableCheck, self.variables)
+        parents = [", ".join(each.parents) for each in self.variables]
+        return _table(VariableCheck, self.variables).assign(parents=parents)
 
     def edge_table(self) -> pd.DataFrame:
         """`edges` as a table."""

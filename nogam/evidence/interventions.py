@@ -189,11 +189,11 @@ class Effects:
     def _cautions(
         self, variable: str, number: float, names: list[str], unsupported: list[str]
     ) -> tuple[str, ...]:
-        if not names:
-            return (f"No arrow leaves {quoted(variable)}, so setting it changes nothing else.",)
         cautions = []
         low, high = self.observed_range(variable)
-        if not low <= number <= high:
+        if not names:
+            cautions.append(f"No arrow leaves {quoted(variable)}, so setting it changes nothing.")
+        elif not low <= number <= high:
             cautions.append(
                 f"{number:.6g} is outside the observed range of {quoted(variable)}, {low:.6g} to "
                 f"{high:.6g}. The model only carries a straight line on, so this is a guess."

@@ -110,8 +110,9 @@ def test_a_combination_that_the_data_lack_gets_a_caution():
 def test_an_undecided_direction_gets_a_caution():
     x, noise = normals(2)
     result = result_of({"x": x, "y": x + noise}, ["xy"])
-    [caution] = effects(Evidence(check(result)).mark(result)).what_if("x", 0).cautions
-    assert "undecided" in caution
+    model = effects(Evidence(check(result)).mark(result))
+    for variable in "xy":
+        assert "undecided directions: 'x' to 'y'" in model.what_if(variable, 0).cautions[-1]
 
 
 def test_a_category_is_set_by_its_label(model):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 import streamlit as st
+from streamlit import column_config
 
 from nogam.evidence import Checks
 from nogam.evidence.findings import VariableCheck
@@ -88,19 +89,18 @@ def _variables(result: Result, checks: Checks, slot: str) -> None:
     by_name = {each.name: each for each in checks.variables}
     listing, detail = st.columns([5, 6], gap="medium")
     with listing:
-        config = st.column_config
         columns = {
-            "name": config.TextColumn("Variable"),
-            "verdict": config.TextColumn("Verdict"),
-            "explained": config.NumberColumn(
+            "name": column_config.TextColumn("Variable"),
+            "verdict": column_config.TextColumn("Verdict"),
+            "explained": column_config.NumberColumn(
                 "Explained",
                 format="%.2f",
                 help="The share of its variance that its parents predict.",
             ),
-            "dependence": config.NumberColumn(
+            "dependence": column_config.NumberColumn(
                 "Dependence", format="%.2f", help="Of its noise on its parents: 0 is none, 1 total."
             ),
-            "spread_ratio": config.NumberColumn(
+            "spread_ratio": column_config.NumberColumn(
                 "Spread",
                 format="%.1f",
                 help="Its noise at the widest over the narrowest: 1 is even.",
@@ -148,15 +148,16 @@ def _directions(checks: Checks) -> None:
     )
     listing, detail = st.columns([5, 6], gap="medium")
     with listing:
-        config = st.column_config
         columns = {
-            "source": config.TextColumn("Cause"),
-            "target": config.TextColumn("Effect"),
-            "verdict": config.TextColumn("Direction"),
-            "margin": config.NumberColumn(
+            "source": column_config.TextColumn("Cause"),
+            "target": column_config.TextColumn("Effect"),
+            "verdict": column_config.TextColumn("Direction"),
+            "margin": column_config.NumberColumn(
                 "Margin", format="%.3f", help="How much worse the reverse fits, in nats a row."
             ),
-            "error": config.NumberColumn("±", format="%.3f", help="The margin's standard error."),
+            "error": column_config.NumberColumn(
+                "±", format="%.3f", help="The margin's standard error."
+            ),
         }
         _show_table(_worst_first(checks.edge_table().sort_values("margin")), columns)
     with detail:
@@ -176,12 +177,11 @@ def _pairs(result: Result, checks: Checks, slot: str) -> None:
         return
     listing, detail = st.columns([5, 6], gap="medium")
     with listing:
-        config = st.column_config
         columns = {
-            "first": config.TextColumn("Variable"),
-            "second": config.TextColumn("And"),
-            "dependence": config.NumberColumn("Dependence", format="%.2f"),
-            "linked": config.CheckboxColumn("Has an edge"),
+            "first": column_config.TextColumn("Variable"),
+            "second": column_config.TextColumn("And"),
+            "dependence": column_config.NumberColumn("Dependence", format="%.2f"),
+            "linked": column_config.CheckboxColumn("Has an edge"),
         }
         _show_table(checks.pair_table(), columns)
     with detail:
