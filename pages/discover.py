@@ -21,4 +21,4 @@ with step(3, "Knowledge"):
     knowledge = knowledge_step(bench)
 with step(4, "Run"):
     inputs = run_step(SLOT, bench.source, bench.selection, knowledge, go)
-outcome(SLOT, inputs, takes_truth=True)
+outcome(SLOT, inputs, own_table=True)

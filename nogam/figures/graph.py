@@ -276,7 +276,7 @@ def _frequency_label(route: Sequence[Point], frequency: float, scale: float) -> 
         "y": y,
         "text": f"{frequency:.0%}",
         "showarrow": False,
-        "font": {"size": 10 * scale, "color": "white"},
+        "font": {"size": max(9 * scale, 9), "color": "white"},
         "bgcolor": "#566070",
         "borderpad": 0,
     }

@@ -1,6 +1,6 @@
 """A layered drawing of a graph, causes above effects, in pixels with y running down.
 
-fast-sugiyama chooses the layers and their order. It takes every node to be a point, so the
+The layers and their order come from `layers`, which takes every node to be a point. The
 places are set here from the real widths. An edge has a slot of its own in each layer that it
 crosses and bends only between layers, which keeps it out of every node.
 """
@@ -14,9 +14,9 @@ from itertools import pairwise
 
 import networkx as nx
 import numpy as np
-from fast_sugiyama import from_edges
 from scipy.optimize import isotonic_regression
 
+from nogam.figures.layers import Layers, Links, arrange_layers
 from nogam.figures.text import text_width, wrap_name
 from nogam.numerics import Array
 
@@ -31,7 +31,7 @@ _MARGIN = 10.0
 _NODE_GAP = 20.0
 _EDGE_GAP = 9.0
 _PORT_GAP = 13.0
-_LEAST_ROW_WIDTH = 340.0
+_LEAST_ROW_WIDTH = 400.0
 _CURVE_POINTS = 13
 
 
@@ -112,7 +112,9 @@ def _lay_out(graph: nx.DiGraph, names: list[str]) -> Layout:
     """One connected part. Vertices are numbers: the nodes, then the slots of long edges."""
     boxes = [_box(name, max(graph.in_degree(name), graph.out_degree(name) // 2)) for name in names]
     number = {name: vertex for vertex, name in enumerate(names)}
-    layers, links = _layers([(number[a], number[b]) for a, b in graph.edges(names)], len(names))
+    layers, links = arrange_layers(
+        [(number[a], number[b]) for a, b in graph.edges(names)], len(names)
+    )
     widths = np.zeros(sum(map(len, layers)))
     widths[: len(boxes)] = [box.width for box in boxes]
     x = _places(layers, links, widths)
@@ -125,7 +127,7 @@ def _lay_out(graph: nx.DiGraph, names: list[str]) -> Layout:
     for layer, sideways in zip(layers, reach, strict=True):
         height = max((boxes[v].height for v in layer if v < len(boxes)), default=0.0)
         bands.append((top, top + height))
-        top += height + min(34 + 0.1 * float(sideways), 84)
+        top += height + min(32 + 0.13 * float(sideways), 130)
     boxes = [replace(box, x=float(x[v]), y=sum(bands[level[v]]) / 2) for v, box in enumerate(boxes)]
 
     leaving = _ports(links, boxes, x, _PORT_GAP / 2)
@@ -153,22 +155,7 @@ def _lay_out(graph: nx.DiGraph, names: list[str]) -> Layout:
     return Layout(width, bands[-1][1], dict(zip(names, boxes, strict=True)), routes)
 
 
-def _layers(
-    edges: list[tuple[int, int]], nodes: int
-) -> tuple[list[list[int]], list[tuple[int, int]]]:
-    """The vertices of each layer from left to right, and the links between adjacent layers."""
-    if not edges:
-        return [[0]], []
-    positions, _, _, pieces = from_edges(edges, dummy_vertices=True)[0]
-    slots = sorted(vertex for vertex, _ in positions if int(vertex) >= nodes)
-    number = {vertex: index for index, vertex in enumerate([*range(nodes), *slots])}
-    rows = defaultdict(list)
-    for vertex, (_, y) in sorted(positions, key=lambda item: (-item[1][1], item[1][0])):
-        rows[y].append(number[vertex])
-    return list(rows.values()), sorted((number[a], number[b]) for a, b in pieces or ())
-
-
-def _places(layers: list[list[int]], links: list[tuple[int, int]], widths: Array) -> Array:
+def _places(layers: Layers, links: Links, widths: Array) -> Array:
     """Pull each vertex towards its neighbours, keeping each layer's order and gaps.
 
     With the least offsets taken away, that is an isotonic regression a layer.
@@ -192,9 +179,7 @@ def _places(layers: list[list[int]], links: list[tuple[int, int]], widths: Array
     return x - (x - widths / 2).min()
 
 
-def _ports(
-    links: list[tuple[int, int]], boxes: list[Box], x: Array, gap: float
-) -> dict[tuple[int, int], float]:
+def _ports(links: Links, boxes: list[Box], x: Array, gap: float) -> dict[tuple[int, int], float]:
     """Where each (node, neighbour) link meets the node: near the neighbour, `gap` apart."""
     neighbours = defaultdict(list)
     for node, other in sorted(links, key=lambda link: x[link[1]]):

@@ -63,8 +63,13 @@ def error_bars(step: Step, rows: int) -> go.Figure:
     )
 
 
-def score_figure(fit: ScoreFit, colour: str, height: int = 280) -> go.Figure:
-    """One node's score against its residual, with the curve that predicts one from the other."""
+def score_figure(fit: ScoreFit, colour: str, beside: ScoreFit) -> go.Figure:
+    """A node's score against its residual, with the curve that predicts one from the other.
+
+    The axis of the score also spans `beside`'s, so that their scatter can be compared by eye.
+    """
+    scores = np.concatenate([fit.score, beside.score])
+    pad = 0.05 * np.ptp(scores)
     dots = {"color": style.translucent(colour, 0.55), "size": 5}
     traces = [
         go.Scatter(x=fit.residual, y=fit.score, mode="markers", marker=dots, name="Rows"),
@@ -78,7 +83,11 @@ def score_figure(fit: ScoreFit, colour: str, height: int = 280) -> go.Figure:
     ]
     figure = go.Figure(traces).update_traces(hoverinfo="skip")
     return style.framed(
-        figure, height, xaxis_title="Residual", yaxis_title="Score", showlegend=False
+        figure,
+        280,
+        xaxis_title="Residual",
+        yaxis={"title": "Score", "range": [scores.min() - pad, scores.max() + pad]},
+        showlegend=False,
     )
 
 

@@ -20,10 +20,11 @@ from nogam.figures.graph import (
     graph_figure,
     picked,
 )
-from nogam.figures.layout import Edge, Layout, layered_layout
+from nogam.figures.layout import FONT_SIZE, Edge, Layout, layered_layout
 
 _QUIET = {"displayModeBar": False, "scrollZoom": False, "doubleClick": False}
 _LEAST_SCALE, _MOST_SCALE = 0.8, 1.25
+_WINDOW_HEIGHT = 520
 
 
 def show_chart(figure: go.Figure, key: str | None = None, alt: str | None = None) -> None:
@@ -45,8 +46,9 @@ def _layout(nodes: tuple[str, ...], edges: tuple[Edge, ...], also: tuple[Edge, .
 
 
 def fitting_scale(layout: Layout, room: int) -> float:
-    """The scale at which `layout` fits a square of `room` pixels, or as near as stays readable."""
-    return min(max(min(room / layout.width, room / layout.height), _LEAST_SCALE), _MOST_SCALE)
+    """The scale at which `layout` is at most `room` pixels wide, or as near as stays readable."""
+    for_height = max(min(room, _WINDOW_HEIGHT) / layout.height, 0.9)
+    return max(min(room / layout.width, for_height, _MOST_SCALE), _LEAST_SCALE)
 
 
 def show_graph(
@@ -70,11 +72,18 @@ def show_graph(
     figure = graph_figure(
         graph, comparison=comparison, selected=selected, layout=layout, scale=scale
     )
-    width, name = figure.layout.width, hashlib.sha256(key.encode()).hexdigest()[:8]
-    # Streamlit would squeeze a wide chart, but not its text, so the chart gets a canvas to scroll.
+    name = hashlib.sha256(key.encode()).hexdigest()[:8]
+    # In a narrow window Plotly squeezes the drawing but not its text. So the text follows the
+    # width down to the least that can be read, and below that the drawing scrolls.
     st.html(
-        f"<style>.st-key-scroll-{name} {{overflow-x: auto}} .st-key-scroll-{name} > * "
-        f"{{min-width: {width}px; max-width: {width}px; margin-inline: auto}}</style>"
+        f"""<style>
+        .st-key-scroll-{name} {{overflow-x: auto}}
+        .st-key-scroll-{name} > * {{
+            min-width: {layout.width * min(scale, _LEAST_SCALE * max(zoom, 1) ** 2):.0f}px;
+            max-width: {figure.layout.width}px; margin-inline: auto; container-type: inline-size}}
+        .st-key-scroll-{name} .textpoint text {{
+            font-size: {100 * FONT_SIZE / layout.width:.3f}cqw !important}}
+        </style>"""
     )
     alt = f"A graph of {len(graph)} variables and {len(graph.edges)} arrows, causes above effects"
     with st.container(key=f"scroll-{name}"), st.container(key=f"graph-{key}"):
@@ -105,7 +114,7 @@ def show_legend(
         for kind, (colour, dash) in VERDICTS.items():
             entries.append((colour, dash, f"{len(getattr(comparison, kind))} {kind}"))
     if any(undecided for *_, undecided in graph.edges(data="undecided")):
-        entries.append((style.GREY, UNDECIDED_DASH, "hollow head: direction undecided"))
+        entries.append((style.GREY, UNDECIDED_DASH, "▷ direction undecided"))
     items = [
         f"<span><i style='background: {_stripes(c, d)}'></i>{text}</span>" for c, d, text in entries
     ]

@@ -14,10 +14,10 @@ from nogam.figures.layout import Edge
 from nogam.formats import read_graph
 from nogam.result import Result
 from nogam.ui.charts import fitting_scale, layout_of, show_graph, show_legend
-from nogam.ui.page import refuse
+from nogam.ui.page import refuse, scroll_to
 from nogam.ui.state import Inputs, widget_key
 from nogam.ui.text import markdown_text
-from nogam.wording import joined
+from nogam.wording import counted, joined
 
 _HALF_PAGE, _WHOLE_PAGE = 600, 1100
 _METRICS = {
@@ -54,7 +54,8 @@ def graph_panel(result: Result, inputs: Inputs, slot: str) -> Edge | None:
         ):
             comparison = compare(result, truth)
     layout = layout_of(graph, comparison.missed if comparison else ())
-    wide = layout.width * fitting_scale(layout, _HALF_PAGE) * zoom > _HALF_PAGE + 1
+    scale = fitting_scale(layout, _HALF_PAGE) * zoom
+    wide = layout.width * scale > _HALF_PAGE + 1
     picture, table = (st.container(), st.container()) if wide else st.columns([6, 5], gap="medium")
     with picture:
         room = _WHOLE_PAGE if wide and zoom <= 1 else _HALF_PAGE
@@ -62,10 +63,13 @@ def graph_panel(result: Result, inputs: Inputs, slot: str) -> Edge | None:
         show_legend(graph, comparison, selected)
         st.caption(_selection_sentence(graph, selected))
     with table:
-        _edge_table(graph, comparison, selected)
-    if truth is not None:
-        _metrics(comparison or compare(result, truth), truth)
-    return selected if isinstance(selected, tuple) and graph.has_edge(*selected) else None
+        _edge_table(graph, comparison, selected, 350 if wide else layout.height * scale + 40)
+    edge = selected if isinstance(selected, tuple) and graph.has_edge(*selected) else None
+    with picture:
+        if edge not in (None, st.session_state.get(f"{key}-before")):
+            scroll_to(f"{slot}-curve", "nearest")
+    st.session_state[f"{key}-before"] = edge
+    return edge
 
 
 def truth_upload(inputs: Inputs) -> None:
@@ -80,6 +84,7 @@ def truth_upload(inputs: Inputs) -> None:
             if upload is not None:
                 names = [column.name for column in inputs.selection.report.columns]
                 truth = read_graph(upload.getvalue(), names)
+                truth.add_nodes_from(names)
                 compare(truth, truth)  # refuses a cycle
                 source.truth = truth
         except InputError as error:
@@ -126,7 +131,10 @@ def _selection_sentence(graph: nx.DiGraph, selected: Pick | None) -> str:
     return f"**{markdown_text(selected)}**. Direct causes: {causes}. Direct effects: {effects}."
 
 
-def _edge_table(graph: nx.DiGraph, comparison: Comparison | None, selected: Pick | None) -> None:
+def _edge_table(
+    graph: nx.DiGraph, comparison: Comparison | None, selected: Pick | None, room: float
+) -> None:
+    """The edges, or those of the selected node, in a table about `room` pixels high."""
     verdicts = edge_verdicts(comparison)
     rows = []
     for edge in dict.fromkeys([*graph.edges, *verdicts]):
@@ -153,7 +161,7 @@ def _edge_table(graph: nx.DiGraph, comparison: Comparison | None, selected: Pick
         table.sort_values("Strength", ascending=False).dropna(axis=1, how="all"),
         hide_index=True,
         placeholder="",
-        height=35 * min(len(rows), 12) + 38,
+        height=35 * min(len(rows), max(7, min(int(room) // 35, 20))) + 38,
         column_config={
             "Strength": config.ProgressColumn(
                 min_value=0,
@@ -168,7 +176,9 @@ def _edge_table(graph: nx.DiGraph, comparison: Comparison | None, selected: Pick
     )
 
 
-def _metrics(comparison: Comparison, truth: nx.DiGraph) -> None:
+def truth_metrics(result: Result, truth: nx.DiGraph) -> None:
+    """How far `result` is from `truth`, beside the empty graph's distance."""
+    comparison = compare(result, truth)
     with st.container(border=True):
         st.markdown(
             f"**Against the true graph.** Drawing no arrows would get {len(truth.edges)} wrong."
@@ -178,3 +188,7 @@ def _metrics(comparison: Comparison, truth: nx.DiGraph) -> None:
                 value = getattr(comparison, field)
                 shown = f"{value:.2f}" if isinstance(value, float) else value
                 st.metric(label, shown, help=meaning, width=150)
+        if unseen := sum(not set(edge) <= set(result.graph) for edge in truth.edges):
+            st.caption(
+                f"Among the missed: {counted(unseen, 'edge')} of columns that were left out."
+            )

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -55,15 +56,21 @@ def step(number: int, title: str) -> Iterator[None]:
         yield
 
 
-def scroll_to(key: str) -> None:
-    """Bring the container with this key to the top of the window, once."""
-    st.html(
-        f"""<script data-at="{time.time()}">{{
-        const target = () => document.querySelector(".st-key-{key}");
-        setTimeout(() => target()?.scrollIntoView({{behavior: "smooth"}}), 250);
-        }}</script>""",
-        unsafe_allow_javascript=True,
-    )
+def scroll_to(key: str, block: Literal["start", "nearest"] = "start") -> None:
+    """Bring the container with this key into view, once, as soon as it has some height."""
+    with st.container(key=f"unseen-{key}"):
+        st.html(
+            f"""<script data-at="{time.time()}">{{
+            let tries = 50;
+            const timer = setInterval(() => {{
+                const target = document.querySelector(".st-key-{key}");
+                const ready = target?.offsetHeight > 200;
+                if (ready) target.scrollIntoView({{behavior: "smooth", block: "{block}"}});
+                if (ready || !tries--) clearInterval(timer);
+            }}, 100);
+            }}</script>""",
+            unsafe_allow_javascript=True,
+        )
 
 
 def refuse(error: InputError) -> None:

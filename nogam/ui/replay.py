@@ -160,22 +160,14 @@ def _leaf(result: Result, slot: str, index: int) -> None:
     def with_error(name: str) -> str:
         return f"{name} (error {step.mse[name]:.3g})"
 
-    with plots[0]:
-        st.selectbox("The leaf", [step.leaf], format_func=with_error, disabled=True)
-        show_chart(
-            figures.score_figure(step.fits[step.leaf], figures.LEAF),
-            f"{slot}-leaf-fit",
-            "The leaf's score against its residual",
-        )
-    with plots[1]:
-        other = st.selectbox(
-            "Beside", others, format_func=with_error, key=_key(slot, f"other-{index}")
-        )
-        show_chart(
-            figures.score_figure(step.fits[other], figures.RIVAL),
-            f"{slot}-other-fit",
-            "Another variable's score against its residual",
-        )
+    plots[0].selectbox("The leaf", [step.leaf], format_func=with_error, disabled=True)
+    key = _key(slot, f"other-{index}")
+    other = plots[1].selectbox("Beside", others, format_func=with_error, key=key)
+    pair = step.fits[step.leaf], step.fits[other]
+    for side, colour in enumerate((figures.LEAF, figures.RIVAL)):
+        with plots[side]:
+            figure = figures.score_figure(pair[side], colour, beside=pair[1 - side])
+            show_chart(figure, f"{slot}-fit-{side}", "A variable's score against its residual")
     st.caption(
         "The residual is what the other variables cannot explain. The score says which way a row "
         "would have to move to be more likely. For a leaf the one fixes the other, so its dots "

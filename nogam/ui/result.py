@@ -9,7 +9,7 @@ from nogam.formats import Analysis
 from nogam.result import Result
 from nogam.ui import evidence as panels
 from nogam.ui.background import Job, running
-from nogam.ui.graph import graph_panel, truth_upload
+from nogam.ui.graph import graph_panel, truth_metrics, truth_upload
 from nogam.ui.method import METHOD_LABELS
 from nogam.ui.page import show_notes
 from nogam.ui.replay import replay_panel
@@ -22,17 +22,20 @@ from nogam.wording import counted, joined
 _TABS = ("Graph", "Replay", "Checks", "Stability", "What if", "Take away")
 
 
-def outcome(slot: str, current: Inputs | None, *, takes_truth: bool = False) -> None:
-    """Show `slot`'s run or result. `current` is what a new run would be given."""
+def outcome(slot: str, current: Inputs | None, *, own_table: bool = False) -> None:
+    """Show `slot`'s run or result. `current` is what a new run would be given.
+
+    With `own_table`, the table's notes stand higher up the page, and its truth can be uploaded.
+    """
     with st.container(key=f"{slot}-outcome"):
         job = watch_run(slot)
         if job is not None:
-            _show_result(job, slot, current, takes_truth)
+            _show_result(job, slot, current, own_table)
         if job is not None or running(slot):
             st.html('<div class="tall"></div>')
 
 
-def _show_result(job: Job, slot: str, current: Inputs | None, takes_truth: bool) -> None:
+def _show_result(job: Job, slot: str, current: Inputs | None, own_table: bool) -> None:
     result: Result = job.value
     inputs: Inputs = job.stamp
     if st.session_state.get(f"{slot}-shown") is not job:
@@ -49,18 +52,22 @@ def _show_result(job: Job, slot: str, current: Inputs | None, takes_truth: bool)
         truth=source.truth,
         example=source.example,
         evidence=evidence,
+        what_if=panels.last_what_if(slot),
     )
     _heading(job)
     with st.container():
         changes = current.changed_since(inputs) if current else ["the inputs"]
         if changes:
+            remedy = "A new one is on its way." if running(slot) else "Run again for a new one."
             st.warning(
-                f"**This result is stale:** you have changed {joined(changes)} since it was found. "
-                "Press **Find the graph** for a new one.",
+                f"**This result is stale:** you have changed {joined(changes)} since it was "
+                f"found. {remedy}",
                 icon=":material/history:",
             )
-    with st.container():
+    with st.container(key=f"{slot}-remarks", gap="xsmall"):
         panels.verdict(result, slot)
+        above = current.selection.report.notes if current and own_table else []
+        show_notes([note for note in result.notes if note not in above])
 
     graph, replay, checks, stability, what_if, takeaway = st.tabs(
         _TABS, key=f"{slot}-tab", on_change="rerun"
@@ -69,8 +76,9 @@ def _show_result(job: Job, slot: str, current: Inputs | None, takes_truth: bool)
         with graph:
             edge = graph_panel(evidence.mark(result), inputs, slot)
             panels.edge_panel(result, slot, edge)
-            show_notes([note for note in result.notes if note not in selection.report.notes])
-            if takes_truth:
+            if source.truth is not None:
+                truth_metrics(result, source.truth)
+            if own_table:
                 truth_upload(inputs)
             download_button(analysis, "csv", f"{slot}-graph", "Download the edges")
     for tab, panel in (

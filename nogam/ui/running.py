@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from nogam.discovery import METHODS, discover
+from nogam.discovery import discover
 from nogam.errors import InputError
 from nogam.figures.replay import error_bars
 from nogam.knowledge import Knowledge
@@ -70,18 +70,18 @@ def watch_run(slot: str) -> background.Job | None:
 
 
 def _vet(inputs: Inputs) -> bool:
-    """Say before the run what the method would refuse, or caution against."""
-    method = inputs.settings["method"]
+    """Say before the run what the published method would refuse, or caution against."""
+    if inputs.settings["method"] != "paper":
+        return True
     try:
         table = inputs.selection.prepared
-        if table.categories and not METHODS[method].takes_categories:
+        if table.categories:
             raise InputError(
                 f"The published method cannot use {listed(table.categories)} as a cause only. "
                 "Choose Robust, or untick it among the columns."
             )
-        if method == "paper":
-            for caution in scale_cautions(table.data.to_numpy(), list(table.data.columns)):
-                st.warning(markdown_text(caution), icon=":material/straighten:")
+        for caution in scale_cautions(table.data.to_numpy(), list(table.data.columns)):
+            st.warning(markdown_text(caution), icon=":material/straighten:")
     except InputError as error:
         refuse(error)
         return False

@@ -6,14 +6,16 @@ import hashlib
 from dataclasses import replace
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from nogam.datasets import EXAMPLES, load_example
 from nogam.errors import InputError
 from nogam.formats import FORMATS, open_analysis
+from nogam.formats.saved import is_analysis
 from nogam.tables import Choices, ReadOptions, Table, load_table
 from nogam.ui import background
 from nogam.ui.method import chosen_settings, restore_settings
-from nogam.ui.page import refuse, show_notes
+from nogam.ui.page import refuse, scroll_to, show_notes
 from nogam.ui.reading import reading_options, sheet_choice
 from nogam.ui.state import Draft, Inputs, Selection, Source, Workbench, renew, widget_key
 from nogam.ui.text import markdown_text
@@ -29,16 +31,18 @@ def data_step() -> Workbench:
     """Let the visitor choose a table, and return their workbench."""
     if "workbench" not in st.session_state:
         _use_example(_FIRST_EXAMPLE)
-    bench: Workbench = st.session_state["workbench"]
-    source = bench.source
     upload, example = st.columns([3, 2], gap="medium")
-    upload.file_uploader(
+    file = upload.file_uploader(
         "Upload a table, or open a saved analysis",
         key=widget_key("upload"),
-        on_change=_take_upload,
+        on_change=_notice_removal,
         help="One row an observation and one column a variable, as CSV, TSV, text, xlsx, xls, "
         "ods or Parquet. A saved analysis ends in .nogam.",
     )
+    with upload:
+        _catch_up(file)
+    bench: Workbench = st.session_state["workbench"]
+    source = bench.source
     example.selectbox(
         "Or pick an example",
         list(EXAMPLES),
@@ -73,6 +77,7 @@ def _begin(source: Source, choices: Choices | None = None, draft: Draft | None =
     selection = Selection(source.table, choices or Choices()) if source.table else None
     bench = st.session_state["workbench"] = Workbench(source, selection, draft or Draft())
     st.session_state["opening-notes"] = []
+    st.session_state.pop("overrides-asked", None)
     renew("example", "reading", "columns", "codes", "knowledge", "knowledge-file")
     return bench
 
@@ -84,14 +89,23 @@ def _use_example(key: str) -> None:
     renew("upload")
 
 
-def _take_upload() -> None:
-    upload = st.session_state[widget_key("upload")]
-    if upload is None:
+def _notice_removal() -> None:
+    if st.session_state[widget_key("upload")] is None:
         _use_example(_FIRST_EXAMPLE)
-    elif upload.name.lower().endswith(FORMATS["analysis"].suffix):
-        _open(upload.name, upload.getvalue())
-    else:
-        _go_on_with(_read(Source(upload.name, None, content=upload.getvalue()), ReadOptions()))
+
+
+def _catch_up(file: UploadedFile | None) -> None:
+    """Read what is new. No callback does, since a click during a long read would lose the file."""
+    state = st.session_state
+    if file is not None and file.file_id != state.get("file-read"):
+        content = file.getvalue()
+        if file.name.lower().endswith(FORMATS["analysis"].suffix) or is_analysis(content):
+            _open(file.name, content)
+        else:
+            _go_on_with(_read(Source(file.name, None, content=content), ReadOptions()))
+        state["file-read"] = file.file_id
+    elif "overrides-asked" in state:
+        _go_on_with(_read(state["workbench"].source, state["overrides-asked"]))
 
 
 def _read(source: Source, overrides: ReadOptions) -> Source:
@@ -108,7 +122,7 @@ def _read(source: Source, overrides: ReadOptions) -> Source:
 
 
 def _read_again(overrides: ReadOptions) -> None:
-    _go_on_with(_read(st.session_state["workbench"].source, overrides))
+    st.session_state["overrides-asked"] = overrides
 
 
 def _go_on_with(source: Source) -> None:
@@ -125,7 +139,8 @@ def _go_on_with(source: Source) -> None:
 
 def _open(name: str, content: bytes) -> None:
     try:
-        analysis = open_analysis(content)
+        with st.spinner("Opening the analysis"):
+            analysis = open_analysis(content)
     except InputError as error:
         _begin(Source(name, object(), error=error))
         return
@@ -145,3 +160,4 @@ def _open(name: str, content: bytes) -> None:
     st.session_state["opening-notes"] = [f"For a new run: {message}" for message in refused]
     inputs = Inputs(source, bench.selection, bench.draft.knowledge(), chosen_settings(SLOT))
     background.keep(SLOT, result, replace(inputs, evidence=analysis.evidence))
+    scroll_to(f"{SLOT}-outcome")

@@ -23,6 +23,8 @@ from nogam.errors import InputError
 
 Kind = Literal["progress", "done", "failed"]
 
+_SECONDS_TO_TIDY = 1.0
+
 
 class Worker:
     """Starts at once, so that its imports are done before the first job comes."""
@@ -32,7 +34,11 @@ class Worker:
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env={
+                "PYTHONWARNINGS": "ignore:resource_tracker",  # its tidying after a cancel is meant
+                **os.environ,
+                "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+            },
             start_new_session=True,
         )
         self._killed = False
@@ -70,9 +76,18 @@ class Worker:
 def _kill_tree(pid: int) -> None:
     if sys.platform == "win32":
         subprocess.run(["taskkill", "/F", "/T", "/PID", str(pid)], capture_output=True)
-    else:
+        return
+
+    def send(number: int) -> None:
         with suppress(ProcessLookupError, PermissionError):
-            os.killpg(pid, signal.SIGKILL)
+            os.killpg(pid, number)
+
+    # SIGTERM ends Python at once, even inside NumPy. It spares only joblib's resource tracker,
+    # which then deletes the run's shared memory.
+    send(signal.SIGTERM)
+    follow_up = threading.Timer(_SECONDS_TO_TIDY, send, [signal.SIGKILL])
+    follow_up.daemon = True
+    follow_up.start()
 
 
 def _listen(orders: IO[bytes], calls: SimpleQueue[bytes]) -> None:
