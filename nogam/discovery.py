@@ -12,7 +12,7 @@ import pandas as pd
 
 from nogam.constraints import Constraints
 from nogam.errors import InputError, check_choice, check_whole
-from nogam.knowledge import Knowledge, constraints_from
+from nogam.knowledge import Knowledge, constraints_from, knowledge_notes
 from nogam.methods import Found, Method, Problem
 from nogam.numerics.canonical import canonical_layout
 from nogam.numerics.threads import spread_over
@@ -76,7 +76,7 @@ def discover(
     table = _prepared(data, choices)
     names = list(table.data.columns)
     constraints = _constraints(knowledge, table, method)
-    frame, notes = table.data, list(table.notes)
+    frame, notes = table.data, [*table.notes, *knowledge_notes(knowledge, table.left_out)]
     report(Progress(0.0, "Starting"))
     with spread_over(workers) as spread:
         if len(frame) > chosen.max_rows:
@@ -121,7 +121,9 @@ def _prepared(data: pd.DataFrame | np.ndarray | Prepared, choices: dict[str, Any
     if not isinstance(data, Prepared):
         return prepare(data, Choices(**choices))
     if choices:
-        raise InputError(f"This table's columns are already chosen. Leave out {', '.join(choices)}.")
+        raise InputError(
+            f"This table's columns are already chosen. Leave out {', '.join(choices)}."
+        )
     return data
 
 

@@ -24,7 +24,9 @@ def _run(problem: Problem, alpha: float, gamma: float, cutoff: float, regressor:
     regress: Regressor = partial(kernel_ridge, alpha=alpha, gamma=gamma)
     if regressor == "lasso":
         if gamma != _DEFAULTS["gamma"]:
-            raise InputError("The Lasso has no gamma. Leave gamma out, or use the kernel regressor.")
+            raise InputError(
+                "The Lasso has no gamma. Leave gamma out, or use the kernel regressor."
+            )
         regress = partial(lasso, alpha=alpha)
     notes = scale_cautions(problem.values, problem.names)
     try:

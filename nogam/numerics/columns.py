@@ -9,7 +9,7 @@ from nogam.numerics.canonical import standardise
 
 SHAPES = 5  # orthonormal functions of a column, for screening
 
-_KNOTS = 14
+_KNOTS = 18
 _CURVE_WIDTH = 2.5
 _WARP_GAIN = 0.2  # nats a row by which a warp must bring a column nearer to a Gaussian
 _WARP_ROWS = 2000
@@ -49,7 +49,7 @@ def continuous_column(values: Array, rng: np.random.Generator) -> Column:
         log_slopes.append(-np.log(np.hypot(spread - centre, scale) * warped.std()).mean())
         linear.append(standardise(np.arcsinh((x - centre) / scale)))
     # Far-out values are drawn in, so that a few landmarks cover them.
-    position = standardise(3 * np.arcsinh(linear[-1] / 3))
+    position = standardise(np.mean([4 * np.arcsinh(form / 4) for form in linear], axis=0))
     return Column(
         targets=np.array(targets),
         log_slopes=np.array(log_slopes),

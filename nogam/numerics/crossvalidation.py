@@ -9,6 +9,7 @@ from nogam.numerics import Array
 from nogam.numerics.kernels import pivoted_cholesky, rbf_kernel
 
 _FOLDS = 5
+_BAND = 64
 _LOW_RANK_TOLERANCE = 1e-11
 _LOW_RANK_MOST = 150
 
@@ -22,7 +23,10 @@ def kernel_ridge(inputs: Array, target: Array, alpha: float, gamma: float) -> tu
         factor = pivoted_cholesky(inputs[:, 0], gamma, _LOW_RANK_TOLERANCE, _LOW_RANK_MOST)
         if factor is not None:
             return _ridge_on_features(factor, target, alpha)
-    kernel = rbf_kernel(inputs, inputs, gamma)
+    # The factorisation reads one triangle only, so little more than that is filled.
+    kernel = np.empty((len(inputs), len(inputs)))
+    for row in range(0, len(inputs), _BAND):
+        kernel[row : row + _BAND, row:] = rbf_kernel(inputs[row : row + _BAND], inputs[row:], gamma)
     kernel[np.diag_indices_from(kernel)] += alpha
     lower, failed = lapack.dpotrf(kernel.T, lower=True, overwrite_a=True)
     if failed:

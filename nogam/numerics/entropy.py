@@ -8,6 +8,7 @@ from scipy.special import digamma
 from nogam.numerics import Array
 
 GAUSSIAN_ENTROPY = 0.5 * float(np.log(2 * np.pi * np.e))  # at variance 1
+_SHAPE_COST = 6.0  # nats: one and a half times the estimate's own deviation at 1,000 rows
 
 
 def entropy(x: Array) -> float:
@@ -25,6 +26,24 @@ def entropy(x: Array) -> float:
     # Ties would give minus infinity, so no spacing counts as less than a hundredth of the usual.
     floor = max(0.01 * float(spacings[len(x) // 10 : len(x) - len(x) // 10].mean()), 1e-300)
     return float(np.log(np.maximum(spacings, floor)).mean()) + correction
+
+
+def noise_cost(x: Array) -> float:
+    """The nats that it takes to code the sample `x`: its size times its entropy.
+
+    On a Gaussian sample that estimate strays by a few nats, enough to fake a direction where
+    there is none. So any other shape is charged for, and counts only where it saves more.
+    """
+    gaussian = float(np.log(max(x.std(), 1e-300))) + _gaussian_estimate(len(x))
+    return min(len(x) * gaussian, len(x) * entropy(x) + _SHAPE_COST)
+
+
+@lru_cache(maxsize=8)
+def _gaussian_estimate(size: int) -> float:
+    """What `entropy` gives on average for a Gaussian sample of variance 1, bias included."""
+    rng = np.random.default_rng(0)
+    samples = (rng.normal(size=size) for _ in range(max(40_000 // size, 8)))
+    return float(np.mean([entropy(sample / sample.std()) for sample in samples]))
 
 
 @lru_cache(maxsize=8)

@@ -21,15 +21,14 @@ def rbf_from_distances(squared: Array, gamma: float) -> Array:
     return np.exp(squared, out=squared)
 
 
-def landmark_kernel(points: Single, count: int, width: float) -> Single:
-    """exp(-|l - p|^2 / 2 width^2) in single precision, for standardised `points` (columns).
+def landmark_kernel(points: Single, landmarks: Single) -> Single:
+    """exp(-|l - p|^2 / 2) in single precision, with a row a landmark and a column a point.
 
-    A row is a landmark l: one of the first `count` points.
+    Both arguments hold a point a column, at about unit scale.
     """
-    scaled = points / np.float32(width)
-    ones, lengths = np.ones_like(scaled[0]), -0.5 * (scaled**2).sum(axis=0)
-    landmarks = np.vstack([scaled[:, :count], lengths[:count], ones[:count]])
-    exponent = landmarks.T @ np.vstack([scaled, ones, lengths])
+    left = [landmarks, -0.5 * (landmarks**2).sum(axis=0), np.ones_like(landmarks[0])]
+    right = [points, np.ones_like(points[0]), -0.5 * (points**2).sum(axis=0)]
+    exponent = np.vstack(left).T @ np.vstack(right)
     np.clip(exponent, -20, 0, out=exponent)
     return np.exp(exponent, out=exponent)
 

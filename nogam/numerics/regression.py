@@ -1,18 +1,19 @@
 """Regress one column on others with the best of a linear, an additive and a kernel model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from nogam.numerics import Array
+from nogam.numerics import Array, Single
 from nogam.numerics.columns import Column
-from nogam.numerics.entropy import entropy
+from nogam.numerics.entropy import noise_cost
 from nogam.numerics.kernels import landmark_kernel
 from nogam.numerics.ridge import Ridge, RidgePath
 
-_WIDTHS = (1.0, 2.4)
-_CLIP = 4.0  # robust deviations, beyond which a residual stops pulling on the fit
+_QUICK_WIDTHS, _CAREFUL_WIDTHS = (1.6,), (1.0, 2.4)
+_SETTING_COST = 1.0  # nats for each shrinkage or width that is chosen from the data
+_CLIP = 5.0  # mean absolute residuals, beyond which one stops pulling on the fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,38 +23,42 @@ class Regression:
     Attributes:
         cost: rows times the residuals' entropy, plus the model's complexity, in nats.
         residuals: on the scale of the column's target of position `target`.
+        ridge: the regression, unless there are no causes.
     """
 
     cost: float
     residuals: Array
     target: int
     ridge: Ridge | None
-    kind: int = -1
 
 
-def regress(effect: Column, causes: Sequence[Column]) -> Regression:
-    """The model of `effect` from `causes` with the least cost."""
+def regress(effect: Column, causes: Sequence[Column], *, careful: bool = True) -> Regression:
+    """The model of `effect` from `causes` with the least cost.
+
+    A `careful` fit tries more kernels, one with a width for each cause, at three times the work.
+    """
     targets = effect.targets
-    rows = targets.shape[1]
-    paths = [RidgePath(*design, targets) for design in _designs(causes)] if causes else []
+    models = _models(causes, targets, careful) if causes else []
     options = []
     for index, (target, log_slope) in enumerate(zip(targets, effect.log_slopes, strict=True)):
-        residuals, complexity, ridge, kind = target, 0.0, None, -1
-        if paths:
-            kind = int(np.argmin([path.costs[index] for path in paths]))
-            ridge = paths[kind].best(index)
+        residuals, complexity, ridge = target, 0.0, None
+        if models:
+            path, settings = min(models, key=lambda m: m[0].costs[index] + _SETTING_COST * m[1])
+            ridge = path.best(index)
             residuals, complexity = _fit_resisting_outliers(ridge, target)
-        cost = rows * (entropy(residuals) - log_slope) + complexity
-        options.append(Regression(cost, residuals, index, ridge, kind))
+            complexity += _SETTING_COST * settings
+        cost = noise_cost(residuals) - len(target) * log_slope + complexity
+        options.append(Regression(float(cost), residuals, index, ridge))
     return min(options, key=lambda option: option.cost)
 
 
 def clip_residuals(residuals: Array) -> Array:
     """`residuals` with the far-out ones drawn in. The same array if there are none."""
-    limit = _CLIP * 1.25 * np.abs(residuals).mean()
-    if np.abs(residuals).max() < 1.5 * limit:
+    sizes = np.abs(residuals)
+    limit = _CLIP * sizes.mean()
+    if sizes.max() <= 1.5 * limit:
         return residuals
-    limit = _CLIP * 1.25 * np.minimum(np.abs(residuals), limit).mean()
+    limit = _CLIP * np.minimum(sizes, limit).mean()
     clipped = np.clip(residuals, -limit, limit)
     return clipped - clipped.mean()
 
@@ -70,25 +75,40 @@ def _fit_resisting_outliers(ridge: Ridge, target: Array) -> tuple[Array, float]:
     return target - fitted, complexity
 
 
-def _designs(causes: Sequence[Column]) -> Iterator[tuple[Array, int, Array]]:
-    """Each model's features, how many of them are linear, and the prior precision of the rest."""
+def _models(causes: Sequence[Column], targets: Array, careful: bool) -> list[tuple[RidgePath, int]]:
+    """The candidate models, each with the number of its settings that the data choose."""
     linear = np.concatenate([cause.linear for cause in causes])
-    yield linear, len(linear), np.empty((0, 0))
-    additive = np.concatenate([linear, *(cause.curves for cause in causes)])
-    if len(additive) > len(linear):
-        yield additive, len(linear), np.eye(len(additive) - len(linear))
+    curves = np.concatenate([linear, *(cause.curves for cause in causes)])
+    models = [(RidgePath(linear, len(linear), np.eye(0), targets), 0)]
+    if len(curves) > len(linear):
+        models.append(
+            (RidgePath(curves, len(linear), np.eye(len(curves) - len(linear)), targets), 1)
+        )
     if len(causes) == 1:
-        return
+        return models
+
     position = np.concatenate([cause.position for cause in causes])
     count = _landmarks(len(causes), position.shape[1])
-    for width in _WIDTHS:
-        features = np.empty((len(linear) + count, position.shape[1]))
-        features[: len(linear)] = linear
-        kernel = features[len(linear) :]
-        kernel[:] = landmark_kernel(position, count, width)
+
+    def kernel_model(points: Single) -> tuple[RidgePath, Single]:
+        kernel = landmark_kernel(points, points[:, :count])
+        features = np.concatenate([linear, kernel])
+        features[len(linear) :] -= features[len(linear) :].mean(axis=1, keepdims=True)
         prior = kernel[:, :count] + 1e-4 * np.eye(count)
-        kernel -= kernel.mean(axis=1, keepdims=True)
-        yield features, len(linear), prior
+        return RidgePath(features, len(linear), prior, targets), kernel
+
+    widths = _CAREFUL_WIDTHS if careful else _QUICK_WIDTHS
+    fits = [(*kernel_model(position / width), width) for width in widths]
+    models += [(path, 2) for path, _, _ in fits]
+    if careful:
+        # Stretch each axis by how much the best fit's slope varies along it, and fit again.
+        path, kernel, width = min(fits, key=lambda fit: fit[0].costs[-1])
+        weights = path.best(-1).weights(targets[-1])[len(linear) :].astype(np.float32)
+        slopes = (position[:, :count] * weights) @ kernel - position * (weights @ kernel)
+        stretch = slopes.std(axis=1, keepdims=True) + 1e-12
+        stretch /= width * np.sqrt(np.mean(stretch**2))
+        models.append((kernel_model(position * stretch)[0], 2 + len(causes)))
+    return models
 
 
 def _landmarks(causes: int, rows: int) -> int:

@@ -8,8 +8,7 @@ from scipy.linalg import lapack
 from nogam.numerics import Array
 
 _LINEAR_RIDGE = 0.3
-_LOG_RIDGES = np.log(10) * np.array([-4.5, -3.0, -1.5, 0.0, 1.5])
-_RIDGES = np.exp(_LOG_RIDGES)[:, None, None]
+_RIDGES = np.logspace(-5, 2, 29)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +33,10 @@ class Ridge:
         penalised = max(target @ target - weights @ moment, squares)
         return fitted, self.complexity + 0.5 * len(target) * float(np.log(penalised / squares))
 
+    def weights(self, target: Array) -> Array:
+        """The weight of each feature."""
+        return lapack.dpotrs(self.factor, self.features @ target, lower=True)[0]
+
     def explained(self, targets: Array) -> Array:
         """The sum of squares that it explains of each row of `targets`."""
         whitened, _ = lapack.dtrtrs(self.factor, self.features @ targets.T, lower=True)
@@ -53,40 +56,48 @@ class RidgePath:
         self._features, self._linear, self._prior = features, linear, prior
         self._gram = features @ features.T
         self._gram[range(linear), range(linear)] += _LINEAR_RIDGE
-        self._prior_volume = 0.5 * linear * np.log(_LINEAR_RIDGE)
-        if len(prior):
-            self._prior_volume += np.log(np.linalg.cholesky(prior).diagonal()).sum()
-        ridges = _RIDGES if len(prior) else _RIDGES[:1]
+        moments = features @ targets.T
 
-        # With the targets' moments as extra rows, one factorisation also gives what it explains.
-        blocks = np.zeros((len(ridges), size + len(targets), size + len(targets)))
-        blocks[:, :size, :size] = self._gram
-        blocks[:, linear:size, linear:size] += ridges * prior
-        blocks[:, size:, :size] = targets @ features.T
-        blocks[:, size:, size:] = 1e3 * rows * np.eye(len(targets))
-        factors = np.linalg.cholesky(blocks)
-        left = (targets**2).sum(axis=1) - (factors[:, size:, :size] ** 2).sum(axis=2)
-        volumes = np.log(factors.diagonal(axis1=1, axis2=2)[:, :size]).sum(axis=1)
-        volumes -= self._prior_volume + 0.5 * len(prior) * _LOG_RIDGES[: len(ridges)]
+        # Take out the linear features, which leaves a plain ridge problem in the rest.
+        root = np.linalg.cholesky(self._gram[:linear, :linear])
+        shared = np.linalg.solve(root, np.hstack([self._gram[:linear, linear:], moments[:linear]]))
+        overlap, taken = shared[:, : size - linear], shared[:, size - linear :]
+        left = ((targets**2).sum(axis=1) - (taken**2).sum(axis=0))[None]
+        self._prior_volume = 0.5 * linear * np.log(_LINEAR_RIDGE)
+        volumes = np.log(root.diagonal()).sum(keepdims=True) - self._prior_volume
+        if size > linear:
+            prior_root = np.linalg.cholesky(prior)
+            self._prior_volume += np.log(prior_root.diagonal()).sum()
+            gram = self._gram[linear:, linear:] - overlap.T @ overlap
+            explained, more = _sweep(gram, moments[linear:] - overlap.T @ taken, prior_root)
+            left, volumes = left - explained, volumes + more
         curves = 0.5 * rows * np.log(np.maximum(left, 1e-9) / rows) + volumes[:, None]
-        self.costs, self._best = zip(*map(_lowest, curves.T.tolist()), strict=True)
+        self.costs, self._best = curves.min(axis=0), _RIDGES[curves.argmin(axis=0)]
 
     def best(self, target: int) -> Ridge:
         """The regression at the shrinkage that suits the target of that position."""
-        log_ridge = self._best[target]
+        ridge = self._best[target]
         precision = self._gram.copy()
-        precision[self._linear :, self._linear :] += np.exp(log_ridge) * self._prior
+        precision[self._linear :, self._linear :] += ridge * self._prior
         factor = np.linalg.cholesky(precision)
-        prior_volume = self._prior_volume + 0.5 * len(self._prior) * log_ridge
+        prior_volume = self._prior_volume + 0.5 * len(self._prior) * np.log(ridge)
         return Ridge(self._features, factor, float(np.log(factor.diagonal()).sum() - prior_volume))
 
 
-def _lowest(curve: list[float]) -> tuple[float, float]:
-    """The least cost and its log shrinkage, from a parabola through the best three."""
-    at = curve.index(min(curve))
-    if at in (0, len(curve) - 1):
-        return curve[at], _LOG_RIDGES[at]
-    before, least, after = curve[at - 1 : at + 2]
-    shift = 0.5 * (before - after) / (before - 2 * least + after)
-    step = _LOG_RIDGES[1] - _LOG_RIDGES[0]
-    return least - 0.25 * (before - after) * shift, _LOG_RIDGES[at] + shift * step
+def _sweep(gram: Array, moments: Array, prior_root: Array) -> tuple[Array, Array]:
+    """At each shrinkage, the squares explained of each target, and the fit's complexity.
+
+    One reduction to tridiagonal form costs a third of an eigendecomposition, and then each
+    shrinkage is solved in linear time.
+    """
+    size, count = len(gram), len(_RIDGES)
+    whitened, _ = lapack.dsygst(gram.T, prior_root, lower=True, overwrite_a=True)
+    rotated, _ = lapack.dtrtrs(prior_root, moments, lower=True)
+    reflectors, diagonal, beside, scales, _ = lapack.dsytrd(whitened, lower=True, overwrite_a=True)
+    rotated[1:], *_ = lapack.dormqr("L", "T", reflectors[1:, :-1], scales, rotated[1:], size)
+    # The systems of all shrinkages, laid end to end, make one tridiagonal system.
+    right = np.tile(rotated, (count, 1))
+    links = np.tile(np.append(beside, 0), count)[:-1]
+    pivots, _, solved, _ = lapack.dptsv((diagonal + _RIDGES[:, None]).ravel(), links, right)
+    explained = (solved * right).reshape(count, size, -1).sum(axis=1)
+    return explained, 0.5 * np.log(pivots.reshape(count, size) / _RIDGES[:, None]).sum(axis=1)

@@ -25,10 +25,10 @@ def edge_strengths(values: Array, edges: Iterable[Edge]) -> dict[Edge, float]:
         whole = regress(columns[effect], [columns[cause] for cause in causes])
         for cause in causes:
             rest = regress(columns[effect], [columns[other] for other in causes if other != cause])
-            strengths[cause, effect] = share_explained(rest.cost - whole.cost, len(values))
+            strengths[cause, effect] = share_explained((rest.cost - whole.cost) / len(values))
     return strengths
 
 
-def share_explained(gain: float, rows: int) -> float:
-    """A gain in nats as a share of variance: exact for Gaussian noise, and never below 0."""
-    return float(-np.expm1(-2 * max(gain, 0) / rows))
+def share_explained(gain: float) -> float:
+    """A gain in nats a row as a share of variance: exact for Gaussian noise, and never below 0."""
+    return float(-np.expm1(-2 * max(gain, 0)))
