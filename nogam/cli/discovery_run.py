@@ -211,7 +211,7 @@ def _say_verdicts(analysis: Analysis) -> None:
         _say(
             "Warning" if checks.warning else "Checks", [f"{checks.summary} {checks.advice}".strip()]
         )
-        findings = [v.finding for v in checks.variables if v.verdict in ("dependent", "uneven")]
+        findings = [v.finding for v in checks.variables if v.failed]
         findings += [pair.finding for pair in checks.pairs]
         for finding in findings[:_MOST_FINDINGS]:
             click.echo(f"  {finding}", err=True)

@@ -42,14 +42,9 @@ class Analysis:
     @property
     def graph(self) -> nx.DiGraph:
         """The graph to show, with whatever marks the evidence puts on its edges."""
-        marked = self.evidence.mark(self.result).graph
         if self.consensus is None or self.evidence.stability is None:
-            return marked
-        graph = self.evidence.stability.consensus(self.consensus)
-        for cause, effect, undecided in marked.edges(data="undecided"):
-            if undecided is not None and graph.has_edge(cause, effect):
-                graph.edges[cause, effect]["undecided"] = undecided
-        return graph
+            return self.evidence.mark(self.result).graph
+        return self.evidence.mark_consensus(self.evidence.stability.consensus(self.consensus))
 
     @property
     def comparison(self) -> Comparison | None:

@@ -53,13 +53,15 @@ def bullets(items: Iterable[str]) -> str:
 def table(frame: pd.DataFrame) -> str:
     """A table whose numbers stand to the right."""
     kinds = ["number" if cells.dtype.kind in "iuf" else "" for _, cells in frame.items()]
+    if frame.iloc[:, -1].astype(str).str.len().max() > 40:
+        kinds[-1] = "prose"
 
     def row(cells: Iterable[object], name: str) -> str:
         inner = (tag(name, _cell(cell), kind) for cell, kind in zip(cells, kinds, strict=True))
         return f"<tr>{''.join(inner)}</tr>"
 
     rows = "\n".join(row(cells, "td") for cells in frame.itertuples(index=False))
-    head = row(frame.columns, "th")
+    head = row((name.replace("_", " ") if name.islower() else name for name in frame.columns), "th")
     return f'<div class="table"><table><thead>{head}</thead><tbody>{rows}</tbody></table></div>'
 
 

@@ -8,11 +8,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from nogam.evaluation.metrics import Comparison
 from nogam.figures import style
 from nogam.figures.graph import UNDECIDED_DASH, VERDICTS, edge_verdicts
 from nogam.figures.layout import (
+    ARROW_LENGTH,
     FONT_SIZE,
     LINE_HEIGHT,
     Box,
@@ -25,6 +27,7 @@ from nogam.figures.layout import (
 _INK, _EDGE, _FILL = "#1F2733", "#566070", "#E9F3FA"
 _FONT = "'Source Sans Pro', 'Source Sans 3', 'Segoe UI', Helvetica, Arial, sans-serif"
 _KEY_WIDTH = 170.0
+_BLEED = 8  # at each side, for a badge on the outermost edge
 _MOST_PIXELS = 30e6
 
 
@@ -52,13 +55,18 @@ def _draw(graph: nx.DiGraph, comparison: Comparison | None) -> tuple[str, float]
     layout = layered_layout(graph, comparison.missed if comparison else ())
     verdicts = edge_verdicts(comparison)
     shapes, labels = [], []
-    for edge, route in layout.routes.items():
+    spots: list[Point] = []
+    # Short edges go first, since they have least room for a badge.
+    for edge, route in sorted(
+        layout.routes.items(), key=lambda each: each[1][-1][1] - each[1][0][1]
+    ):
         facts = graph.get_edge_data(*edge, default={})
         colour, dash = VERDICTS[verdicts[edge]] if edge in verdicts else (_EDGE, "solid")
         title = f"<title>{escaped(edge[0])} → {escaped(edge[1])}</title>"
         shapes.append(f"<g>{title}{_arrow(route, colour, dash, facts)}</g>")
         if "frequency" in facts:
-            labels.append(_badge(route[len(route) // 2], f"{facts['frequency']:.0%}"))
+            spots.append(_free_spot(route, spots))
+            labels.append(_badge(spots[-1], f"{facts['frequency']:.0%}"))
     shapes += [*labels, *(_node(name, box) for name, box in layout.boxes.items())]
 
     key = [(f"{kind} edge", *pen) for kind, pen in VERDICTS.items() if kind in verdicts.values()]
@@ -77,12 +85,13 @@ def _draw(graph: nx.DiGraph, comparison: Comparison | None) -> tuple[str, float]
     if labels:
         shapes.append(_text(12, height + 6, "%: share of resamples", 12, anchor="start"))
         height += 20
+    width += 2 * _BLEED
     svg = (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height:.0f}" '
-        f'viewBox="0 0 {width:.0f} {height:.0f}" font-family="{_FONT}" role="img" '
+        f'viewBox="{-_BLEED} 0 {width:.0f} {height:.0f}" font-family="{_FONT}" role="img" '
         'aria-label="Causal graph, with causes above their effects">'
     )
-    background = '<rect width="100%" height="100%" fill="white"/>'
+    background = f'<rect x="{-_BLEED}" width="100%" height="100%" fill="white"/>'
     return "\n".join([svg, background, *shapes, "</svg>\n"]), width * max(height, 1)
 
 
@@ -118,6 +127,17 @@ def _text(
         f'<text x="{x:.1f}" y="{y + 0.34 * size:.1f}" font-size="{size:g}" fill="{colour}" '
         f'text-anchor="{anchor}">{escaped(text)}</text>'
     )
+
+
+def _free_spot(route: list[Point], taken: list[Point]) -> Point:
+    """The place on an edge, clear of both its ends, where a badge covers least of the others."""
+    x, y = np.array(route).T
+    heights = np.arange(y[0] + 8, max(y[-1] - ARROW_LENGTH - 6, y[0] + 9), 2)
+    places = np.column_stack([np.interp(heights, y, x), heights])
+    apart = np.abs(places[:, None] - np.reshape(taken, (1, -1, 2)))
+    covered = np.maximum([30, 15] - apart, 0).prod(axis=2).sum(axis=1)
+    best = places[np.lexsort((np.abs(heights - heights.mean()), covered))[0]]
+    return float(best[0]), float(best[1])
 
 
 def _badge(at: Point, text: str) -> str:

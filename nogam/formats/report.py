@@ -9,7 +9,13 @@ import pandas as pd
 
 from nogam.datasets import EXAMPLES
 from nogam.evidence import effects
-from nogam.figures.evidence import curve_figure, residual_figure, stability_matrix, what_if_figure
+from nogam.figures.evidence import (
+    curve_figure,
+    pair_figure,
+    residual_figure,
+    stability_matrix,
+    what_if_figure,
+)
 from nogam.figures.replay import error_bars
 from nogam.formats.analysis import Analysis
 from nogam.formats.graph_writing import edge_table
@@ -20,6 +26,7 @@ from nogam.tables import inspect_table
 from nogam.wording import counted
 
 _MOST_PLOTS = 12
+_NO_ADVICE = "Nothing to do."
 
 
 def html_report(analysis: Analysis) -> str:
@@ -76,7 +83,7 @@ def _graph(analysis: Analysis) -> Iterator[str]:
     if "frequency" in edges:
         edges["frequency"] = _percent(edges["frequency"])
     if "undecided" in edges:
-        edges["direction"] = edges.pop("undecided").map({True: "undecided", False: "supported"})
+        edges["direction"] = edges.pop("undecided").map({True: "undecided", False: "decided"})
     yield table(edges)
 
 
@@ -115,23 +122,35 @@ def _stability(analysis: Analysis) -> Iterator[str]:
 def _checks(analysis: Analysis) -> Iterator[str]:
     if (checks := analysis.evidence.checks) is None:
         return
+    result = analysis.result
     yield tag("h2", "Checks of the assumptions")
     yield bullets(checks.notes)
     for title, frame, columns in (
-        ("Variables", checks.variable_table(), ["name", "verdict"]),
-        ("Directions", checks.edge_table(), ["source", "target", "verdict"]),
-        ("Pairs that stay dependent", checks.pair_table(), ["first", "second"]),
+        ("Variables", checks.variable_table(), ["name", "verdict", "dependence", "spread_ratio"]),
+        ("Directions", checks.edge_table(), ["source", "target", "verdict", "margin", "error"]),
+        ("Pairs that stay dependent", checks.pair_table(), ["first", "second", "dependence"]),
     ):
         if len(frame):
             yield tag("h3", title)
-            yield table(frame[[*columns, "finding"]])
-            yield bullets(filter(None, dict.fromkeys(frame["advice"])))
+            yield table(frame[[*columns, "finding"]].dropna(axis=1, how="all").round(2))
+            yield bullets(dict.fromkeys(each for each in frame["advice"] if each != _NO_ADVICE))
+    yield tag(
+        "p",
+        "Dependence is on the scale of a correlation. The spread ratio is the noise's widest "
+        "spread over its narrowest. The margin is how much worse the reverse direction fits, in "
+        "nats a row, and the error is its standard error.",
+        "quiet",
+    )
+    yield plots(
+        (f"{pair.first} and {pair.second}", pair_figure(result, checks, pair.first, pair.second))
+        for pair in checks.pairs[:4]
+    )
     fitted = [each for each in checks.variables if each.parents and len(each.residuals)]
-    fitted.sort(key=lambda each: each.verdict == "passed")
+    fitted.sort(key=lambda each: not each.failed)
     if len(fitted) > _MOST_PLOTS:
         yield tag("p", f"Residuals of {_MOST_PLOTS} variables, those that failed first.", "quiet")
     yield plots(
-        (f"Noise of {each.name}", residual_figure(analysis.result, checks, each.name))
+        (f"Noise of {each.name}", residual_figure(result, checks, each.name))
         for each in fitted[:_MOST_PLOTS]
     )
 
@@ -158,7 +177,7 @@ def _effects(analysis: Analysis) -> Iterator[str]:
         yield tag("h2", f"What if {answer.variable} were {value}?")
         yield from (tag("p", caution, "verdict warning") for caution in answer.cautions)
         if len(answer.errors):
-            yield table(answer.table().rename(columns=lambda name: name.replace("_", " ")))
+            yield table(answer.table())
             yield plot(what_if_figure(answer))
 
 

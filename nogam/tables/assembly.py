@@ -14,7 +14,7 @@ from nogam.errors import InputError
 from nogam.tables import numbers
 from nogam.tables.frames import text_series, unique_names
 from nogam.tables.grid import Grid
-from nogam.tables.headers import header_names
+from nogam.tables.headers import aligned_header, header_names
 from nogam.tables.layout import Layout, Row, find_layout
 from nogam.tables.options import ReadOptions
 from nogam.tables.rows import data_rows, row_numbers
@@ -27,7 +27,7 @@ def assemble(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, ReadOption
     """The table, `options` with the guesses filled in, and the notes."""
     layout = find_layout(grid, options)
     spaced = options.separator == " "
-    header, notes = _aligned_header(grid, layout, spaced)
+    header, notes = aligned_header(grid, layout, spaced)
     rows, remarks = data_rows(grid, layout, header, spaced)
     if not len(rows):
         raise InputError("The file has no rows of data. Check the separator (--separator).")
@@ -57,6 +57,10 @@ def assemble(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, ReadOption
         if grid.numbers is not None
     }
     data, decimal, remarks = _convert(cells, known, options, grid.lines[rows])
+    if options.skip_footer is None and _ends_in_sums(data):
+        data = data.iloc[:-1]
+        remarks.append(f"Skipped row {grid.lines[rows[-1]]}: the sums of the rows above.")
+        layout = replace(layout, stop=int(rows[-1]))
     guessed = replace(
         options,
         decimal=decimal,
@@ -67,38 +71,14 @@ def assemble(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, ReadOption
     return data, guessed, notes + remarks
 
 
-def _aligned_header(grid: Grid, layout: Layout, spaced: bool) -> tuple[list[Row], list[str]]:
-    """The header's rows, moved over their columns where a program is known to shift them."""
-    header = grid.rows(range(layout.top, layout.start))
-    if grid.fields is None or len(header) != 1:
-        return header, []
-    (row,), fields = header, grid.fields[layout.top]
-    if fields == layout.width + 1 and row[0] == "#" and row[fields - 1]:  # NumPy's savetxt
-        return [(*row[1:], "")], []
-    mismatch = (
-        f"The header in line {grid.lines[layout.top]} has {counted(fields, 'name')}, but the rows "
-        f"have {layout.width} fields."
-    )
-    refusal = InputError(
-        f"{mismatch} Name every column, put quotes round names and values that hold the "
-        "separator, or skip that line (--skip-rows)."
-    )
-    if any(row[layout.width :]):
-        if spaced:
-            raise refusal
-        return header, [f"{mismatch} Check that the names stand over the right columns."]
-    body = [cells[layout.start : layout.stop] for cells in grid.columns[: layout.width]]
-    extra = sum(pc.any(pc.not_equal(cells, "")).as_py() for cells in body[fields:])
-    if not extra:
-        return header, []
-    labels = body[0][:1000].to_pylist()
-    is_label = len(set(labels)) == len(labels) and (
-        0 not in layout.numeric or all(map(str.isdigit, labels))
-    )
-    if fields == layout.width - 1 and is_label:  # R's write.table
-        note = "The header is one name short, so the first column is taken as the rows' labels."
-        return [("", *row[:-1])], [note]
-    raise refusal
+def _ends_in_sums(data: pd.DataFrame) -> bool:
+    """Whether the last row is a total without a label, in two columns or more."""
+    matches = 0
+    for _, cells in data.iloc[:, :20].select_dtypes(float).items():
+        with np.errstate(all="ignore"):
+            last, total = cells.iloc[-1], np.nansum(cells.to_numpy()[:-1])
+            matches += bool(abs(last - total) < 1e-4 * abs(last) and cells.iloc[:-1].nunique() > 10)
+    return matches >= 2
 
 
 def _names(
@@ -107,7 +87,7 @@ def _names(
     if not header:
         names = [f"X{position + 1}" for position in range(len(places))]
         return names, [
-            f"The file has no header, so its columns are called X1 to {names[-1]}. If the first "
+            "The file has no header, so its columns are called X1, X2 and so on. If the first "
             "row does hold names, say so (--header-rows 1)."
         ]
     given, source = header_names(header, places)
@@ -115,7 +95,10 @@ def _names(
     lines = grid.lines[layout.top : layout.start]
     if len(header) > 1:
         how = "joined" if source is None else f"those of row {lines[source]}"
-        notes.append(f"The header fills {row_numbers(lines)}, and the names are {how}.")
+        notes.append(
+            f"The header fills {row_numbers(lines)}, and the names are {how} (--skip-rows and "
+            "--header-rows choose otherwise)."
+        )
     elif sum(map(numbers.is_number, given)) > len(given) / 2:
         notes.append(
             f"Row {lines[0]} is mostly numbers but was read as the header. If it is data, say so "

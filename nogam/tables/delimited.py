@@ -7,6 +7,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -21,7 +22,10 @@ from nogam.tables.numbers import PADDING, as_mask, is_number, is_quantity
 
 _CANDIDATES = "\t;|, "  # the rarer in ordinary text, the earlier
 _GLUED = re.compile(r"[-+0-9.,]+([ \t;|]+[-+0-9.,]+)+")
+_LINE_END = re.compile(rb"\r\n?|\n")
+_LINE_COUNT = ((b"\n", 1), (b"\r", 1), (b"\r\n", -1))
 _CELLS_AT_ONCE = 200_000
+_BYTES_AT_ONCE = 1 << 22
 
 
 def guess_separator(content: bytes, skip_rows: int = 0) -> str:
@@ -50,7 +54,7 @@ def guess_separator(content: bytes, skip_rows: int = 0) -> str:
         if share > 0.25:
             scores[separator] = share**2 * max(0.02, sum(worth) / len(worth))
     best = max(scores.values(), default=0)
-    return next((separator for separator, score in scores.items() if score >= 0.55 * best), ",")
+    return next((separator for separator, score in scores.items() if score >= 0.6 * best), ",")
 
 
 def split(content: bytes, separator: str) -> Grid:
@@ -58,8 +62,7 @@ def split(content: bytes, separator: str) -> Grid:
     blocks: list[list[pa.Array]] = []
     lines, fields = [], []
     rows = width = 0
-    for numbers, records in _blocks(content, separator):
-        nested = pa.array(records, pa.list_(pa.string()))
+    for numbers, nested in _blocks(content, separator):
         cells = pc.utf8_trim(nested.values, PADDING)
         offsets = nested.offsets.to_numpy()
         filled = np.logical_or.reduceat(as_mask(pc.not_equal(cells, "")), offsets[:-1])
@@ -72,7 +75,7 @@ def split(content: bytes, separator: str) -> Grid:
                 for place in range(counts.max(initial=0))
             ]
         )
-        lines.append(np.array(numbers)[filled])
+        lines.append(numbers[filled])
         fields.append(counts)
     if not rows:
         raise InputError("The file holds only empty lines. Save or export it again.")
@@ -84,6 +87,17 @@ def split(content: bytes, separator: str) -> Grid:
         ]
         columns.append(pa.concat_arrays(parts))
     return Grid(columns, np.concatenate(lines), np.concatenate(fields))
+
+
+def split_again(grid: Grid) -> Grid | None:
+    """A table whose every line sits in one cell, as when a spreadsheet opened it unsplit."""
+    if len(grid.columns) > 1 or not re.search("[,;\t|]", grid.columns[0][0].as_py()):
+        return None
+    content = "\n".join(grid.columns[0].to_pylist()).encode()
+    if content.count(b"\n") >= len(grid) or is_number(grid.columns[0][-1].as_py()):
+        return None
+    inner = split(content, guess_separator(content))
+    return replace(inner, lines=grid.lines[inner.lines - 1]) if len(inner.columns) > 1 else None
 
 
 def _text(content: bytes) -> io.TextIOWrapper:
@@ -102,7 +116,30 @@ def _reader(lines: Iterable[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _blocks(content: bytes, separator: str) -> Iterator[tuple[list[int], list[list[str]]]]:
+def _blocks(content: bytes, separator: str) -> Iterator[tuple[np.ndarray, pa.ListArray]]:
+    """Line numbers and fields. Past the last quote a plain split will do, and is far quicker."""
+
+    def end_of_line(position: int) -> int:
+        found = _LINE_END.search(content, position)
+        return found.end() if found else len(content)
+
+    start = end_of_line(content.rindex(b'"')) if b'"' in content else 0
+    for numbers, records in _quoted_blocks(content[:start], separator):
+        yield np.array(numbers), pa.array(records, pa.list_(pa.string()))
+    done = sum(sign * content.count(end, 0, start) for end, sign in _LINE_COUNT)
+    while start < len(content):
+        stop = end_of_line(start + _BYTES_AT_ONCE)
+        text = content[start:stop].replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        lines = pc.split_pattern(pa.array([text.removesuffix(b"\n")], pa.string()), "\n").values
+        if separator == " ":
+            nested = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
+        else:
+            nested = pc.split_pattern(lines, separator)
+        yield done + 1 + np.arange(len(lines)), nested
+        start, done = stop, done + len(lines)
+
+
+def _quoted_blocks(content: bytes, separator: str) -> Iterator[tuple[list[int], list[list[str]]]]:
     reader = _reader(_text(content), separator)
     numbers: list[int] = []
     records: list[list[str]] = []

@@ -93,8 +93,7 @@ def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, li
 
 def text_series(cells: pa.Array) -> pd.Series:
     """Trimmed texts with their accents composed, and null where they say "missing"."""
-    if not pc.all(pc.string_is_ascii(cells)).as_py():
-        cells = pa.array([unicodedata.normalize("NFC", c) for c in cells.to_pylist()], cells.type)
+    cells = numbers.retyped(cells, lambda cell: unicodedata.normalize("NFC", cell))
     cells = pc.if_else(numbers.among(cells, numbers.MISSING_TEXT), None, cells)
     return cells.to_pandas()
 

@@ -141,6 +141,7 @@ def _find_header(
         return top, top + 1
     above = [at for at in range(start) if names(at)]
     above = [at for at in above if fits(at)] or above
+    above = [at for at in above if len({head[at][place] for place in body.numeric}) > 1] or above
     if _numbered_header(head[start:], body, bool(above)):
         return start, start + 1
     if not above:  # a header with many gaps, or with names that are mostly numbers
@@ -149,6 +150,8 @@ def _find_header(
             for at in range(max(start - 1, 0), start)
             if body.tally(head[at])[1] and len(body.filled(head[at])) > 1 and adjoins(at)
         ]
+    if above and head[above[-1]][0].split(" ")[0] == "#" and not fits(above[-1]):
+        above = []  # a comment, not commented names
     if not above:
         while start and fits(start - 1) and not body.tally(head[start - 1])[1]:
             if not body.tally(head[start - 1])[0] and len(body.filled(head[start - 1])) < 2:
@@ -174,7 +177,7 @@ def _is_units(row: Row, body: _Body) -> bool:
 def _is_upper_header(row: Row, body: _Body) -> bool:
     """Names or groups of names, as opposed to a title or a "key, value" line."""
     filled = body.filled(row)
-    if not filled or row[0].startswith("# ") or any(cell.endswith(":") for cell in row):
+    if not filled or row[0].split(" ")[0] == "#" or any(cell.endswith(":") for cell in row):
         return False
     packed_left = filled == list(range(len(filled)))
     return not packed_left or len(filled) == len(body.live) > 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -38,14 +39,16 @@ def _digits(decimal: str) -> str:
 
 
 def _written(digits: str, unit: str = _SIGN) -> str:
+    """The quotes are a spreadsheet's ways to keep a number as text."""
     return (
-        rf"'?(?P<before>[-+(]? ?(?:{_SIGN} ?)?[-+(]?)(?P<digits>{digits}|(?i:inf(?:inity)?|∞))"
-        rf"(?P<after>\)? ?(?:{unit})?[-)]?)"
+        rf"(?:'|=\")?(?P<before>[-+(]? ?(?:{_SIGN} ?)?[-+(]?)"
+        rf"(?P<digits>{digits}|(?i:inf(?:inity)?|∞))(?P<after>\)? ?(?:{unit})?[-)]?)['\"]?"
     )
 
 
 _ANY_NUMBER = _written(f"{_digits('.')}|{_digits(',')}")
 _IS_NUMBER = re.compile(_ANY_NUMBER)
+_PLAINLY_POINT = re.compile(r"(?<!\S)-?(?:0\.\d+|\d+\.(?:\d\d?|\d{4,}))(?!\S)")
 _EITHER_WAY = r"^[^0-9.,]*[1-9][0-9]{0,2}[.,][0-9]{3}[^0-9.,]*$"
 
 
@@ -85,15 +88,25 @@ def as_mask(flags: pa.Array) -> Mask:
 
 def among(cells: pa.Array, words: frozenset[str]) -> Mask:
     """Which cells are one of the lower-case `words`, in any case."""
-    return as_mask(pc.is_in(pc.utf8_lower(cells), pa.array(sorted(words), cells.type)))
+    return as_mask(pc.is_in(pc.utf8_lower(cells), _word_set(words, cells.type)))
+
+
+@lru_cache(maxsize=16)
+def _word_set(words: frozenset[str], kind: pa.DataType) -> pa.Array:
+    return pa.array(sorted(words), kind)
 
 
 def decimal_evidence(cells: pa.Array) -> tuple[str | None, str | None]:
     """The decimal mark that a column proves, or else a cell that could be read either way."""
+    head = " ".join(cells[:40].to_pylist())
+    if "," not in head and len(_PLAINLY_POINT.findall(head)) > 5:
+        return ".", None  # spares a wide table the patterns below, which are slow to compile
     doubtful = None
     for part in (cells[:200], cells):
         marked = pc.or_(pc.match_substring(part, "."), pc.match_substring(part, ","))
         part = _typed(part.filter(marked))
+        if not len(part):
+            continue
         either = pc.match_substring_regex(part, _EITHER_WAY)
         clear = part.filter(pc.invert(either))[:2000]
         point, comma = (
@@ -108,7 +121,7 @@ def decimal_evidence(cells: pa.Array) -> tuple[str | None, str | None]:
 
 def looks_numeric(cells: pa.Array) -> bool:
     """A quick look, which spares the columns of text a full parse."""
-    sample = [cell for cell in spread(cells, 60) if cell.lower() not in MISSING]
+    sample = [cell for cell in spread(cells, 25) if cell.lower() not in MISSING]
     return sum(map(is_quantity, sample)) >= 0.3 * len(sample)
 
 
@@ -121,17 +134,15 @@ def parse_numbers(cells: pa.Array, decimal: str, known: Array | None = None) -> 
     found.gaps = sorted(set(pc.unique(cells.filter(gaps)).to_pylist()) - {""})
     todo = np.flatnonzero(open_ & ~gaps)
     rest = cells if len(todo) == len(cells) else cells.take(todo)
-    plain = rest
-    if decimal == ",":  # "!" makes a cell with a point fail here, and go the long way
-        plain = pc.replace_substring(pc.replace_substring(rest, ".", "!"), ",", ".")
-    try:
-        values[todo] = pc.cast(plain, pa.float64()).to_numpy()
-    except pa.ArrowInvalid:
-        simple = as_mask(pc.match_substring_regex(plain, r"^-?[0-9]+(\.[0-9]+)?([eE]-?[0-9]+)?$"))
-        values[todo[simple]] = pc.cast(plain.filter(simple), pa.float64()).to_numpy()
-        todo = todo[~simple]
-        _parse_dressed(_typed(rest.filter(~simple)), decimal, todo, found)
+    plain = _as_floats(rest, decimal)
+    if plain is None:
+        bare = as_mask(pc.match_substring_regex(rest, f"^-?{_digits(decimal)}$"))
+        values[todo[bare]] = _ungrouped(rest.filter(bare), decimal, found)
+        todo = todo[~bare]
+        _parse_dressed(_typed(rest.filter(~bare)), decimal, todo, found)
         found.strays = todo[np.isnan(values[todo])].tolist()
+    else:
+        values[todo] = plain
     numbers = values[~np.isnan(values)]
     if len(found.strays) >= max(len(numbers), 1) or not len(numbers):
         return None
@@ -140,10 +151,40 @@ def parse_numbers(cells: pa.Array, decimal: str, known: Array | None = None) -> 
     return found
 
 
+def _as_floats(cells: pa.Array, decimal: str) -> Array | None:
+    """The quick way, for a column of plain numbers. Failing is slow, so a few are tried first."""
+    try:
+        for part in (cells[:200], cells):
+            if decimal == ",":  # "!" makes a cell with a point fail
+                part = pc.replace_substring(pc.replace_substring(part, ".", "!"), ",", ".")
+            floats = pc.cast(part, pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    return floats.to_numpy()
+
+
+def _ungrouped(digits: pa.Array, decimal: str, found: Numbers) -> Array:
+    """Cells that match `_digits`, as floats."""
+    bare = digits
+    for group in ", '" if decimal == "." else ". '":
+        bare = pc.replace_substring(bare, group, "")
+    found.grouped |= not bare.equals(digits)
+    for old, new in ((",", "."), ("D", "e"), ("∞", "inf")):
+        bare = pc.replace_substring(bare, old, new)
+    return pc.cast(bare, pa.float64()).to_numpy()
+
+
 def _typed(cells: pa.Array) -> pa.Array:
+    return retyped(cells, lambda cell: cell.translate(_TYPED))
+
+
+def retyped(cells: pa.Array, change: Callable[[str], str]) -> pa.Array:
+    """`change` on each distinct text, unless all are ASCII, which it must leave alone."""
     if pc.all(pc.string_is_ascii(cells)).as_py() is not False:
         return cells
-    return pa.array([cell.translate(_TYPED) for cell in cells.to_pylist()], cells.type)
+    packed = pc.dictionary_encode(cells)
+    changed = pa.array(list(map(change, packed.dictionary.to_pylist())), cells.type)
+    return changed.take(packed.indices)
 
 
 def _parse_dressed(cells: pa.Array, decimal: str, places: np.ndarray, found: Numbers) -> None:
@@ -157,22 +198,15 @@ def _parse_dressed(cells: pa.Array, decimal: str, places: np.ndarray, found: Num
     parts = pc.extract_regex(cells, f"^{_written(_digits(decimal), unit)}$")
     matched = as_mask(parts.is_valid())
     before, digits, after = parts.filter(matched).flatten()
-    dress = pc.dictionary_encode(pc.binary_join_element_wise(before, after, _like(" ", before)))
+    space = pa.scalar(" ", before.type)
+    dress = pc.dictionary_encode(pc.binary_join_element_wise(before, after, space))
     forms = dress.dictionary.to_pylist()
     form_of = dress.indices.to_numpy()
     factor = np.array([_factor(form) for form in forms])[form_of]
-    bare = pc.replace_substring_regex(digits, "[, ']" if decimal == "." else "[. ']", "")
-    found.grouped = bool(as_mask(pc.not_equal(bare, digits)).any())
-    for old, new in ((",", "."), ("D", "e"), ("∞", "inf")):
-        bare = pc.replace_substring(bare, old, new)
-    found.values[places[matched]] = factor * pc.cast(bare, pa.float64()).to_numpy()
+    found.values[places[matched]] = factor * _ungrouped(digits, decimal, found)
     signs = [re.sub(r"[-+() ]", "", form) for form in forms]
     found.signs = sorted(set(signs) - {""})
     found.unsigned = int(numbers + np.array([not sign for sign in signs])[form_of].sum())
-
-
-def _like(text: str, cells: pa.Array) -> pa.Scalar:
-    return pa.scalar(text, cells.type)
 
 
 def _factor(dress: str) -> float:

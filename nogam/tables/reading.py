@@ -10,7 +10,7 @@ import pandas as pd
 from nogam.errors import InputError
 from nogam.tables.assembly import assemble
 from nogam.tables.decoding import to_utf8
-from nogam.tables.delimited import guess_separator, split
+from nogam.tables.delimited import guess_separator, split, split_again
 from nogam.tables.options import NOTES, ReadOptions
 from nogam.tables.sources import Source, read_bytes
 from nogam.tables.workbooks import read_sheet
@@ -112,6 +112,9 @@ def load_table(source: Source, options: ReadOptions | None = None) -> Table:
             grid, kind = split(content, separator), "text"
             used = replace(given, sheet=None, encoding=encoding, separator=separator)
         del content
+        if given.separator is None and (inner := split_again(grid)) is not None:
+            grid = inner
+            notes.append("Each row was held in a single cell, and was split into columns.")
         data, used, remarks = assemble(grid, used)
         notes += remarks
     idle = [

@@ -66,7 +66,8 @@ def data_rows(
                 f"Too few fields in {row_numbers(lines[short])}: the last ones were read as "
                 "missing." + " The file may be cut off." * bool(short[-1])
             )
-    _refuse_second_table(grid, layout, keep & (wordy >= max(2, min(len(layout.numeric), 8))))
+    all_words = wordy >= max(2, min(len(layout.numeric), 8))
+    _refuse_second_table(grid, layout, header, keep & all_words)
     return layout.start + np.flatnonzero(keep), notes
 
 
@@ -101,12 +102,15 @@ def _wordy(columns: list[pa.Array], numeric: list[int]) -> np.ndarray:
     return count
 
 
-def _refuse_second_table(grid: Grid, layout: Layout, suspects: Mask) -> None:
+def _refuse_second_table(grid: Grid, layout: Layout, header: list[Row], suspects: Mask) -> None:
+    """A row of different words is a header if it repeats a name or follows an empty line."""
+    names = {cell for row in header for cell in row if cell}
     positions = layout.start + np.flatnonzero(suspects)[:100]
     for position, row in zip(positions, grid.rows(positions), strict=True):
         cells = [row[place] for place in layout.numeric]
-        if len(set(cells)) == len(cells) and position < layout.stop - 1:
-            line = grid.lines[position]
+        line, earlier = grid.lines[position], grid.lines[max(position - 2, layout.start)]
+        set_apart = line - earlier > 2 or not names.isdisjoint(cells)
+        if set_apart and len(set(cells)) == len(cells) and not any(map(is_number, cells)):
             raise InputError(
                 f"Row {line} looks like the header of a second table, beginning with "
                 f"{quoted(cells[0])}. Remove that row, or choose the table above it (--skip-footer "

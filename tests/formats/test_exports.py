@@ -44,13 +44,13 @@ def test_the_python_lines_of_an_example_need_no_file():
 
 def test_the_svg_holds_each_name_as_text_and_each_edge_with_its_marks(graph):
     root = ElementTree.fromstring(graph_svg(graph))
-    titles = [title.text for title in root.findall(".//{*}title")]
-    assert titles == [*(f"{a} → {b}" for a, b in graph.edges), *NAMES]
+    groups = {group.findtext("{*}title"): group for group in root.findall("{*}g")}
+    assert set(groups) == {*(f"{a} → {b}" for a, b in graph.edges), *NAMES}
     texts = [text.text for text in root.findall(".//{*}text")]
     assert "<b>R&amp;D</b>" in texts and "direction undecided" in texts
     assert texts.count("50%") == len(graph.edges)
-    dashed = ["stroke-dasharray" in line.attrib for line in root.findall("{*}g/{*}polyline")]
-    assert dashed == [True] + [False] * 8
+    dashed = [title for title, group in groups.items() if group.findall("*[@stroke-dasharray]")]
+    assert dashed == [f"{NAMES[0]} → {NAMES[1]}"]
 
 
 def test_the_png_draws_the_names():

@@ -55,6 +55,7 @@ def test_graphviz_draws_the_names_as_they_are(graph):
     assert [edge.get("style") == "dashed" for edge in drawn["edges"]] == [True] + [False] * 9
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # pydot's own use of pyparsing
 def test_dagitty_text_is_dot_under_another_keyword(graph):
     text = write_graph(graph, "dagitty")
     assert text.startswith("dag {\n")
@@ -98,9 +99,10 @@ def test_every_format_comes_back(graph, key):
         "a,b,c\n0,0.7,0\n0,0,-2\n0,0,0\n",
         "0,1,0\n0,0,1\n0,0,0\n",
         ",c,b,a\na,0,1,0\nb,1,0,0\nc,0,0,0\n",
-        '// a note\nstrict digraph "G" { rankdir=LR; node [x="]"]\nsubgraph s { a } a:n -> {b} -> c }',
+        '// a note\nstrict digraph "G" { rankdir=LR; node [x="]"]\n'
+        "subgraph s { a } a:n -> {b} -> c }",
         'dag {\nbb="0,0,1,1"\na [exposure,pos="1,2"]\na -> b\nc <- b [pos="0,1"]\n}',
-        "Graph Nodes:\na,b,c\nGraph Edges:\n1. a --> b dd nl\n2. c <-- b\n\nGraph Attributes:\nBIC: 1",
+        "Graph Nodes:\na,b,c\nGraph Edges:\n1. a --> b dd nl\n2. c <-- b\n\nGraph Attributes:\n1",
     ],
 )
 def test_graphs_as_others_write_them(text):

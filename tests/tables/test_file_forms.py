@@ -45,6 +45,7 @@ LAYOUTS = {
     "trailing separator in the data": ([NAMES, *([*row, ""] for row in BODY)], None),
     "footnotes": ([*ROWS, [], ["* estimated"], ["Source", "survey of 2020"]], "63 and 64 below"),
     "total": ([*ROWS, ["Total", 1e5, 30.5]], "row 62 below"),
+    "bare total": ([*ROWS, TABLE.sum().round(4).tolist()], "row 62: the sums"),
     "remark": ([*ROWS[:30], ["sensor replaced"], *ROWS[30:]], "row 31"),
     "padded names": ([[f" {name}\xa0" for name in NAMES], *BODY], None),
     "decomposed accent": ([["tempe\u0301rature", *NAMES[1:]], *BODY], None),
@@ -61,6 +62,7 @@ LAYOUTS = {
     "brackets": (written(lambda x: f"({-x})" if x < 0 else str(x)), None),
     "trailing minus": (written(lambda x: f"{-x}-" if x < 0 else f"+{x}"), None),
     "typographic minus": (written(lambda x: str(x).replace("-", "\u2212")), None),
+    "kept as text": (written("'{}".format), None),
     "exponents": (written("{:.6E}".format), None),
     "padded numbers": (written("  {} ".format), None),
 }
@@ -82,6 +84,12 @@ TEXTS = {
     "spaces and a title": b"Results of trial 7\n\n" + as_lines(ROWS) + b"Source: a survey, 2020\n",
     "tabs and decimal commas": as_lines(COMMAS, "\t"),
     "NumPy": b"# " + as_lines(ROWS),
+    "NumPy with a remark": b"# run 5\n# " + as_lines(ROWS),
+    "spaces and some units": as_lines([NAMES, ["°C", "l/s"], *BODY]),
+    "uneven tabs": as_lines(
+        [(a, "\t" * (at % 2) + str(b), c) for at, (a, b, c) in enumerate(ROWS)], "\t"
+    ),
+    "single quotes": as_csv(ROWS, quotechar="'", quoting=csv.QUOTE_ALL),
     "R": as_lines([NAMES, *([f'"{at + 1}"', *row] for at, row in enumerate(BODY))]),
     "pandas": TABLE.to_csv().encode(),
 }
@@ -117,6 +125,12 @@ def test_each_format_is_told_by_its_content(tmp_path):
         table = load_table(tmp_path / "data.csv")
         assert (table.format, table.notes) == (kind, [])
         pd.testing.assert_frame_equal(table.data, TABLE)
+
+
+@pytest.mark.parametrize("save", [as_csv, as_xlsx])
+def test_rows_that_a_spreadsheet_left_in_one_cell_are_split(save):
+    table = load_table(save([[",".join(map(str, row))] for row in ROWS]))
+    assert table.data.equals(TABLE) and "split into columns" in table.notes[0]
 
 
 def test_an_open_file_can_be_read_twice_in_either_mode():
@@ -187,6 +201,11 @@ def test_a_stray_word_is_named_with_its_row(at):
     assert f"'broken' in row {at + 4}" in table.notes[-1]
 
 
+def test_a_whole_row_of_stray_words_is_no_header():
+    rows = [NAMES, [1, "", ""], ["off"] * 3, *BODY[:30], ["ask", "the", "lab"], *BODY[30:]]
+    pd.testing.assert_frame_equal(read_table(as_csv(rows)).dropna(ignore_index=True), TABLE)
+
+
 def test_an_ambiguous_number_is_pointed_out_and_can_be_overridden():
     rows = [["a", "b"], *([f"{n % 9 + 1},{200 + n}", n * n] for n in range(40))]
     for separator, guess, other, value in ((",", 1200, ",", 1.2), (";", 1.2, ".", 1200)):
@@ -217,6 +236,15 @@ def test_text_with_separators_and_line_breaks_stays_in_its_cell():
     assert table.data["remark"].tolist() == remarks and table.notes == []
 
 
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_long_file_keeps_its_rows_and_their_numbers(end):
+    body = [[f"{n}.5", "x" * 1000, n * n] for n in range(9000)]
+    body[7][1], body[8500][2] = "two,\nlines", "oops"
+    table = load_table(as_csv([["a", "b", "c"], *body], end=end))
+    assert table.data["a"].tolist() == [n + 0.5 for n in range(9000)]
+    assert "'oops' in row 8503" in table.notes[0]
+
+
 def test_a_line_with_an_extra_field_is_skipped_not_shifted():
     table = load_table(as_csv([*ROWS[:10], [1, 234.5, 6, 7], *ROWS[10:]]))
     pd.testing.assert_frame_equal(table.data, TABLE)
@@ -234,7 +262,7 @@ def test_a_last_line_that_is_cut_off_is_reported():
     ("content", "cause"),
     [
         (as_lines(COMMAS, ","), "3 names, but the rows have 6 fields"),
-        (as_lines([*ROWS[:9], ['"1', 2, 3], *ROWS[9:]], ","), "Line 10 opens a quote"),
+        (as_lines([*ROWS[:9], ['"1', 2, 3], *ROWS[9:], ['"end"']], ","), "Line 10 opens a quote"),
         (as_csv([*ROWS[:40], NAMES[::-1], *ROWS[40:]]), "Row 41 .* second table"),
         (as_lines([["a", "flow rate", "c"], *BODY]), "4 names, but the rows have 3 fields"),
         (as_csv([NAMES]), "no rows of data"),
