@@ -17,6 +17,7 @@ from nogam.pruning.cam import cam_prune
 from nogam.pruning.resit import resit_prune
 from nogam.pruning.strength import edge_strengths
 from nogam.result import Progress
+from nogam.wording import joined, quoted
 
 # The share of the progress bar that the order takes, when edges are to follow.
 _ORDER_SHARE = 0.6
@@ -63,8 +64,10 @@ def _ges(problem: Problem) -> Found:
     member[np.ix_(shuffle, shuffle)] = pdag_to_dag(pattern[np.ix_(shuffle, shuffle)].astype(int))
     graph = nx.DiGraph(member)
     undirected = [(cause, effect) for cause, effect in graph.edges if pattern[effect, cause]]
-    pairs = ", ".join(f"'{problem.names[a]}' and '{problem.names[b]}'" for a, b in undirected)
-    note = f"GES cannot direct the edges between {pairs}. The seed chose their directions."
+    pairs = joined(
+        f"{quoted(problem.names[a])} to {quoted(problem.names[b])}" for a, b in undirected
+    )
+    note = f"These edges fit as well the other way round, so the seed chose: {pairs}."
     return Found(
         list(nx.topological_sort(graph)),
         edge_strengths(problem.values, graph.edges),

@@ -95,7 +95,7 @@ def test_ges_marks_the_edges_that_it_cannot_direct(straight):
         result = discover(straight, "ges", seed=seed)
         [undecided] = [(a, b) for a, b, mark in result.graph.edges(data="undecided") if mark]
         assert set(result.graph.edges) == {("a", "c"), ("b", "c"), undecided}
-        assert "GES cannot direct" in result.notes[-1]
+        assert "fit as well the other way round" in result.notes[-1]
         chosen.add(undecided)
     assert chosen == {("d", "e"), ("e", "d")}
 

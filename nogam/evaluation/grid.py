@@ -1,0 +1,130 @@
+"""The runs of a benchmark: which method, on which data."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+
+import networkx as nx
+
+from nogam.errors import InputError, check_choice, check_whole
+from nogam.evaluation.contenders import TITLES, WITHOUT_ORDER
+from nogam.simulation import GRAPHS, MECHANISMS, NOISES, UNITS
+from nogam.tables import Prepared
+
+# No method was tuned on a seed from here up.
+FIRST_SEED = 100
+_FEWEST_ROWS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """A table and its true graph."""
+
+    table: Prepared
+    truth: nx.DiGraph
+
+    def fingerprint(self) -> str:
+        """Changes with the values and the edges, so that a changed file is run afresh."""
+        digest = hashlib.sha256(self.table.data.to_numpy().astype("<f8").tobytes())
+        digest.update(repr((list(self.table.data.columns), sorted(self.truth.edges))).encode())
+        return digest.hexdigest()[:8]
+
+
+@dataclass(frozen=True)
+class Run:
+    """One method on one data set. `density` is edges a node; `prune` False scores the order alone.
+
+    A run on a `known` table names it in `data`, and leaves the simulator's settings blank.
+    """
+
+    data: str
+    graph: str
+    nodes: int
+    density: float
+    mechanism: str
+    noise: str
+    rows: int
+    units: str
+    seed: int
+    method: str
+    prune: bool
+    known: Known | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def edges(self) -> int:
+        """The number of true edges."""
+        return round(self.density * self.nodes)
+
+
+def seed_range(count: int, first: int = FIRST_SEED) -> range:
+    """`count` seeds from `first` up."""
+    check_whole("seeds", count, least=1)
+    check_whole("the first seed", first, least=0)
+    return range(first, first + count)
+
+
+def simulated_grid(
+    methods: Sequence[str],
+    seeds: Iterable[int],
+    *,
+    graph: Sequence[str] = ("er",),
+    nodes: Sequence[int] = (10,),
+    density: Sequence[float] = (1,),
+    mechanism: Sequence[str] = ("gp",),
+    noise: Sequence[str] = ("normal",),
+    rows: Sequence[int] = (1000,),
+    units: Sequence[str] = ("raw",),
+    prune: bool = True,
+) -> list[Run]:
+    """Every combination, a seed at a time, so that a benchmark cut short is still balanced.
+
+    >>> len(simulated_grid(["robust", "cam"], range(3), density=[1, 4]))
+    12
+    """
+    _check_methods(methods, prune)
+    for name, values, choices in (
+        ("graph", graph, GRAPHS),
+        ("mechanism", mechanism, MECHANISMS),
+        ("noise", noise, NOISES),
+        ("units", units, UNITS),
+    ):
+        for value in values:
+            check_choice(name, value, choices)
+    for count in rows:
+        check_whole("rows", count, least=_FEWEST_ROWS)
+    for size, per_node in product(nodes, density):
+        check_whole("nodes", size, least=2)
+        if not 0 <= per_node <= (size - 1) / 2:
+            raise InputError(
+                f"{size} nodes have room for 0 to {(size - 1) / 2:g} edges a node, not "
+                f"{per_node:g}. Change the density, or the number of nodes."
+            )
+    cases = product(seeds, graph, nodes, density, mechanism, noise, rows, units, methods)
+    runs = (
+        Run("simulated", kind, size, float(per_node), link, family, count, unit, seed, name, prune)
+        for seed, kind, size, per_node, link, family, count, unit, name in cases
+    )
+    return list(dict.fromkeys(runs))
+
+
+def known_grid(
+    methods: Sequence[str], seeds: Iterable[int], label: str, known: Known, *, prune: bool = True
+) -> list[Run]:
+    """Each method on one table. The seeds reach only the methods' own random choices."""
+    _check_methods(methods, prune)
+    rows, nodes = known.table.data.shape
+    density = round(known.truth.number_of_edges() / nodes, 4)
+    return [
+        Run(label, "", nodes, density, "", "", rows, "", seed, method, prune, known)
+        for seed, method in product(seeds, dict.fromkeys(methods))
+    ]
+
+
+def _check_methods(methods: Sequence[str], prune: bool) -> None:
+    for method in methods:
+        check_choice("method", method, TITLES)
+        if not prune and method in WITHOUT_ORDER:
+            raise InputError(f"'{method}' has no order to score. Leave it out, or score graphs.")

@@ -1,0 +1,184 @@
+"""Named benchmarks, and the results of them that ship with the package."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nogam.datasets import load_example
+from nogam.evaluation import records
+from nogam.evaluation.baselines import NAIVE_ORDERS
+from nogam.evaluation.contenders import BASELINES, METHODS
+from nogam.evaluation.grid import Known, Run, known_grid, seed_range, simulated_grid
+from nogam.tables import prepare
+
+STORED = Path(__file__).with_name("stored")
+STORED_ON = "a two-core AMD EPYC machine"
+
+# Given how many seeds a part of a preset has by default, the seeds to run it on.
+Seeds = Callable[[int], Sequence[int]]
+
+_PAPER_METHODS = ("robust", "paper", "score", "cam", "ges")
+_PAPER_NOISES = ("beta", "exponential", "gamma", "normal", "gumbel", "laplace")
+_SEEDS_BY_NODES = {10: 10, 20: 3}
+_EVERYONE = (*(name for name in METHODS if name != "paper-lasso"), *BASELINES)
+# A family a seed: each one comes up in ten seeds, and one case in five is Gaussian.
+_ROTATION = (
+    *("normal", "beta", "exponential", "gamma", "gumbel"),
+    *("normal", "laplace", "uniform", "student", "mixed"),
+)
+_MODELS = (("gp", 1), ("gp", 4), ("neural", 1), ("neural", 2), ("additive", 2), ("linear", 2))
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A named benchmark.
+
+    Attributes:
+        pooled: the settings that its summary takes together.
+        published: the metrics that the paper gives for the same experiment.
+        metric: the one to show first.
+    """
+
+    title: str
+    description: str
+    build: Callable[[Seeds], list[Run]] = field(repr=False)
+    pooled: tuple[str, ...] = ()
+    published: tuple[str, ...] = ()
+    metric: str = "shd"
+
+    def runs(self, seeds: Seeds = seed_range) -> list[Run]:
+        """Its runs, by default on its own seeds."""
+        return self.build(seeds)
+
+
+def _by_size(methods: Sequence[str], seeds: Seeds, **axes: Any) -> list[Run]:
+    return [
+        run
+        for nodes, count in _SEEDS_BY_NODES.items()
+        for run in simulated_grid(methods, seeds(count), nodes=[nodes], **axes)
+    ]
+
+
+def _rotating(
+    methods: Sequence[str], seeds: Sequence[int], models: Sequence[tuple[str, int]], **axes: Any
+) -> list[Run]:
+    return [
+        run
+        for seed in seeds
+        for mechanism, density in models
+        for run in simulated_grid(
+            methods,
+            [seed],
+            mechanism=[mechanism],
+            density=[density],
+            noise=[_ROTATION[seed % len(_ROTATION)]],
+            **axes,
+        )
+    ]
+
+
+def _paper(seeds: Seeds) -> list[Run]:
+    axes = {"graph": ("er", "sf"), "density": (1, 4), "noise": _PAPER_NOISES}
+    graphs = _by_size([*_PAPER_METHODS, "empty"], seeds, **axes)
+    return graphs + _by_size(list(NAIVE_ORDERS), seeds, prune=False, **axes)
+
+
+def _lasso(seeds: Seeds) -> list[Run]:
+    axes = {"density": [4], "noise": _PAPER_NOISES}
+    return _by_size(["paper"], seeds, **axes) + _by_size(["paper-lasso"], seeds, **axes)
+
+
+def _resit(seeds: Seeds) -> list[Run]:
+    methods = ["robust", "paper", "resit", "empty"]
+    return simulated_grid(methods, seeds(10), nodes=[4, 15], rows=[100, 500])
+
+
+def _timing(seeds: Seeds) -> list[Run]:
+    return _by_size(_PAPER_METHODS, seeds) + _by_size(["paper", "score", "cam"], seeds, prune=False)
+
+
+def _sachs(seeds: Seeds) -> list[Run]:
+    data, truth = load_example("sachs")
+    known = Known(prepare(data), truth)
+    seeded = ["robust", "ges", "random-order"]
+    fixed = [name for name in (*METHODS, *BASELINES) if name not in seeded]
+    return known_grid(seeded, seeds(5), "sachs", known) + known_grid(
+        fixed, seeds(1), "sachs", known
+    )
+
+
+PRESETS = {
+    "random-units": Preset(
+        "Random units",
+        "The same data as simulated, and with each column multiplied by a factor from 0.1 to 10. "
+        "Uploaded tables mix units in this way.",
+        lambda seeds: _rotating(_EVERYONE, seeds(10), _MODELS[:2], units=["raw", "random"]),
+        pooled=("noise",),
+    ),
+    "paper": Preset(
+        "The paper's graphs",
+        "Sparse and dense graphs, Erdős-Rényi and scale-free, under six noise families.",
+        _paper,
+        published=("shd", "sid", "d_top"),
+    ),
+    "mechanisms": Preset(
+        "Kinds of link",
+        "Every method on four kinds of link between cause and effect, across the noise families.",
+        lambda seeds: _rotating(_EVERYONE, seeds(10), _MODELS),
+        pooled=("noise",),
+    ),
+    "accuracy": Preset(
+        "Accuracy of the robust method",
+        "The robust method alone on the same kinds of link, with twice the seeds.",
+        lambda seeds: _rotating(["robust"], seeds(20), _MODELS),
+        pooled=("noise",),
+    ),
+    "resit": Preset(
+        "The paper's RESIT table", "Small samples with Gaussian noise.", _resit, published=("shd",)
+    ),
+    "lasso": Preset(
+        "The paper's Lasso table",
+        "The published method on dense graphs, with kernel ridge and with linear regressions.",
+        _lasso,
+        published=("d_top",),
+        metric="d_top",
+    ),
+    "timing": Preset(
+        "The paper's timing table",
+        "Time for the order alone and for the whole method, on sparse graphs.",
+        _timing,
+        published=("seconds",),
+        metric="seconds",
+    ),
+    "sachs": Preset(
+        "Sachs proteins",
+        "Real measurements, against a consensus graph.",
+        _sachs,
+        published=("shd", "sid", "d_top"),
+    ),
+    "quick": Preset(
+        "A quick look",
+        "Every method on three small tables, in a few seconds.",
+        lambda seeds: simulated_grid(
+            [*METHODS, *BASELINES], seeds(3), nodes=[5], noise=["gumbel"], rows=[300]
+        ),
+    ),
+}
+
+
+def stored_results(runs: Sequence[Run]) -> pd.DataFrame:
+    """The results of those of `runs` that ship with the package."""
+    stored = _stored()
+    keys = (records.key_of(records.describe(run)) for run in runs)
+    return records.as_frame(stored[key] for key in keys if key in stored)
+
+
+@cache
+def _stored() -> dict[tuple[str, ...], records.Record]:
+    return {records.key_of(each): each for each in records.read_records(STORED / "results.csv")}
