@@ -54,9 +54,10 @@ def error_bars(step: Step, rows: int) -> go.Figure:
         xaxis={
             "title": "Mean squared error" + ", log scale" * logarithmic,
             "type": "log" if logarithmic else "linear",
-            "range": [low - 0.5 * logarithmic, high + 0.6 * (high - low)],
+            "range": [low - 0.5 * logarithmic, high + 0.45 * (high - low)],
             "showgrid": False,
-            "exponentformat": "power",
+            "dtick": 1 if logarithmic else None,
+            "tickformat": ".3~g",
         },
         yaxis=_name_axis(names, rows),
         bargap=0.25,

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import networkx as nx
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from nogam.evaluation.metrics import Comparison
 from nogam.figures import style
@@ -24,7 +25,7 @@ from nogam.figures.layout import FONT_SIZE, Edge, Layout, layered_layout
 
 _QUIET = {"displayModeBar": False, "scrollZoom": False, "doubleClick": False}
 _LEAST_SCALE, _MOST_SCALE = 0.8, 1.25
-_WINDOW_HEIGHT = 520
+_WINDOW_HEIGHT, _PAGE_WIDTH = 520, 1100
 
 
 def show_chart(figure: go.Figure, key: str | None = None, alt: str | None = None) -> None:
@@ -49,6 +50,19 @@ def fitting_scale(layout: Layout, room: int) -> float:
     """The scale at which `layout` is at most `room` pixels wide, or as near as stays readable."""
     for_height = max(min(room, _WINDOW_HEIGHT) / layout.height, 0.9)
     return max(min(room / layout.width, for_height, _MOST_SCALE), _LEAST_SCALE)
+
+
+def graph_and_aside(
+    layout: Layout, room: int, zoom: float = 1.0
+) -> tuple[DeltaGenerator, DeltaGenerator, int]:
+    """Places for a graph and for what goes beside it, and the room that the graph gets.
+
+    A graph that cannot be read in `room` pixels takes the page's width, with the rest below.
+    """
+    if layout.width * fitting_scale(layout, room) * zoom > room + 1:
+        return st.container(), st.container(), _PAGE_WIDTH if zoom <= 1 else room
+    picture, aside = st.columns([room, _PAGE_WIDTH - room], gap="medium")
+    return picture, aside, room
 
 
 def show_graph(
@@ -114,7 +128,7 @@ def show_legend(
         for kind, (colour, dash) in VERDICTS.items():
             entries.append((colour, dash, f"{len(getattr(comparison, kind))} {kind}"))
     if any(undecided for *_, undecided in graph.edges(data="undecided")):
-        entries.append((style.GREY, UNDECIDED_DASH, "▷ direction undecided"))
+        entries.append((style.GREY, UNDECIDED_DASH, "hollow head: direction undecided"))
     items = [
         f"<span><i style='background: {_stripes(c, d)}'></i>{text}</span>" for c, d, text in entries
     ]

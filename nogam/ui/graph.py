@@ -13,13 +13,13 @@ from nogam.figures.graph import Pick, edge_verdicts
 from nogam.figures.layout import Edge
 from nogam.formats import read_graph
 from nogam.result import Result
-from nogam.ui.charts import fitting_scale, layout_of, show_graph, show_legend
+from nogam.ui.charts import fitting_scale, graph_and_aside, layout_of, show_graph, show_legend
 from nogam.ui.page import refuse, scroll_to
 from nogam.ui.state import Inputs, widget_key
 from nogam.ui.text import markdown_text
 from nogam.wording import counted, joined
 
-_HALF_PAGE, _WHOLE_PAGE = 600, 1100
+_HALF_PAGE = 600
 _METRICS = {
     "shd": ("Wrong edges (SHD)", "Reversed, extra and missed edges. 0 is best."),
     "sid": (
@@ -54,16 +54,13 @@ def graph_panel(result: Result, inputs: Inputs, slot: str) -> Edge | None:
         ):
             comparison = compare(result, truth)
     layout = layout_of(graph, comparison.missed if comparison else ())
-    scale = fitting_scale(layout, _HALF_PAGE) * zoom
-    wide = layout.width * scale > _HALF_PAGE + 1
-    picture, table = (st.container(), st.container()) if wide else st.columns([6, 5], gap="medium")
+    picture, table, room = graph_and_aside(layout, _HALF_PAGE, zoom)
     with picture:
-        room = _WHOLE_PAGE if wide and zoom <= 1 else _HALF_PAGE
         show_graph(graph, key, comparison=comparison, room=room, zoom=zoom, selectable=True)
         show_legend(graph, comparison, selected)
         st.caption(_selection_sentence(graph, selected))
     with table:
-        _edge_table(graph, comparison, selected, 350 if wide else layout.height * scale + 40)
+        _edge_table(graph, comparison, selected, layout.height * fitting_scale(layout, room) * zoom)
     edge = selected if isinstance(selected, tuple) and graph.has_edge(*selected) else None
     with picture:
         if edge not in (None, st.session_state.get(f"{key}-before")):
@@ -161,7 +158,7 @@ def _edge_table(
         table.sort_values("Strength", ascending=False).dropna(axis=1, how="all"),
         hide_index=True,
         placeholder="",
-        height=35 * min(len(rows), max(7, min(int(room) // 35, 20))) + 38,
+        height=35 * min(len(rows), max(8, min(int(room) // 35 + 1, 16))) + 38,
         column_config={
             "Strength": config.ProgressColumn(
                 min_value=0,

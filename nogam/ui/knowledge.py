@@ -42,6 +42,7 @@ def knowledge_step(bench: Workbench) -> Knowledge | None:
                 st.markdown(_summary(knowledge))
             except InputError as error:
                 refuse(error)
+                rules.markdown(f":red[{markdown_text(error)}]")  # in sight of a long editor too
         _files(bench, knowledge, [column.name for column in report.columns])
     return knowledge
 
@@ -74,7 +75,7 @@ def _summary(knowledge: Knowledge) -> str:
 def _tiers(draft: Draft, names: list[str]) -> None:
     st.markdown("**Tiers.** A later tier cannot cause an earlier one.")
     for level, tier in enumerate(draft.tiers):
-        with st.container(border=True, gap="xsmall"):
+        with st.container(gap=None):
             tier.members = st.multiselect(
                 f"Tier {level + 1}",
                 list(dict.fromkeys([*names, *tier.members])),

@@ -14,7 +14,7 @@ from nogam.figures import replay as figures
 from nogam.figures.layout import Edge
 from nogam.knowledge import constraints_from
 from nogam.result import Result, Step
-from nogam.ui.charts import layout_of, show_chart, show_graph
+from nogam.ui.charts import graph_and_aside, layout_of, show_chart, show_graph
 from nogam.ui.state import widget_key
 from nogam.ui.text import markdown_text
 from nogam.wording import counted, joined
@@ -227,11 +227,12 @@ def _pruning(result: Result, slot: str, reached: int) -> None:
         )
     so_far = result.graph.copy()
     so_far.remove_edges_from(result.graph.in_edges(result.order[reached + 1 :]))
-    arcs, picture = st.columns(2, gap="large")
+    layout = layout_of(result.graph)
+    picture, arcs, room = graph_and_aside(layout, 480)
     with arcs, st.container(width=460):
         figure = figures.pruning_figure(result.order, candidates, result.graph.edges, reached)
         show_chart(figure, f"{slot}-pruning", "The arrows kept, dropped and not yet tested")
         st.caption("Every arc runs downwards, from cause to effect.")
     with picture:
         st.caption("The arrows kept so far", text_alignment="center")
-        show_graph(so_far, f"{slot}-so-far", room=400, layout=layout_of(result.graph))
+        show_graph(so_far, f"{slot}-so-far", room=room, layout=layout)

@@ -8,7 +8,7 @@ from nogam.datasets import EXAMPLES
 from nogam.formats import Analysis
 from nogam.result import Result
 from nogam.ui import evidence as panels
-from nogam.ui.background import Job, running
+from nogam.ui.background import Job, finished, running
 from nogam.ui.graph import graph_panel, truth_metrics, truth_upload
 from nogam.ui.method import METHOD_LABELS
 from nogam.ui.page import show_notes
@@ -28,11 +28,11 @@ def outcome(slot: str, current: Inputs | None, *, own_table: bool = False) -> No
     With `own_table`, the table's notes stand higher up the page, and its truth can be uploaded.
     """
     with st.container(key=f"{slot}-outcome"):
+        shown = running(slot) or finished(slot) is not None
+        st.container(key="unseen-tall" if shown else "unseen-short").html("<hr>")  # for style.css
         job = watch_run(slot)
         if job is not None:
             _show_result(job, slot, current, own_table)
-        if job is not None or running(slot):
-            st.html('<div class="tall"></div>')
 
 
 def _show_result(job: Job, slot: str, current: Inputs | None, own_table: bool) -> None:
@@ -64,10 +64,8 @@ def _show_result(job: Job, slot: str, current: Inputs | None, own_table: bool) -
                 f"found. {remedy}",
                 icon=":material/history:",
             )
-    with st.container(key=f"{slot}-remarks", gap="xsmall"):
+    with st.container():
         panels.verdict(result, slot)
-        above = current.selection.report.notes if current and own_table else []
-        show_notes([note for note in result.notes if note not in above])
 
     graph, replay, checks, stability, what_if, takeaway = st.tabs(
         _TABS, key=f"{slot}-tab", on_change="rerun"
@@ -75,6 +73,8 @@ def _show_result(job: Job, slot: str, current: Inputs | None, own_table: bool) -
     if graph.open:
         with graph:
             edge = graph_panel(evidence.mark(result), inputs, slot)
+            above = current.selection.report.notes if current and own_table else []
+            show_notes([note for note in result.notes if note not in above])
             panels.edge_panel(result, slot, edge)
             if source.truth is not None:
                 truth_metrics(result, source.truth)

@@ -47,6 +47,8 @@ def run_step(
         key=f"{slot}-run",
         disabled=not ready,
     )
+    if not ready:
+        button.caption("First mend what is marked in red.", text_alignment="center")
     if (pressed or go) and ready and inputs is not None:
         table = inputs.selection.prepared
         background.start(

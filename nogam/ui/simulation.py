@@ -12,7 +12,7 @@ from nogam.formats import write_graph, write_table
 from nogam.simulation import NOISES, simulate
 from nogam.tables import ReadOptions, Table
 from nogam.tables.limits import MIN_ROWS
-from nogam.ui.charts import show_chart, show_graph
+from nogam.ui.charts import graph_and_aside, layout_of, show_chart, show_graph
 from nogam.ui.method import METHOD_SETTINGS
 from nogam.ui.settings import Setting, follow_link, link
 from nogam.ui.state import Selection, Source
@@ -93,10 +93,10 @@ def truth_step(source: Source, selection: Selection) -> None:
     """The true graph beside the data, with both to download and a link to hand out."""
     truth, data = source.truth, selection.table.data
     assert truth is not None
-    picture, sample = st.columns(2, gap="medium")
+    picture, sample, room = graph_and_aside(layout_of(truth), 500)
     with picture:
         st.markdown(f"**The true graph** has {counted(len(truth.edges), 'arrow')}.")
-        show_graph(truth, "truth", room=440)
+        show_graph(truth, "truth", room=room)
     with sample:
         st.markdown(f"**The data** has {counted(len(data), 'row')}.")
         plot, table = st.tabs(["Plot", "Table"])

@@ -48,6 +48,7 @@ def data_step() -> Workbench:
         list(EXAMPLES),
         index=list(EXAMPLES).index(source.example) if source.example in EXAMPLES else None,
         format_func=lambda key: EXAMPLES[key].title,
+        placeholder="Choose an example",
         key=widget_key("example"),
         on_change=lambda: _use_example(st.session_state[widget_key("example")] or _FIRST_EXAMPLE),
     )

@@ -36,7 +36,7 @@ def takeaway_panel(analysis: Analysis, slot: str) -> None:
     for note, titles in caveats.items():
         st.caption(f"**{markdown_text(joined(titles))}:** {markdown_text(note)}")
     st.markdown("**To repeat this run in Python**")
-    st.code(export(analysis, "python").decode(), language="python")
+    st.code(export(analysis, "python").decode(), language="python", wrap_lines=True)
     download_button(analysis, "python", slot)
 
 
