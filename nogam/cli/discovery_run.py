@@ -41,6 +41,8 @@ def run(flags: Flags) -> None:
     content = file_content(flags["file"])
     analysis = _reopened(content, flags) if is_analysis(content) else _discovered(content, flags)
     _say("Note", analysis.result.notes)
+    if flags["bootstrap"] or flags["save"]:
+        _try_questions(analysis, flags)
     analysis = _with_evidence(analysis, flags)
     _say_verdicts(analysis)
     if flags["save"]:
@@ -151,6 +153,14 @@ def _reopened(content: bytes, flags: Flags) -> Analysis:
     has_resamples = flags["bootstrap"] is not None or analysis.evidence.stability is not None
     _check_needs(flags, analysis.result.order, has_resamples, analysis.truth is not None)
     return analysis
+
+
+def _try_questions(analysis: Analysis, flags: Flags) -> None:
+    """A wrong edge or value is refused before resamples are spent on it, or it is saved."""
+    if flags["what_if"]:
+        evidence.effects(analysis.result).what_if(*flags["what_if"])
+    if flags["curve"]:
+        evidence.effects(analysis.result).curve(*flags["curve"])
 
 
 def _with_evidence(analysis: Analysis, flags: Flags) -> Analysis:

@@ -98,6 +98,8 @@ def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, list[Co
     kept = int(rows.sum())
     problem = _impossible_choice(reports, choices) or _wrong_size(reports, len(frame), kept)
     said += notes.on_columns(columns) + notes.on_rows(reports, len(frame), kept)
+    if choices.missing and not any(column.coded for column in columns):
+        said.append("No value equals a given missing-value code, so the codes changed nothing.")
     if problem is None:
         said += _relations([column for column in used if not column.report.cause_only], rows)
     return TableReport(len(frame), kept, reports, said, problem), used, rows

@@ -133,12 +133,14 @@ def test_curve_and_what_if():
         ("data.csv --show variables --no-checks", "needs the checks"),
         ("data.csv --show order --format gml", "prints CSV"),
         ("data.csv --curve flow gian", "Did you mean 'gain'"),
+        ("data.csv --what-if flow much --save run.nogam", "cannot be set to 'much'"),
         ("data.csv -o data.csv", "would replace"),
         ("data.csv -o missing/edges.csv", "no folder"),
     ],
 )
 def test_bad_input_exits_2_with_one_message(line, cause):
     done = nogam(f"discover {line}", code=2)
+    assert not Path("run.nogam").exists()
     assert done.stdout == "" and done.stderr.count("Error:") == 1 and cause in done.stderr
 
 

@@ -164,7 +164,7 @@ def test_a_missing_code_is_pointed_out_and_applied_on_request(code):
     assert len(prepare(table).data) == N
     for missing in ([code], {"x": [str(code)]}):
         assert len(prepare(table, Choices(missing=missing)).data) == N - 5
-    assert len(prepare(table, Choices(missing={"a": [code]})).data) == N
+    assert "changed nothing" in said(table, missing={"a": [code]})
 
 
 def test_an_ordinary_extreme_is_no_code():
