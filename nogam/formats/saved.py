@@ -145,7 +145,7 @@ def _check_whole(analysis: Analysis) -> None:
         len(result.data) > 1 and np.isfinite(result.data.to_numpy()).all(),
         set(result.settings) <= {"seed", "prune", *METHODS[result.method].options},
         all(result.data[n].isin(range(len(each))).all() for n, each in result.categories.items()),
-        len(result.steps) <= len(names),
+        len(result.steps) <= len(names) and set(result.logged) <= names,
         all({s.leaf, *s.eligible, *s.fits} <= set(s.mse) <= names for s in result.steps),
         all(f.residual.shape == f.score.shape == (f.score.size,) for f in fits),
         all(f.curve_residual.shape == f.curve_score.shape == (f.curve_score.size,) for f in fits),

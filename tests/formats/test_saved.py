@@ -67,7 +67,7 @@ def test_version_1_opens_and_exports():
     assert opened.source == SOURCE and opened.table.shape == (120, 6)
     assert set(opened.graph.edges) == {(DOSE, GAIN), ("arm", GAIN), (GAIN, COST)}
     assert opened.result.settings == {"seed": 2, "prune": True, "sparsity": 1.5}
-    assert opened.result.knowledge.unlinked == ((DOSE, COST),)
+    assert opened.result.knowledge.unlinked == ((DOSE, COST),) and opened.result.logged == (COST,)
     assert opened.choices.missing == {DOSE: (-999,)} and len(opened.result.data) == 119
     assert opened.evidence.stability.resamples == 3 and len(opened.evidence.checks.edges) == 3
     assert all(export(opened, key) for key in FORMATS)
