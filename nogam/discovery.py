@@ -102,6 +102,7 @@ def discover(
         settings={"seed": int(seed), "prune": bool(prune), **options},
         knowledge=knowledge,
         categories=dict(table.categories),
+        logged=tuple(column.name for column in table.columns if column.used and column.logged),
     )
 
 

@@ -78,6 +78,7 @@ class Result:
         settings: the seed and the method's options, as keyword arguments of `discover`.
         knowledge: the prior knowledge that was respected, if any.
         categories: the labels of each cause-only column; `data` holds their positions.
+        logged: the columns that `data` holds as natural logarithms.
     """
 
     method: str
@@ -90,6 +91,7 @@ class Result:
     settings: dict[str, Any]
     knowledge: Knowledge | None = None
     categories: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    logged: tuple[str, ...] = ()
 
     @property
     def adjacency(self) -> pd.DataFrame:

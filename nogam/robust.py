@@ -13,8 +13,8 @@ from nogam.ordering.lowrank import lowrank_order
 from nogam.ordering.refinement import Arrangement, arrange, refine
 from nogam.outliers import tame
 from nogam.pruning.parents import Parents, final_parents
-from nogam.pruning.selection import Selector, mask_of
-from nogam.result import Move, Progress, Step
+from nogam.pruning.selection import Selector, edge_penalty, mask_of
+from nogam.result import Move, Progress, ScoreFit, Step
 
 _ORDER_ROWS = 4000
 _LEAVES_DONE, _REFINEMENT_DONE = 0.25, 0.7
@@ -32,11 +32,13 @@ def _run(problem: Problem, sparsity: float) -> Found:
         notes.append(f"The order was found on a random sample of {_ORDER_ROWS:,} rows{edges_too}.")
     points = np.ascontiguousarray(standardise(sample.values).T, dtype=np.float32)
     order, steps = lowrank_order(sample, points, _LEAVES_DONE)
-    arrangement, moves = _refined(sample, order)
+    columns = _columns(sample)
+    arrangement, moves = _refined(sample, columns, order)
 
     edges = None
     if problem.prune:
-        chosen = _pruned(inner, arrangement, sparsity)
+        columns = _columns(inner) if len(values) > _ORDER_ROWS else columns
+        chosen = _pruned(inner, columns, arrangement, sparsity)
         edges = {
             (int(nodes[parent]), int(nodes[node])): strength
             for node, parents in chosen.items()
@@ -46,30 +48,36 @@ def _run(problem: Problem, sparsity: float) -> Found:
     return Found(
         order=[int(nodes[node]) for node in arrangement.order],
         edges=edges,
-        steps=[_as_given(step, dict(zip(problem.names, signs, strict=True))) for step in steps],
+        steps=[_as_given(step, signs) for step in steps],
         moves=moves,
         notes=notes,
         rows=rows.tolist() if len(rows) < len(problem.values) else None,
     )
 
 
-def _canonical(problem: Problem) -> tuple[Problem, Positions, np.ndarray]:
+def _canonical(problem: Problem) -> tuple[Problem, Positions, dict[str, float]]:
     """The problem in canonical form, the given position of each of its nodes, and the signs."""
     rows, nodes, signs = canonical_layout(problem.values, problem.seed)
+    named_signs = dict(zip(problem.names, signs.tolist(), strict=True))
+
+    def report(update: Progress) -> None:
+        problem.report(replace(update, step=update.step and _as_given(update.step, named_signs)))
+
     inner = replace(
         problem,
+        report=report,
         values=(problem.values * signs)[np.ix_(rows, nodes)],
         names=[problem.names[node] for node in nodes],
         constraints=problem.constraints.subset(nodes.tolist()),
         categorical=frozenset(np.flatnonzero(np.isin(nodes, list(problem.categorical))).tolist()),
     )
-    return inner, nodes, signs
+    return inner, nodes, named_signs
 
 
 def _as_given(step: Step, signs: dict[str, float]) -> Step:
     """`step` with the user's order of columns, and their signs."""
     fits = {
-        name: fit if signs[name] > 0 else type(fit)(*(-each[::-1] for each in vars(fit).values()))
+        name: fit if signs[name] > 0 else ScoreFit(*(-each[::-1] for each in vars(fit).values()))
         for name in signs
         if (fit := step.fits.get(name))
     }
@@ -77,25 +85,24 @@ def _as_given(step: Step, signs: dict[str, float]) -> Step:
     return Step(step.leaf, {name: step.mse[name] for name in fits}, eligible, fits)
 
 
-def _selector(problem: Problem, sparsity: float, *, careful: bool) -> Selector:
-    rows, size = problem.values.shape
-
+def _columns(problem: Problem) -> list[Column]:
     def prepare(node: int) -> Column:
+        values = problem.values[:, node]
         if node in problem.categorical:
-            return categorical_column(problem.values[:, node])
-        return continuous_column(
-            problem.values[:, node], np.random.default_rng([problem.seed, node])
-        )
+            return categorical_column(values)
+        return continuous_column(values, np.random.default_rng([problem.seed, node]))
 
-    # More columns give more false leads. With more rows, the models' own small errors become
-    # significant, so the penalty grows faster than the logarithm that chance alone would need.
-    penalty = sparsity * (np.log(rows) / 3 + np.log(max(size, 10))) * max(rows / 1000, 1) ** 0.6
-    columns = list(problem.spread(prepare, range(size)))
-    return Selector(columns, problem.constraints, float(penalty), careful=careful)
+    return list(problem.spread(prepare, range(len(problem.names))))
 
 
-def _refined(problem: Problem, order: list[int]) -> tuple[Arrangement, list[Move]]:
-    selector, moves, ticks = _selector(problem, 1, careful=False), [], count()
+def _refined(
+    problem: Problem, columns: list[Column], order: list[int]
+) -> tuple[Arrangement, list[Move]]:
+    selector = Selector(
+        columns, problem.constraints, edge_penalty(*problem.values.shape), careful=False
+    )
+    moves: list[Move] = []
+    ticks = count()
 
     def tick() -> None:
         # The number of rounds is unknown, so the bar closes in on its end.
@@ -113,8 +120,12 @@ def _refined(problem: Problem, order: list[int]) -> tuple[Arrangement, list[Move
     return now, moves
 
 
-def _pruned(problem: Problem, now: Arrangement, sparsity: float) -> dict[int, Parents]:
-    selector = _selector(problem, sparsity, careful=True)
+def _pruned(
+    problem: Problem, columns: list[Column], now: Arrangement, sparsity: float
+) -> dict[int, Parents]:
+    selector = Selector(
+        columns, problem.constraints, sparsity * edge_penalty(*problem.values.shape), careful=True
+    )
 
     def choose(node: int) -> Parents:
         before = mask_of(now.order[: now.order.index(node)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import gadjid
 import networkx as nx
@@ -13,7 +14,7 @@ from nogam.errors import InputError
 from nogam.result import Result
 
 Edge = tuple[str, str]
-GraphLike = Result | nx.DiGraph | pd.DataFrame
+GraphLike: TypeAlias = Result | nx.DiGraph | pd.DataFrame
 
 
 @dataclass(frozen=True)

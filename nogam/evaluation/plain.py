@@ -14,7 +14,8 @@ def plain_order(
 ) -> tuple[list[int], list[dict[int, float]]]:
     """The order of the columns, causes first, and each step's MSE by column."""
     regressor = regressor or KernelRidge(kernel="rbf", alpha=0.01, gamma=0.1)
-    remaining, order, steps = list(range(values.shape[1])), [], []
+    remaining, steps = list(range(values.shape[1])), []
+    order: list[int] = []
     while len(remaining) > 1:
         left = values[:, remaining]
         scores = _stein_score(left)

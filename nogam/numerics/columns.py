@@ -39,6 +39,8 @@ class Column:
 def continuous_column(values: Array, rng: np.random.Generator) -> Column:
     """Prepare a numeric column."""
     x = standardise(values)
+    if not x.any():  # a sample can miss all of a column's rare values, and then it is mere noise
+        x = standardise(rng.normal(size=len(x)))
     spread = spread_ties(x, rng)
     targets, log_slopes, linear = [spread - spread.mean()], [0.0], [x]
     warp = _best_warp(spread[:_WARP_ROWS])
@@ -120,7 +122,7 @@ def _curves(position: Array) -> Single:
     return (features - features.mean(axis=1, keepdims=True)).astype(np.float32)
 
 
-def _shapes(functions: Array) -> Single:
+def _shapes(functions: np.ndarray) -> Single:
     """The columns of `functions` made orthonormal in turn, as rows. Redundant ones become 0."""
     basis, triangle = np.linalg.qr(functions - functions.mean(axis=0))
     shapes = np.zeros((SHAPES, len(functions)), dtype=np.float32)

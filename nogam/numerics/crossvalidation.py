@@ -3,9 +3,9 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import lapack
 
 from nogam.numerics import Array
+from nogam.numerics.factorise import cholesky, invert_triangle
 from nogam.numerics.kernels import pivoted_cholesky, rbf_kernel
 
 _FOLDS = 5
@@ -23,15 +23,17 @@ def kernel_ridge(inputs: Array, target: Array, alpha: float, gamma: float) -> tu
         factor = pivoted_cholesky(inputs[:, 0], gamma, _LOW_RANK_TOLERANCE, _LOW_RANK_MOST)
         if factor is not None:
             return _ridge_on_features(factor, target, alpha)
-    # The factorisation reads one triangle only, so little more than that is filled.
-    kernel = np.empty((len(inputs), len(inputs)))
+    # The factorisation reads one triangle only, so the other stays 0.
+    kernel = np.zeros((len(inputs), len(inputs)))
     for row in range(0, len(inputs), _BAND):
-        kernel[row : row + _BAND, row:] = rbf_kernel(inputs[row : row + _BAND], inputs[row:], gamma)
+        band = slice(row, row + _BAND)
+        kernel[band, row:] = rbf_kernel(inputs[band], inputs[row:], gamma)
+        kernel[band, band] = np.triu(kernel[band, band])
     kernel[np.diag_indices_from(kernel)] += alpha
-    lower, failed = lapack.dpotrf(kernel.T, lower=True, overwrite_a=True)
-    if failed:
+    root = kernel.T
+    if not cholesky(root):
         raise np.linalg.LinAlgError("the kernel matrix is singular")
-    root, _ = lapack.dtrtri(lower, lower=True, overwrite_c=True)
+    invert_triangle(root)
     # With A = (K + alpha I)^-1 = root.T @ root, fold F's held-out errors are A_FF^-1 (A y)_F.
     weights = root.T @ (root @ target)
     errors = np.empty(len(target))

@@ -7,6 +7,7 @@ from scipy.linalg import lapack
 
 from nogam.numerics import Array, Single
 from nogam.numerics.entropy import noise_cost
+from nogam.numerics.factorise import cholesky
 from nogam.numerics.kernels import landmark_kernel
 
 _BAND = 128
@@ -20,13 +21,13 @@ def process_cost(points: Single, target: Array, noise: float) -> float:
     entropy instead lets them have any distribution.
     """
     rows = len(target)
-    kernel = np.empty((rows, rows), dtype=np.float32)
+    kernel = np.zeros((rows, rows), dtype=np.float32)
     for row in range(0, rows, _BAND):  # one triangle is enough
         band = slice(row, row + _BAND)
         kernel[band, row:] = landmark_kernel(points[:, row:], points[:, band])
     kernel[np.diag_indices(rows)] += noise
-    root, failed = lapack.spotrf(kernel.T, lower=True, overwrite_a=True, clean=False)
-    if failed:
+    root = kernel.T
+    if not cholesky(root):
         return math.inf
     errors, _ = lapack.strtrs(root, target.astype(np.float32), lower=True)
     return noise_cost(errors.astype(float)) + float(np.log(root.diagonal()).sum(dtype=float))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nogam.numerics import Array, Single
+from nogam.numerics import Array
 from nogam.numerics.columns import Column
 from nogam.numerics.entropy import noise_cost
 from nogam.numerics.kernels import landmark_kernel
-from nogam.numerics.ridge import Ridge, RidgePath
+from nogam.numerics.ridge import CHUNK_ROWS, Ridge, RidgePath
 
 _QUICK_WIDTHS, _CAREFUL_WIDTHS = (1.6,), (1.0, 2.4)
 _SETTING_COST = 1.0  # nats for each shrinkage or width that is chosen from the data
@@ -90,24 +90,34 @@ def _models(causes: Sequence[Column], targets: Array, careful: bool) -> list[tup
     position = np.concatenate([cause.position for cause in causes])
     count = _landmarks(len(causes), position.shape[1])
 
-    def kernel_model(points: Single) -> tuple[RidgePath, Single]:
-        kernel = landmark_kernel(points, points[:, :count])
-        features = np.concatenate([linear, kernel])
-        features[len(linear) :] -= features[len(linear) :].mean(axis=1, keepdims=True)
-        prior = kernel[:, :count] + 1e-4 * np.eye(count)
-        return RidgePath(features, len(linear), prior, targets), kernel
+    precision = np.float32 if position.shape[1] > CHUNK_ROWS else np.float64
 
-    widths = _CAREFUL_WIDTHS if careful else _QUICK_WIDTHS
-    fits = [(*kernel_model(position / width), width) for width in widths]
-    models += [(path, 2) for path, _, _ in fits]
+    def kernel_model(scales: Array | float) -> RidgePath:
+        points = (position * scales).astype(np.float32)
+        features = np.empty((len(linear) + count, position.shape[1]), precision)
+        features[: len(linear)], kernel = linear, features[len(linear) :]
+        for start in range(0, position.shape[1], CHUNK_ROWS):
+            rows = slice(start, start + CHUNK_ROWS)
+            kernel[:, rows] = landmark_kernel(points[:, rows], points[:, :count])
+        prior = kernel[:, :count] + 1e-4 * np.eye(count)
+        kernel -= kernel.mean(axis=1, keepdims=True)
+        return RidgePath(features, len(linear), prior, targets)
+
+    fits = {
+        width: kernel_model(1 / width) for width in (_CAREFUL_WIDTHS if careful else _QUICK_WIDTHS)
+    }
+    models += [(path, 2) for path in fits.values()]
     if careful:
         # Stretch each axis by how much the best fit's slope varies along it, and fit again.
-        path, kernel, width = min(fits, key=lambda fit: fit[0].costs[-1])
-        weights = path.best(-1).weights(targets[-1])[len(linear) :].astype(np.float32)
-        slopes = (position[:, :count] * weights) @ kernel - position * (weights @ kernel)
+        width = min(fits, key=lambda width: fits[width].costs[-1])
+        weights = fits[width].best(-1).weights(targets[-1])[len(linear) :].astype(np.float32)
+        sample = (position[:, :CHUNK_ROWS] / width).astype(np.float32)
+        landmarks = sample[:, :count]
+        kernel = landmark_kernel(sample, landmarks)
+        slopes = (landmarks * weights) @ kernel - sample * (weights @ kernel)
         stretch = slopes.std(axis=1, keepdims=True) + 1e-12
         stretch /= width * np.sqrt(np.mean(stretch**2))
-        models.append((kernel_model(position * stretch)[0], 2 + len(causes)))
+        models.append((kernel_model(stretch), 2 + len(causes)))
     return models
 
 

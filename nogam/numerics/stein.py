@@ -4,10 +4,11 @@ The paper leaves the settings open. These are the ones of the authors' library, 
 """
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_solve
 from scipy.spatial.distance import cdist
 
 from nogam.numerics import Array
+from nogam.numerics.factorise import cholesky
 from nogam.numerics.kernels import rbf_from_distances
 
 _RIDGE = 0.001
@@ -46,4 +47,6 @@ def _ridge_solve(kernel: Array, right: Array) -> Array:
     # The kernel's entries are 1 / width, so in tiny units a fixed ridge is lost to rounding.
     ridge = max(_RIDGE, 1e-13 * len(kernel) * kernel[0, 0])
     kernel[np.diag_indices_from(kernel)] += ridge
-    return cho_solve(cho_factor(kernel.T, overwrite_a=True, check_finite=False), right)
+    if not cholesky(kernel.T):
+        raise np.linalg.LinAlgError("the Stein kernel is singular")
+    return cho_solve((kernel.T, True), right, check_finite=False)

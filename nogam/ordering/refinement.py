@@ -9,7 +9,7 @@ from nogam.numerics.threads import Spread
 from nogam.pruning.selection import Family, Selector, mask_of, nodes_of
 
 _LEAST_GAIN = 1.0  # nats
-_HOPELESS = 0.15
+_HOPELESS = 0.15  # nats a row lost, beyond which a node is moved no further that way
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,11 @@ def arrange(
 def refine(
     selector: Selector, now: Arrangement, before: Mask, spread: Spread, tick: Callable[[], None]
 ) -> Iterator[tuple[int, float, Arrangement]]:
-    """Each move that helps, as the node, its gain in nats and the new arrangement."""
+    """Each move that helps, as the node, its gain in nats and the new arrangement.
+
+    Every node's best move is found against the same order, side by side, and then they are made
+    in turn, the best first. Reversals are tried when no single node gains by moving.
+    """
     kinds = (_best_move, _best_reversal)
     kind = 0
     while kind < len(kinds):

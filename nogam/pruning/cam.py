@@ -17,7 +17,14 @@ _GCV_INFLATION = 1.4  # as pyGAM scores its own grid search
 def cam_prune(
     problem: Problem, order: list[int], cutoff: float, start: float = 0.9
 ) -> dict[tuple[int, int], float]:
-    """The edges, with strengths, whose p-value in an additive model is below `cutoff`.
+    """The significant edges, with their strengths."""
+    return edge_strengths(problem.values, significant_edges(problem, order, cutoff, start))
+
+
+def significant_edges(
+    problem: Problem, order: list[int], cutoff: float, start: float = 0.9
+) -> list[tuple[int, int]]:
+    """The edges whose p-value in an additive model is below `cutoff`.
 
     Each node is fitted on all its allowed predecessors. Progress runs from `start` to 1.
     """
@@ -36,7 +43,7 @@ def cam_prune(
         for cause, p_value in zip(candidates, p_values, strict=True):
             if p_value < cutoff or constraints.required[cause, node]:
                 edges.append((cause, node))
-    return edge_strengths(problem.values, edges)
+    return edges
 
 
 def _p_values(inputs: Array, target: Array) -> list[float]:

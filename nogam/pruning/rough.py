@@ -13,9 +13,9 @@ from nogam.numerics import Array, Single
 from nogam.numerics.columns import Column
 from nogam.numerics.gaussian_process import neighbour_agreement, process_cost
 from nogam.numerics.regression import Regression, clip_residuals
+from nogam.pruning.selection import edge_penalty
 
-MOST_ROWS = 1500
-
+_ROWS = 1500
 _MOST_CAUSES = 10
 _PROBE_WIDTH = 0.7
 _AGREEMENT = 3.0  # the z-score that earns an exact fit
@@ -37,14 +37,15 @@ def rough_gains(
     if not others or len(parents) + len(others) < 3 or len(parents) >= _MOST_CAUSES:
         return None
     effect = columns[node]
-    target = effect.targets[fit.target, :MOST_ROWS]
+    target = effect.targets[fit.target, :_ROWS]
     target, rows = target - target.mean(), len(target)
+    penalty *= edge_penalty(rows, len(columns)) / edge_penalty(len(fit.residuals), len(columns))
 
     def points(causes: Sequence[int]) -> Single:
-        return np.concatenate([columns[cause].position[:, :MOST_ROWS] for cause in causes])
+        return np.concatenate([columns[cause].position[:, :_ROWS] for cause in causes])
 
-    residuals = clip_residuals(fit.residuals[:MOST_ROWS])
-    lines = np.array([columns[other].shapes[0, :MOST_ROWS] for other in others])
+    residuals = clip_residuals(fit.residuals[:_ROWS])
+    lines = np.array([columns[other].shapes[0, :_ROWS] for other in others])
     lines /= np.maximum(lines.std(axis=1, keepdims=True), 1e-12)
 
     def agreement(causes: Sequence[int]) -> tuple[float, Array]:

@@ -14,6 +14,15 @@ _PROMISING = 4.0  # screened nats that earn a column a fit
 _TRIES, _THOROUGH_TRIES = 2, 3
 
 
+def edge_penalty(rows: int, columns: int) -> float:
+    """The nats that an edge must gain beyond its share of the model's complexity.
+
+    More columns give more false leads. With more rows the models' own small errors become
+    significant, so it grows faster than the logarithm that chance alone would need.
+    """
+    return float((np.log(rows) / 3 + np.log(max(columns, 10))) * max(rows / 1000, 1) ** 0.6)
+
+
 def mask_of(nodes: Iterable[int]) -> int:
     """The bit mask of `nodes`."""
     return sum(1 << int(node) for node in nodes)

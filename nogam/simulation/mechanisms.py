@@ -51,5 +51,5 @@ def draw_mechanism(kind: str, parents: int, rng: np.random.Generator) -> Mechani
     else:
         waves = _WAVES_A_PARENT
         inner = np.repeat(np.eye(parents), waves, axis=1) * rng.normal(size=parents * waves)
-    phases = rng.uniform(0, 2 * np.pi, inner.shape[1])
+    phases = rng.uniform(0, 2 * np.pi, (inner.shape[1],))
     return Mechanism(kind, inner, phases, rng.normal(size=len(phases)) * np.sqrt(2 / waves))

@@ -1,0 +1,40 @@
+import io
+
+import numpy as np
+import pandas as pd
+from click.testing import CliRunner
+
+import nogam
+from nogam.cli import main
+
+
+def simulate(*arguments):
+    return CliRunner().invoke(
+        main, ["simulate", "--nodes", "4", "--rows", "50", *map(str, arguments)]
+    )
+
+
+def test_writes_the_table_with_its_true_edges_beside_it(tmp_path):
+    assert simulate("--noise", "beta", "--seed", 2, "-o", tmp_path / "made.csv").exit_code == 0
+    expected = nogam.simulate(4, rows=50, noise="beta", seed=2)
+    assert np.allclose(pd.read_csv(tmp_path / "made.csv"), expected.data)
+    assert nogam.compare(pd.read_csv(tmp_path / "made-edges.csv"), expected.graph).shd == 0
+
+
+def test_standard_output_holds_the_table_alone():
+    run = simulate()
+    assert pd.read_csv(io.StringIO(run.stdout)).shape == (50, 4)
+    assert "source,target" in run.stderr
+
+
+def test_an_existing_file_is_kept_unless_forced(tmp_path):
+    (tmp_path / "made-edges.csv").write_text("mine")
+    run = simulate("-o", tmp_path / "made.csv")
+    assert (run.exit_code, "--force" in run.stderr) == (2, True)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+    assert simulate("-o", tmp_path / "made.csv", "--force").exit_code == 0
+
+
+def test_a_bad_setting_exits_2_with_the_remedy():
+    run = simulate("--edges", 7)
+    assert (run.exit_code, "fewer edges" in run.stderr) == (2, True)
