@@ -25,7 +25,7 @@ class VariableCheck:
         dependence: normalised HSIC of residuals and parents, on a correlation's scale.
         spread_ratio: the noise's widest spread over its narrowest, along `spread_parent`.
         spread_parent: None with a ratio means that it runs along the fitted value.
-        residuals: held-out, in the user's units, on the rows `Checks.plotted_rows`.
+        residuals: held-out, in the units of `Result.data`, on the rows `Checks.plotted_rows`.
     """
 
     name: str

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy.special import chdtrc
 
 from nogam.numerics import Array
 
@@ -42,7 +42,7 @@ class Embedding:
 
 
 def embed_number(x: Array) -> Embedding:
-    return Embedding.of(_cosines(_ranks(x)))
+    return Embedding.of(_cosines(unit_ranks(x)))
 
 
 def embed_category(codes: Array) -> Embedding:
@@ -51,7 +51,7 @@ def embed_category(codes: Array) -> Embedding:
 
 def embed_jointly(columns: Array) -> Embedding:
     """Random Fourier features of several columns at once, which see their interactions."""
-    ranks = np.column_stack([_ranks(x) for x in columns.T]) - 0.5
+    ranks = np.column_stack([unit_ranks(x) for x in columns.T]) - 0.5
     directions = np.random.default_rng(0).normal(size=(ranks.shape[1], _JOINT_FEATURES // 2))
     angles = ranks @ directions * (6 / np.sqrt(ranks.shape[1]))
     return Embedding.of(np.hstack([np.cos(angles), np.sin(angles)]))
@@ -68,7 +68,7 @@ def embed_residuals(residuals: Array) -> Embedding:
     up, down = (_cosines(np.interp(ordered + s, ordered, levels)) for s in (step, -step))
     moved = (up - down).mean(axis=0)
     moved /= np.linalg.norm(moved) or 1.0
-    features = _cosines(_ranks(residuals))
+    features = _cosines(unit_ranks(residuals))
     return Embedding.of(features - np.outer(features @ moved, moved))
 
 
@@ -86,7 +86,7 @@ def hsic(first: Embedding, second: Embedding) -> Test:
     if third_sum < 1e-30:
         return Test(1.0, 0.0)
     freedom = second_sum**3 / third_sum**2
-    p = stats.chi2.sf(freedom + (statistic - mean) * np.sqrt(freedom / second_sum), freedom)
+    p = chdtrc(freedom, max(freedom + (statistic - mean) * np.sqrt(freedom / second_sum), 0))
     size = np.sqrt(max(statistic - mean, 0) / (rows * np.sqrt(second_sum)))
     return Test(float(p), float(size))
 
@@ -102,7 +102,7 @@ def spread_change(residuals: Array, along: Array, *, categorical: bool = False) 
         groups = np.unique(along, return_inverse=True)[1]
         design = np.eye(groups.max() + 1)[groups]
     else:
-        ranks = _ranks(along)
+        ranks = unit_ranks(along)
         groups = (ranks * min(_SPREAD_GROUPS, max(len(along) // 20, 2))).astype(int)
         design = np.vander(2 * ranks - 1, 5).astype(float)
     centred = deviations - deviations.mean()
@@ -113,11 +113,13 @@ def spread_change(residuals: Array, along: Array, *, categorical: bool = False) 
         return Test(1.0, 1.0)
     statistic = np.square(design @ weights).sum() / centred.var()
     ratio = means.max() / max(means.min(), 1e-3 * deviations.mean())
-    return Test(float(stats.chi2.sf(statistic, rank - 1)), float(ratio))
+    return Test(float(chdtrc(rank - 1, statistic)), float(ratio))
 
 
-def _ranks(x: Array) -> Array:
-    return (stats.rankdata(x) - 0.5) / len(x)
+def unit_ranks(x: Array) -> Array:
+    """Ranks between 0 and 1. Equal values share the middle of theirs."""
+    _, level, counts = np.unique(x, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - counts / 2)[level] / len(x)
 
 
 def _cosines(ranks: Array) -> Array:

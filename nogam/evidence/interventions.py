@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from numbers import Real
 
 import networkx as nx
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from nogam.errors import InputError
+from nogam.evidence.answers import Z_95, Curve, WhatIf
 from nogam.evidence.gaussian_process import Fit, fit_allowing_uneven_noise
 from nogam.evidence.sample import draw_sample
 from nogam.numerics import Array
@@ -23,71 +23,7 @@ MOST_ROWS = 5000
 _PLOTTED_ROWS = 1000
 _CURVE_POINTS = 80
 _DRAWS, _DRAWN_ROWS = 50, 150
-_Z = 1.96  # a 95% interval
 _FARTHEST = 1e6  # times the observed range
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """The mean of `effect` as `cause` varies, while its `others` parents stay as observed.
-
-    Attributes:
-        x, mean, low, high: the curve and its pointwise 95% band.
-        labels: the names of the values of `x`, if the cause is a category.
-        data_x, data_y: up to 1,000 observed rows.
-        adjusted_y: `data_y` less the part that the other parents explain.
-    """
-
-    cause: str
-    effect: str
-    others: tuple[str, ...]
-    labels: tuple[str, ...]
-    notes: tuple[str, ...]
-    x: Array = field(repr=False)
-    mean: Array = field(repr=False)
-    low: Array = field(repr=False)
-    high: Array = field(repr=False)
-    data_x: Array = field(repr=False)
-    data_y: Array = field(repr=False)
-    adjusted_y: Array = field(repr=False)
-
-    def table(self) -> pd.DataFrame:
-        """The cause's `value`, and the effect's `mean` with the band's `low` and `high`."""
-        columns = {"mean": self.mean, "low": self.low, "high": self.high}
-        return pd.DataFrame({"value": list(self.labels) or self.x, **columns})
-
-
-@dataclass(frozen=True, eq=False)
-class WhatIf:
-    """The descendants of `variable`, a column each, `before` and `after` it is set to `value`.
-
-    Attributes:
-        errors: the standard error of each descendant's mean shift, given the graph.
-        cautions: reasons to doubt this answer in particular.
-        notes: rows sampled or set aside.
-    """
-
-    variable: str
-    value: float | str
-    cautions: tuple[str, ...]
-    notes: tuple[str, ...]
-    before: pd.DataFrame = field(repr=False)
-    after: pd.DataFrame = field(repr=False)
-    errors: pd.Series = field(repr=False)
-
-    def table(self) -> pd.DataFrame:
-        """A row a descendant: its mean and standard deviation, and the shift's 95% interval."""
-        shift = (self.after - self.before).mean()
-        columns = {
-            "mean_before": self.before.mean(),
-            "mean_after": self.after.mean(),
-            "shift": shift,
-            "shift_low": shift - _Z * self.errors,
-            "shift_high": shift + _Z * self.errors,
-            "sd_before": self.before.std(),
-            "sd_after": self.after.std(),
-        }
-        return pd.DataFrame(columns).rename_axis("variable").reset_index()
 
 
 class Effects:
@@ -100,7 +36,14 @@ class Effects:
 
     def observed_range(self, variable: str) -> tuple[float, float]:
         """The least and greatest value of `variable`, wild values apart."""
-        return self._sample.ranges[self._known(variable)]
+        variable = self._known(variable)
+        low, high = self._in_units(variable, np.array(self._sample.ranges[variable]))
+        return float(low), float(high)
+
+    def observed_quantile(self, variable: str, level: float) -> float:
+        """The value of `variable` that this share of the fitted rows lie below."""
+        variable = self._known(variable)
+        return float(np.quantile(self._in_units(variable, self._sample.columns[variable]), level))
 
     def curve(self, cause: str, effect: str) -> Curve:
         """The direct effect along one edge, over the cause's observed range."""
@@ -120,7 +63,10 @@ class Effects:
         with spread_over(1):
             fit, rows = self._fit(effect), self._sample.matrix(parents)
             features = fit.mean_features(rows, parents.index(cause), x)
-            mean, reach = features @ fit.weights, _Z * np.hypot.reduce(features @ fit.root, axis=1)
+            mean, reach = (
+                features @ fit.weights,
+                Z_95 * np.hypot.reduce(features @ fit.root, axis=1),
+            )
             shown = slice(_PLOTTED_ROWS)
             data_x, data_y = observed[shown], self._sample.columns[effect][shown]
             adjusted = data_y
@@ -128,9 +74,29 @@ class Effects:
                 adjusted = np.interp(data_x, x, mean) + fit.residuals[shown]
         others = tuple(parent for parent in parents if parent != cause)
         named = tuple(labels[int(code)] for code in x) if labels else ()
-        band = (x, mean, mean - reach, mean + reach)
+        logged = tuple(name for name in (cause, effect) if name in self._result.logged)
+        notes = self._sample.notes
+        if effect in logged:
+            notes += (f"{quoted(effect)} was analysed as a logarithm, so its mean is geometric.",)
+        x, data_x = (self._in_units(cause, each) for each in (x, data_x))
+        mean, low, high, data_y, adjusted = (
+            self._in_units(effect, each)
+            for each in (mean, mean - reach, mean + reach, data_y, adjusted)
+        )
         return Curve(
-            cause, effect, others, named, self._sample.notes, *band, data_x, data_y, adjusted
+            cause,
+            effect,
+            others,
+            named,
+            logged,
+            notes,
+            x,
+            mean,
+            low,
+            high,
+            data_x,
+            data_y,
+            adjusted,
         )
 
     def what_if(self, variable: str, value: float | str) -> WhatIf:
@@ -146,7 +112,7 @@ class Effects:
         observed = self._sample.columns
         after = {**observed, variable: np.full(len(self._sample.rows), number)}
         unsupported = []
-        with spread_over(1):
+        with spread_over(1), np.errstate(over="ignore", invalid="ignore"):
             for name in names:
                 fit = self._fit(name)
                 features = fit.features(self._inputs(name, after))
@@ -157,13 +123,16 @@ class Effects:
                 if unsure.mean() > 0.25:
                     unsupported.append(name)
             errors = self._errors(variable, number, names)
+            moved = pd.DataFrame({name: self._in_units(name, after[name]) for name in names})
+            if not np.isfinite([*errors, *moved.std()]).all():
+                raise self._unusable(variable, value)
         return WhatIf(
             variable,
             value,
-            self._cautions(variable, number, names, unsupported),
+            self._cautions(variable, value, names, unsupported),
             self._sample.notes,
-            before=pd.DataFrame({name: observed[name] for name in names}),
-            after=pd.DataFrame({name: after[name] for name in names}),
+            before=pd.DataFrame({name: self._in_units(name, observed[name]) for name in names}),
+            after=moved,
             errors=pd.Series(errors, index=names, dtype=float),
         )
 
@@ -181,21 +150,24 @@ class Effects:
             shifts = np.einsum("drw,dw->dr", new, weights)
             shifts -= weights @ fit.features(self._inputs(name, observed)).T
             drawn[name] += shifts.ravel()
+            shifts = self._in_units(name, observed[name] + shifts) - self._in_units(
+                name, observed[name]
+            )
             # The rows are a sample too, and each has a shift of its own.
             of_rows = shifts.mean(axis=0).var() / len(self._sample.rows)
             errors.append(math.sqrt(shifts.mean(axis=1).var(ddof=1) + of_rows))
         return errors
 
     def _cautions(
-        self, variable: str, number: float, names: list[str], unsupported: list[str]
+        self, variable: str, value: float | str, names: list[str], unsupported: list[str]
     ) -> tuple[str, ...]:
         cautions = []
         low, high = self.observed_range(variable)
         if not names:
             cautions.append(f"No arrow leaves {quoted(variable)}, so setting it changes nothing.")
-        elif not low <= number <= high:
+        elif isinstance(value, float) and max(low - value, value - high) > 1e-9 * (high - low):
             cautions.append(
-                f"{number:.6g} is outside the observed range of {quoted(variable)}, {low:.6g} to "
+                f"{value:.6g} is outside the observed range of {quoted(variable)}, {low:.6g} to "
                 f"{high:.6g}. The model only carries a straight line on, so this is a guess."
             )
         elif unsupported:
@@ -228,12 +200,21 @@ class Effects:
         except (ValueError, OverflowError):
             number = math.nan
         low, high = self.observed_range(variable)
-        if not abs(number - low) <= _FARTHEST * (high - low):
-            raise InputError(
-                f"{quoted(variable)} cannot be set to {quoted(value)}. Give a number in or near "
-                f"its observed range, {low:.6g} to {high:.6g}."
-            )
-        return number, number
+        logged = variable in self._result.logged
+        if not abs(number - low) <= _FARTHEST * (high - low) or (logged and number <= 0):
+            raise self._unusable(variable, value)
+        return math.log(number) if logged else number, number
+
+    def _unusable(self, variable: str, value: object) -> InputError:
+        low, high = self.observed_range(variable)
+        kind = "a positive number" if variable in self._result.logged else "a number"
+        return InputError(
+            f"{quoted(variable)} cannot be set to {quoted(value)}. Give {kind} in or near "
+            f"its observed range, {low:.6g} to {high:.6g}."
+        )
+
+    def _in_units(self, name: str, values: Array) -> Array:
+        return np.exp(values) if name in self._result.logged else values
 
     def _known(self, name: object) -> str:
         if str(name) not in self._sample.columns:
@@ -256,7 +237,7 @@ class Effects:
 
 
 def effects(result: Result) -> Effects:
-    """The fitted model behind a graph, in the units of `result.data`.
+    """The fitted model behind a graph, in the table's own units.
 
     `curve(cause, effect)` gives one edge's curve with a 95% band, and `what_if(variable, value)`
     the distribution of each descendant once that variable is set. Both answers have a `table()`,

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
-from scipy import stats
 
 from nogam.evidence import Checks, Curve, Stability, WhatIf
+from nogam.evidence.independence import unit_ranks
 from nogam.figures.style import BLUE, GREY, ORANGE, framed, translucent
 from nogam.figures.text import plotly_text
 from nogam.numerics import Array
@@ -36,7 +36,7 @@ def residual_figure(
         return framed(figure, yaxis_title="Rows")
     if not variable.parents:
         figure = go.Figure(_distribution(residuals, upright=True))
-        figure.update_xaxes(title=f"{_title(name)}, less its mean")
+        figure.update_xaxes(title=f"{_analysed(result, name)}, less its mean")
         return framed(figure, bargap=0.05, yaxis={"title": "Density"})
 
     against = against or variable.spread_parent
@@ -49,10 +49,10 @@ def residual_figure(
         [_points(_dodged(x) if labels else x, residuals), *_running_spread(x, residuals)]
     )
     figure.add_traces(_distribution(residuals, upright=False), rows=1, cols=2)
-    along = f"Fitted {_title(name)}" if against is None else _title(against)
+    along = f"Fitted {_analysed(result, name)}" if against is None else _analysed(result, against)
     figure.update_xaxes(title=along, zeroline=False, **_category_ticks(labels), col=1)
     figure.update_xaxes(title="Noise", showticklabels=False, showgrid=False, col=2)
-    return framed(figure, 360, bargap=0.05, yaxis_title=f"Residual of {_title(name)}")
+    return framed(figure, 360, bargap=0.05, yaxis_title=f"Residual of {_analysed(result, name)}")
 
 
 def pair_figure(result: Result, checks: Checks, first: str, second: str) -> go.Figure:
@@ -62,9 +62,9 @@ def pair_figure(result: Result, checks: Checks, first: str, second: str) -> go.F
     x = result.data[first].to_numpy()[list(checks.plotted_rows)] if labels else residuals[first]
     y = residuals[second]
     figure = go.Figure([_points(_dodged(x) if labels else x, y), *_running_spread(x, y)])
-    along = _title(first) if labels else f"Residual of {_title(first)}"
+    along = _title(first) if labels else f"Residual of {_analysed(result, first)}"
     figure.update_xaxes(title=along, zeroline=False, **_category_ticks(labels))
-    return framed(figure, 360, yaxis_title=f"Residual of {_title(second)}")
+    return framed(figure, 360, yaxis_title=f"Residual of {_analysed(result, second)}")
 
 
 def stability_matrix(stability: Stability, *, linked: bool = False) -> go.Figure:
@@ -99,7 +99,7 @@ def stability_matrix(stability: Stability, *, linked: bool = False) -> go.Figure
         "zeroline": False,
     }
     figure.update_xaxes(title=None if linked else "Effect", range=[-0.5, size - 0.5], **axis)
-    figure.update_xaxes(tickangle=-90 if max(map(len, stability.names)) > 4 else "auto")
+    figure.update_xaxes(tickangle=-90 if max(map(len, stability.names)) > 4 else None)
     figure.update_yaxes(title=None if linked else "Cause", range=[size - 0.5, -0.5], **axis)
     return framed(figure, 110 + max(min(36 * size, 440), 12 * size), xaxis_side="top")
 
@@ -114,7 +114,11 @@ def curve_figure(curve: Curve, *, adjusted: bool = True) -> go.Figure:
         figure.add_scatter(
             x=curve.x,
             y=curve.mean,
-            error_y={"array": curve.high - curve.mean, "thickness": 2, "width": 8},
+            error_y={
+                "array": curve.high - curve.mean,
+                "arrayminus": curve.mean - curve.low,
+                "width": 8,
+            },
             mode="markers",
             marker={"color": ORANGE, "size": 9},
             name="Fitted mean, 95% interval",
@@ -139,6 +143,9 @@ def curve_figure(curve: Curve, *, adjusted: bool = True) -> go.Figure:
         )
     figure.update_xaxes(title=_title(curve.cause), zeroline=False, **_category_ticks(curve.labels))
     figure.update_yaxes(title=_title(curve.effect), zeroline=False)
+    for axis, name in ((figure.layout.xaxis, curve.cause), (figure.layout.yaxis, curve.effect)):
+        if name in curve.logged:
+            axis.update(type="log", tickformat=",.3~r")
     return framed(figure, 380, legend_traceorder="normal")
 
 
@@ -171,6 +178,11 @@ def _title(name: str) -> str:
     return plotly_text(name, _TITLE_LETTERS)
 
 
+def _analysed(result: Result, name: str) -> str:
+    """The title of a column as `result.data` holds it."""
+    return f"log {_title(name)}" if name in result.logged else _title(name)
+
+
 def _category_ticks(labels: Sequence[str]) -> dict[str, list]:
     ticks = [plotly_text(label, _TICK_LETTERS) for label in labels]
     return {"tickvals": list(range(len(ticks))), "ticktext": ticks} if ticks else {}
@@ -190,7 +202,7 @@ def _running_spread(x: Array, y: Array) -> list[go.Scatter]:
     """Lines through the 10th and 90th percentiles of `y`: level, where it is independent of `x`."""
     groups = np.unique(x, return_inverse=True)[1]
     if groups.max() >= 30 or np.any(x != np.round(x)):
-        groups = (stats.rankdata(x) - 0.5) * np.clip(len(x) // 100, 2, 8) // len(x)
+        groups = np.floor(unit_ranks(x) * np.clip(len(x) // 100, 2, 8)).astype(int)
     members = [groups == group for group in np.unique(groups)]
     middles = [np.median(x[rows]) for rows in members]
     return [
@@ -212,7 +224,8 @@ def _distribution(values: Array, *, upright: bool) -> list[go.Bar | go.Scatter]:
     """A histogram, and the Gaussian of the same mean and variance."""
     heights, edges = np.histogram(values, int(np.clip(len(values) ** 0.55, 8, 40)), density=True)
     grid = np.linspace(edges[0], edges[-1], 80)
-    bell = stats.norm.pdf(grid, values.mean(), values.std() or 1.0)
+    width = values.std() or 1.0
+    bell = np.exp(-(((grid - values.mean()) / width) ** 2) / 2) / (width * np.sqrt(2 * np.pi))
     along, across = ("x", "y") if upright else ("y", "x")
     bars = go.Bar(
         {along: (edges[1:] + edges[:-1]) / 2, across: heights},

@@ -1,9 +1,10 @@
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
-from nogam import InputError, check, discover, effects, simulate
+from nogam import InputError, Knowledge, check, discover, effects, simulate
 from nogam.evidence import Evidence
 from tests.evidence.models import normals, result_of, true_result
 
@@ -82,6 +83,23 @@ def test_the_shifts_interval_covers_the_truth_through_a_chain():
         covered.append(row["shift_low"] < -2 < row["shift_high"])
         assert row["shift_high"] - row["shift_low"] < 1.5
     assert np.mean(covered) >= 0.85
+
+
+def test_columns_analysed_as_logarithms_come_back_in_the_tables_units():
+    x, noise = np.exp(normals(2) / 2)
+    table = pd.DataFrame({"x": 100 * x, "y": 3 * x**2 * noise})
+    model = effects(discover(table, knowledge=Knowledge([["x"], ["y"]]), log=["x", "y"]))
+    curve = model.curve("x", "y")
+    assert curve.x[[0, -1]] == pytest.approx([table["x"].min(), table["x"].max()])
+    assert curve.mean == pytest.approx(3 * (curve.x / 100) ** 2, rel=0.15)
+    assert "geometric" in curve.notes[0]
+    row = model.what_if("x", 200).table().iloc[0]
+    assert row["mean_before"] == pytest.approx(table["y"].mean())
+    assert row["shift_low"] < 12 * np.exp(1 / 8) - row["mean_before"] < row["shift_high"]
+    assert 0.2 < row["shift_high"] - row["shift_low"] < 3
+    assert model.what_if("x", table["x"].max()).cautions == ()
+    with pytest.raises(InputError, match="positive number"):
+        model.what_if("x", 0)
 
 
 @pytest.fixture(scope="module")

@@ -118,7 +118,7 @@ def _value(result: Result, model: Effects, variable: str, key: str) -> float | s
     places = 1 - math.floor(math.log10(high - low or 1.0))
     value = st.number_input(
         "to",
-        value=min(max(round(float(result.data[variable].quantile(0.9)), places), low), high),
+        value=min(max(round(model.observed_quantile(variable, 0.9), places), low), high),
         step=10.0**-places,
         format=f"%.{max(places + 1, 0)}f",
         key=key,

@@ -14,13 +14,13 @@ from nogam.figures.evidence import stability_matrix
 from nogam.formats import write_graph, write_table
 from nogam.result import Result
 from nogam.ui import background
-from nogam.ui.charts import fitting_scale, layout_of, show_chart, show_graph
+from nogam.ui.charts import graph_and_aside, layout_of, show_chart, show_graph, show_legend
 from nogam.ui.evidence.store import control_key, gather, job_key
 from nogam.ui.page import show_notes
 from nogam.ui.text import markdown_text
 from nogam.wording import counted, joined
 
-_HALF_PAGE, _WHOLE_PAGE = 560, 1100
+_HALF_PAGE = 550
 _MOST_PROCESSES = 4  # for one visitor's job
 
 
@@ -87,11 +87,10 @@ def _show_stability(result: Result, found: Stability, slot: str) -> None:
         arrows = markdown_text(joined(left_out))
         st.caption(f"Left out, to avoid a cycle or a path against your knowledge: {arrows}.")
 
-    layout = layout_of(graph)
-    wide = layout.width * fitting_scale(layout, _HALF_PAGE) > _HALF_PAGE + 1 or len(graph) > 20
-    picture, detail = (st.container(), st.container()) if wide else st.columns(2, gap="medium")
+    picture, detail, room = graph_and_aside(layout_of(graph), _HALF_PAGE)
     with picture:
-        show_graph(graph, f"{slot}-consensus", room=_WHOLE_PAGE if wide else _HALF_PAGE)
+        show_graph(graph, f"{slot}-consensus", room=room)
+        show_legend(graph)
     with detail:
         _frequencies(found, slot)
     st.caption(
