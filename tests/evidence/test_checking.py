@@ -102,7 +102,8 @@ def test_a_category_can_be_a_parent(widths, verdict):
     checks = check(result_of({"x": x, "y": y, "site": site}, edges, categories=labels))
     assert checks.variables[-1].verdict == verdict
     assert checks.warning == (verdict == "uneven")
-    assert {edge.source: edge.verdict for edge in checks.edges} == {"site": "known", "x": "decided"}
+    directions = {edge.source: edge.verdict for edge in checks.edges}
+    assert directions == {"site": "known", "x": "doubtful" if checks.warning else "decided"}
 
 
 def test_thirty_rows_are_checked_with_a_caveat():
