@@ -29,7 +29,7 @@ def select_leaves(
     """The order, causes first, and its steps.
 
     `predict` gives a Prediction for each of the nodes that are left. Progress runs from 0 to
-    `share`. Cause-only columns take no part, and come as early as the knowledge allows.
+    `share`. Cause-only columns come first and take no part.
     """
     names = problem.names
     remaining = [node for node in range(len(names)) if node not in problem.categorical]
@@ -51,12 +51,7 @@ def select_leaves(
         remaining.remove(leaf)
         done = share * (1 - (len(remaining) / total) ** 2)
         problem.report(Progress(done, f"Chose leaf {len(steps)} of {total - 1}", step))
-    order = remaining + leaves[::-1]
-    before = problem.constraints.before
-    for node in sorted(problem.categorical, key=lambda node: before[:, node].sum()):
-        earlier = np.flatnonzero(before[order, node])
-        order.insert(earlier[-1] + 1 if len(earlier) else 0, node)
-    return order, steps
+    return sorted(problem.categorical) + remaining + leaves[::-1], steps
 
 
 def _thinned(prediction: Prediction) -> ScoreFit:
