@@ -17,12 +17,11 @@ from nogam.numerics.canonical import canonical_layout
 from nogam.parallel import run_tasks
 from nogam.result import Progress, ProgressCallback, Result
 from nogam.tables import Prepared
-from nogam.tables.limits import MIN_ROWS
 from nogam.wording import counted, listed
 
 RESAMPLES = 50
 MOST_RESAMPLES = 10_000
-_LEAST_ROWS = MIN_ROWS // 2
+_LEAST_ROWS = 10
 
 
 @dataclass(frozen=True, eq=False)

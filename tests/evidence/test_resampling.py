@@ -117,6 +117,12 @@ def test_a_column_that_is_constant_in_a_resample_gets_a_note_and_keeps_its_requi
     assert any("only 15 rows" in note for note in found.notes)
 
 
+def test_the_smallest_table_can_be_resampled_after_its_outliers_are_left_out():
+    data = simulate(3, 2, 30, mechanism="linear").data
+    data.iloc[0, 0], data.iloc[1, 1] = 1e7, -1e7
+    assert stability(data, 2, workers=1).rows == 14
+
+
 def test_frequencies_are_marked_on_the_single_runs_edges(result, alone):
     graph = Evidence(stability=alone).mark(result).graph
     assert graph.edges and graph.edges == result.graph.edges
@@ -130,7 +136,7 @@ def test_frequencies_are_marked_on_the_single_runs_edges(result, alone):
         ({"resamples": 1}, "at least 2"),
         ({"resamples": 10**9}, "at most 10,000"),
         ({"fraction": 1}, "leaves some out"),
-        ({"fraction": 0.01}, "at least 15"),
+        ({"fraction": 0.01}, "at least 10"),
         ({"seed": -1}, "at least 0"),
         ({"workers": 0}, "at least 1"),
         ({"method": "paper"}, "Leave out method"),
