@@ -40,6 +40,7 @@ CAUSES, EFFECTS, CHOSEN = style.ORANGE, style.GREEN, style.BLUE
 
 _FADED = 0.18
 _MOST_TARGETS = 3000
+_LABEL_SIZE = (28, 14)
 
 
 @dataclass(frozen=True)
@@ -95,11 +96,11 @@ def graph_figure(
         traces += _edge_traces(pen, by_pen[pen], scale)
     traces += _node_traces(layout, node_colours, scale)
     traces.append(_targets(graph, layout, facts, verdicts, scale))
-    labels = [
-        _frequency_label(layout.routes[edge], fact["frequency"], scale)
+    frequencies = {
+        edge: fact["frequency"]
         for edge, fact in facts.items()
         if "frequency" in fact and (not node_colours or edge in edge_colours)
-    ]
+    }
     axis = {"visible": False, "fixedrange": True}
     frame = {
         "width": max(round(layout.width * scale), 10),
@@ -113,7 +114,7 @@ def graph_figure(
         "dragmode": False,
         "hovermode": "closest",
         "hoverdistance": 10,
-        "annotations": labels,
+        "annotations": _frequency_labels(frequencies, layout, scale),
     }
     return go.Figure(traces, frame)
 
@@ -269,14 +270,18 @@ def _edge_text(edge: Edge, fact: Mapping[str, Any], verdict: str | None) -> str:
     return "<br>".join(lines)
 
 
-def _frequency_label(route: Sequence[Point], frequency: float, scale: float) -> dict[str, Any]:
-    [(x, y)] = _along(route, [0.45])
-    return {
-        "x": x,
-        "y": y,
-        "text": f"{frequency:.0%}",
-        "showarrow": False,
-        "font": {"size": max(9 * scale, 9), "color": "white"},
-        "bgcolor": "#566070",
-        "borderpad": 0,
-    }
+def _frequency_labels(
+    frequencies: Mapping[Edge, float], layout: Layout, scale: float
+) -> list[dict[str, Any]]:
+    """A label on each edge, as near its middle as the labels before it allow."""
+    look = {"showarrow": False, "bgcolor": "#566070", "borderpad": 0}
+    font = {"size": max(9 * scale, 9), "color": "white"}
+    labels, taken = [], np.empty((0, 2))
+    for edge in sorted(frequencies, key=lambda edge: len(layout.routes[edge])):
+        spots = np.array(_along(layout.routes[edge], (0.45, 0.33, 0.57, 0.22, 0.68)))
+        # In label sizes, so that 1 or more is clear of the others.
+        apart = (abs(spots[:, None] - taken) / _LABEL_SIZE).max(axis=2).min(axis=1, initial=1)
+        x, y = spots[apart.argmax()]
+        taken = np.vstack([taken, (x, y)])
+        labels.append({"x": x, "y": y, "text": f"{frequencies[edge]:.0%}", "font": font, **look})
+    return labels

@@ -13,6 +13,7 @@ from nogam.figures.graph import Pick, edge_verdicts
 from nogam.figures.layout import Edge
 from nogam.formats import read_graph
 from nogam.result import Result
+from nogam.ui.background import finished
 from nogam.ui.charts import fitting_scale, graph_and_aside, layout_of, show_graph, show_legend
 from nogam.ui.page import refuse, scroll_to
 from nogam.ui.state import Inputs, widget_key
@@ -69,11 +70,14 @@ def graph_panel(result: Result, inputs: Inputs, slot: str) -> Edge | None:
     return edge
 
 
-def truth_upload(inputs: Inputs) -> None:
+def truth_upload(slot: str) -> None:
     """Let the visitor score the result against a graph of their own."""
-    key = widget_key("discover-result", "truth")
+    key = widget_key(f"{slot}-result", "truth")
 
     def load() -> None:
+        job = finished(slot)
+        assert job is not None
+        inputs: Inputs = job.stamp
         upload, source = st.session_state[key], inputs.source
         st.session_state[f"{key}-error"] = None
         source.truth = st.session_state.setdefault(f"{key}-earlier", source.truth)

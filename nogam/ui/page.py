@@ -1,10 +1,12 @@
 """What every page does first, and the messages that pages share."""
 
+import gc
 import re
 import runpy
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -18,6 +20,7 @@ from nogam.ui.background import server_queue
 from nogam.ui.text import markdown_text
 
 _STYLE = Path(__file__).with_name("style.css")
+_SECONDS_BETWEEN_COLLECTIONS = 10
 
 
 def begin_page(title: str, lead: str) -> DeltaGenerator:
@@ -26,6 +29,7 @@ def begin_page(title: str, lead: str) -> DeltaGenerator:
     Call it before anything else.
     """
     ensure_router()
+    _collect_garbage(int(time.monotonic() // _SECONDS_BETWEEN_COLLECTIONS))
     st.html(_STYLE)
     heading = st.container(horizontal=True, vertical_alignment="center", key="heading")
     with heading.container(gap=None):
@@ -37,6 +41,12 @@ def begin_page(title: str, lead: str) -> DeltaGenerator:
         refuse(error)
         st.stop()
     return heading
+
+
+@lru_cache(maxsize=1)
+def _collect_garbage(period: int) -> None:
+    """Free old tables once a period. config.toml stops Streamlit from trying after every run."""
+    gc.collect()
 
 
 def ensure_router() -> None:

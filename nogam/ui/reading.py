@@ -57,16 +57,16 @@ def reading_options(source: Source, reread: Reread) -> None:
     with st.expander("How the file was read", type="compact", key="reading-options"):
         with st.container(horizontal=True):
             for field in fields:
-                _field(field, source, getattr(guesses, field, None), reread)
+                _field(field, source.overrides, getattr(guesses, field, None), reread)
         st.caption("Fill in a field to override a guess, and clear it to let the reader guess.")
 
 
-def _field(field: str, source: Source, guess: Any, reread: Reread) -> None:
-    key, chosen = widget_key("reading", field), getattr(source.overrides, field)
+def _field(field: str, so_far: ReadOptions, guess: Any, reread: Reread) -> None:
+    key, chosen = widget_key("reading", field), getattr(so_far, field)
 
     def override() -> None:
         try:
-            overrides = replace(source.overrides, **{field: st.session_state[key]})
+            overrides = replace(so_far, **{field: st.session_state[key]})
         except InputError as error:
             st.toast(markdown_text(error), icon=":material/error:", duration="long")
             renew("reading")

@@ -176,7 +176,7 @@ def _leaf(result: Result, slot: str, index: int) -> None:
 
 
 def _placed_first(result: Result) -> list[str]:
-    return [name for name in result.data.columns if name not in result.steps[0].mse]
+    return [name for name in result.order if name not in result.steps[0].mse]
 
 
 def _move(result: Result, slot: str, index: int) -> None:

@@ -79,7 +79,7 @@ def _show_result(job: Job, slot: str, current: Inputs | None, own_table: bool) -
             if source.truth is not None:
                 truth_metrics(result, source.truth)
             if own_table:
-                truth_upload(inputs)
+                truth_upload(slot)
             download_button(analysis, "csv", f"{slot}-graph", "Download the edges")
     for tab, panel in (
         (replay, replay_panel),

@@ -6,6 +6,8 @@ import hashlib
 from dataclasses import replace
 
 import streamlit as st
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from nogam.datasets import EXAMPLES, load_example
@@ -76,7 +78,9 @@ def data_step() -> Workbench:
 
 def _begin(source: Source, choices: Choices | None = None, draft: Draft | None = None) -> Workbench:
     selection = Selection(source.table, choices or Choices()) if source.table else None
-    bench = st.session_state["workbench"] = Workbench(source, selection, draft or Draft())
+    # Streamlit keeps the callbacks of old widgets. With one workbench they hold no old table.
+    bench: Workbench = st.session_state.setdefault("workbench", Workbench(source))
+    bench.source, bench.selection, bench.draft = source, selection, draft or Draft()
     st.session_state["opening-notes"] = []
     st.session_state.pop("overrides-asked", None)
     renew("example", "reading", "columns", "codes", "knowledge", "knowledge-file")
@@ -88,6 +92,14 @@ def _use_example(key: str) -> None:
     table = Table(data, "example", (), ReadOptions(), [])
     _begin(Source(key, key, table, example=key, truth=truth))
     renew("upload")
+    _drop_upload()
+
+
+def _drop_upload() -> None:
+    """Streamlit holds a file until the visitor leaves, unless its own widget removes it."""
+    context, file_id = get_script_run_ctx(), st.session_state.pop("file-read", None)
+    if file_id and context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+        context.uploaded_file_mgr.remove_file(context.session_id, file_id)
 
 
 def _notice_removal() -> None:
@@ -104,6 +116,7 @@ def _catch_up(file: UploadedFile | None) -> None:
             _open(file.name, content)
         else:
             _go_on_with(_read(Source(file.name, None, content=content), ReadOptions()))
+        _drop_upload()
         state["file-read"] = file.file_id
     elif "overrides-asked" in state:
         _go_on_with(_read(state["workbench"].source, state["overrides-asked"]))

@@ -1,5 +1,7 @@
+import gc
 import io
 import json
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -259,3 +261,28 @@ def test_a_dead_worker_gives_a_message_and_the_next_run_works(app, table):
     assert "worker process ended" in words(finish_jobs(app))
     assert result_of(press(upload(app, table), RUN)).method == "paper"
     assert not app.error
+
+
+@pytest.mark.parametrize("settings", [{"method": "ges"}, {"prune": False}, {"sparsity": 1e4}])
+def test_an_analysis_that_the_page_could_not_have_made_opens_on_every_tab(app, table, settings):
+    result = nogam.discover(table, **settings)
+    finish_jobs(upload(app, export(Analysis(table, result), "analysis"), "renamed.bin"))
+    assert app.header[0].value.startswith(f"{len(result.graph.edges)} arrow")
+    assert ("For a new run" in words(app)) == ("prune" not in settings)
+    for tab in ("Replay", "Checks", "Stability", "What if", "Take away"):
+        open_tab(app, "discover", tab)
+
+
+def test_knowledge_carries_over_to_a_corrected_file_but_not_to_another_table(app, table):
+    add_rule(upload(app, table), "x1", "unlinked", "x2")
+    assert "1 unlinked pair" in words(upload(app, table.head(150)))
+    assert "unlinked pair" not in words(upload(app, table.add_prefix("other ")))
+    assert not app.error
+
+
+def test_a_table_that_is_replaced_is_freed(app, table):
+    press(upload(app, table), RUN)
+    earlier = weakref.ref(app.session_state["workbench"].source.table)
+    press(upload(app, table.head(100)), RUN)
+    gc.collect()
+    assert earlier() is None
