@@ -11,7 +11,7 @@ from tests.browser import steps
 from tests.browser.driver import settle
 
 HOSTILE = [
-    "![x](http://127.0.0.1:9/x.png) **b**",
+    "![x](x.png) [y](y.invalid) **b**",
     "<img src=x onerror=window.hit=1>",
     "=1+1 $a$ %{x} :smile: a->b",
     "www.a.invalid :red[r] `c` a@b.invalid",
@@ -75,6 +75,7 @@ def test_names_stay_text_on_a_phone(visit):
     constant = {f"{name}!": 1 for name in HOSTILE}
     page = visit(viewport={"width": 390, "height": 800}, color_scheme="dark")
     steps.upload(page, "**a** <i>.csv", table.assign(**constant).to_csv(index=False).encode())
+    expect(page.get_by_text("In use:")).to_be_visible()
     steps.find_graph(page)
     assert steps.node_names(page) == {"".join(name.split()) for name in HOSTILE}
     main = page.get_by_test_id("stMain")
@@ -85,7 +86,7 @@ def test_names_stay_text_on_a_phone(visit):
     assert f"'{HOSTILE[2]}" in {*downloaded["source"], *downloaded["target"]}
     for tab in ("Replay", "Checks", "What if", "Take away", "Graph"):
         steps.open_tab(page, tab)
-        expect(main.locator("img, a[href*=invalid], a[href*='127.0.0.1:9']")).to_have_count(0)
+        expect(main.locator("img, a[href*=invalid]")).to_have_count(0)
         assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
     assert page.evaluate("window.hit") is None
 

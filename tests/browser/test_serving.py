@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from tests.browser import steps
 from tests.browser.driver import PATIENCE_SECONDS, STREAMLIT_RUN, serve
 
-LONG_RUN = "simulate?nodes=50&density=0&rows=900&mechanism=linear&method=paper"
+LONG_RUN = "simulate?nodes=50&density=0&rows=1100&mechanism=linear&method=paper"
 
 
 @pytest.mark.parametrize(
