@@ -31,4 +31,4 @@ def edge_strengths(values: Array, edges: Iterable[Edge]) -> dict[Edge, float]:
 
 def share_explained(gain: float) -> float:
     """A gain in nats a row as a share of variance: exact for Gaussian noise, and never below 0."""
-    return float(-np.expm1(-2 * max(gain, 0)))
+    return float(-np.expm1(-2 * gain)) if gain > 0 else 0.0
