@@ -79,8 +79,11 @@ def _checked(task: Task) -> Record:
 
 def _resampled(resamples: int, task: Task) -> Record:
     data, truth = CASES[task[0]](task[1])
-    shares = nogam.stability(data, resamples, seed=task[1], workers=1).frequency.stack()
-    return {"edges": [(share, truth.has_edge(*edge)) for edge, share in shares.items() if share]}
+    result = nogam.discover(data, seed=task[1], workers=1)
+    shares = nogam.stability(result, resamples, workers=1).frequency.stack()
+    decided = {(e.source, e.target) for e in nogam.check(result).edges if e.verdict == "decided"}
+    found = shares[shares > 0].items()
+    return {"edges": [(share, truth.has_edge(*edge), edge in decided) for edge, share in found]}
 
 
 def _real(folder: Path, task: Task) -> Record:
@@ -170,11 +173,12 @@ def calibration(seeds: int, resamples: int, log: Path | None) -> None:
     for case, runs in _by_case(
         _measure(partial(_resampled, resamples), _tasks(seeds), log)
     ).items():
-        shares, true = np.array(runs["edges"].sum()).T
+        shares, true, decided = np.array(runs["edges"].sum()).T
         row = {"Data": case}
         for low, high in pairwise(_BARS):
             title = f"{low:.0%} or more" if high > 1 else f"{low:.0%} to under {high:.0%}"
             row[title] = _share(true[(low <= shares) & (shares < high)])
+        row["90% or more, and `decided`"] = _share(true[(shares >= 0.9) & (decided == 1)])
         rows.append(row)
     click.echo(markdown_table(pd.DataFrame(rows)))
 
