@@ -1,0 +1,93 @@
+import io
+import json
+import shlex
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from nogam import simulate
+from nogam.cli import main
+from nogam.evaluation.presets import PRESETS
+from tests.pages.driving import press, run, words
+
+
+@pytest.fixture
+def open_tab(open_page):
+    return lambda tab: open_page("compare", tab=tab)
+
+
+def boxes(app):
+    """For each panel, each box's values."""
+    panels = [json.loads(chart.proto.spec)["data"] for chart in app.get("plotly_chart")]
+    return [{box["name"]: box["x"] for box in panel} for panel in panels]
+
+
+def test_it_opens_on_stored_results_and_names_their_command(open_page):
+    app = open_page("compare")
+    for name in PRESETS:
+        assert [code.value for code in app.code] == [
+            f"nogam benchmark --preset {app.selectbox[0].value}"
+        ]
+        assert "Stored results" in words(app)
+        assert all("Robust" in panel or "NoGAM with Lasso" in panel for panel in boxes(app))
+        assert 1 <= len(boxes(app)) <= 6
+        run(app.selectbox[0].select(name).root)
+
+
+def test_the_papers_graphs_have_a_panel_a_noise_and_the_papers_figures(open_page):
+    app = open_page("compare")
+    run(app.selectbox[0].select("paper").root)
+    assert [len(panel["SCORE"]) for panel in boxes(app)] == [10] * 6
+    assert "SHD reported" in app.dataframe[0].value
+
+
+def test_a_benchmark_runs_as_a_job_and_its_command_gives_the_same(open_tab):
+    app = open_tab("Run a benchmark")
+    app.pills(key="grid-methods").set_value(["cam", "empty"])
+    app.multiselect(key="grid-nodes").set_value([4])
+    app.multiselect(key="grid-rows").set_value([100])
+    app.slider(key="grid-seeds").set_value(2)
+    press(app, "Run the benchmark")
+    assert [panel["Empty graph"] for panel in boxes(app)] == [[4, 4], [4, 4]]
+    command = [*shlex.split(app.code[0].value)[1:], "--workers", "1"]
+    lines = pd.read_csv(io.StringIO(CliRunner().invoke(main, command).stdout))
+    assert lines.query("method == 'cam' and units == 'raw'")["shd"].tolist() == boxes(app)[0]["CAM"]
+    assert "stale" not in words(app)
+    app.slider(key="grid-seeds").set_value(3)
+    assert "stale" in words(run(app)) and len(boxes(app)) == 2
+
+
+@pytest.mark.parametrize(
+    ("axis", "values", "message"),
+    [
+        ("density", [4], "room for 0 to 2.5 edges a node"),
+        ("noise", [], "at least one value under Noise"),
+        ("nodes", [], "at least one value under Size"),
+    ],
+)
+def test_an_impossible_grid_cannot_be_started(open_tab, axis, values, message):
+    app = open_tab("Run a benchmark")
+    app.multiselect(key=f"grid-{axis}").set_value(values)
+    assert message in words(run(app))
+    assert app.button[0].disabled
+
+
+def test_methods_are_compared_on_an_uploaded_table(open_tab):
+    world = simulate(3, 2, 300, mechanism="additive", seed=1)
+    names = {"x1": "*dose*", "x2": "=A1", "x3": "Agree"}
+    content = world.data.rename(columns=names).to_csv(index=False).encode()
+    app = open_tab("Your table")
+    app.file_uploader[0].upload("trial.csv", content, "text/csv")
+    app.pills(key="agreement-methods").set_value(["robust", "cam"])
+    press(run(app), "Run the methods")
+    [pairs] = [
+        table.value for table in app.dataframe if "Agree" in table.value and "From" in table.value
+    ]
+    agreed = pairs[pairs["Agree"] == 2]
+    truth = {(names[cause], names[effect]) for cause, effect in world.graph.edges}
+    assert set(zip(agreed["From"], agreed["To"], strict=True)) == truth
+    assert "A majority agrees on 2 arrows, and all agree on 2." in words(app)
+
+    app.pills(key="agreement-methods").set_value(["robust"])
+    assert "at least two methods" in words(run(app)) and "stale" in words(app)
