@@ -51,7 +51,7 @@ def box_figure(results: pd.DataFrame, metric: str, title: str, most: float) -> g
             )
     most = most or 1
     figure.update_xaxes(
-        title={"text": title, "standoff": 4},
+        title={"text": title, "standoff": 10},
         range=[-0.03 * most, 1.04 * most],
         showgrid=True,
         zeroline=False,

@@ -43,7 +43,7 @@ _MOST_PANELS = 6
 def setting_label(name: str, value: Any) -> str:
     """One value of a setting, in words."""
     if name == "density":
-        return f"{value:g} arrow{'' if value == 1 else 's'} a variable"
+        return f"{value:g} arrow{'' if value == 1 else 's'} per variable"
     if name in ("nodes", "rows"):
         return counted(value, "row" if name == "rows" else "variable")
     label = _LABELS.get(value, value.title())
@@ -101,6 +101,7 @@ def _pick(label: str, options: dict[Any, str], default: Any, key: str) -> Any:
         list(options),
         default=default,
         required=True,
+        wrap=True,
         format_func=options.__getitem__,
         # A value kept from other results may be none of these options.
         key=f"{key}-{label}-{list(options)}",
@@ -114,7 +115,7 @@ def _panels(results: pd.DataFrame, varying: list[str], metric: str, key: str) ->
     for index, (values, runs) in enumerate(panels):
         if index % across == 0:
             row = st.columns(across, border=True)
-        title = ", ".join(map(setting_label, varying, values))
+        title = " · ".join(map(setting_label, varying, values))
         # Sizes and densities differ too much to share an axis. Noises and units must share one.
         alike = results.merge(runs[["nodes", "density"]].drop_duplicates())
         figure = box_figure(runs, metric, _METRICS[metric][1], alike[metric].max())

@@ -150,8 +150,8 @@ def show_flips(margins: pd.DataFrame, delta: float) -> None:
 def show_units() -> None:
     """Both methods on one table, with one column in another unit."""
     with st.container(horizontal=True, gap="medium"):
-        column = st.segmented_control(**_COLUMN.arguments(_SLOT), required=True)
-        factor = st.segmented_control(**_FACTOR.arguments(_SLOT), required=True)
+        column = st.segmented_control(**_COLUMN.arguments(_SLOT), required=True, wrap=True)
+        factor = st.segmented_control(**_FACTOR.arguments(_SLOT), required=True, wrap=True)
     methods = {"paper": "As published", "robust": "Robust"}
     for side, (method, title) in zip(st.columns(2, border=True), methods.items(), strict=True):
         change = _change_of_unit(method, column, float(factor))
