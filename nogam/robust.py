@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import count
+from threading import Semaphore
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from nogam.pruning.selection import Selector, edge_penalty, mask_of
 from nogam.result import Move, Progress, ScoreFit, Step
 
 _ORDER_ROWS = 4000
+_ROWS_AT_ONCE = 200_000  # over all threads: a row takes about 4 kB while it is being fitted
 _LEAVES_DONE, _REFINEMENT_DONE = 0.25, 0.7
 _EDGES_NAMED = 5
 
@@ -126,10 +128,12 @@ def _pruned(
     selector = Selector(
         columns, problem.constraints, sparsity * edge_penalty(*problem.values.shape), careful=True
     )
+    room = Semaphore(_ROWS_AT_ONCE // len(problem.values))
 
     def choose(node: int) -> Parents:
         before = mask_of(now.order[: now.order.index(node)])
-        return final_parents(selector, node, before, now.families[node].parents, sparsity)
+        with room:
+            return final_parents(selector, node, before, now.families[node].parents, sparsity)
 
     chosen, last_first = {}, now.order[::-1]  # the slowest first, to keep every thread busy
     for node, parents in zip(last_first, problem.spread(choose, last_first), strict=True):
