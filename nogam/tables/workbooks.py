@@ -22,6 +22,8 @@ from nogam.tables.numbers import PADDING, as_mask
 from nogam.wording import listed, quoted, suggestion
 
 _DAMAGED = "The workbook is damaged or cut off. Open it in a spreadsheet and save it again."
+# The last is the parser's own refusal, from python-calamine 0.11 on.
+_TOO_LARGE = (b"memory allocation", b"MemoryError", b"Cell limit exceeded")
 
 
 def read_sheet(content: bytes, sheet: str | None) -> tuple[Grid, str, str, list[str], list[str]]:
@@ -80,7 +82,7 @@ def _unpack(content: bytes, sheet: str | None, size: int) -> dict[str, Any]:
         )
     except subprocess.TimeoutExpired:
         raise InputError(_DAMAGED) from None
-    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
+    if any(sign in done.stderr for sign in _TOO_LARGE):
         raise InputError(
             "The workbook needs far more memory than its size warrants: it is damaged, or has "
             "stray cells far from the table. Delete those, or save the sheet as CSV."
