@@ -17,6 +17,7 @@ import pandas as pd
 
 import nogam
 from benchmarks.broken import broken_simulation
+from nogam.evaluation.grid import FIRST_SEED
 from nogam.evaluation.summary import markdown_table
 from nogam.evidence.resampling import RESAMPLES
 from nogam.parallel import run_tasks
@@ -24,7 +25,6 @@ from nogam.parallel import run_tasks
 Task = tuple[str, int]
 Record = dict[str, Any]
 
-FIRST_SEED = 100  # the checks' thresholds were chosen on seeds below this
 _BARS = (0.0, 0.3, 0.5, 0.7, 0.9, 1.01)
 
 

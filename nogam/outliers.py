@@ -4,6 +4,7 @@ import numpy as np
 
 from nogam.numerics import Array, Mask
 from nogam.numerics.canonical import Positions, standardise
+from nogam.wording import counted
 
 _MOST_DROPPED = 0.1
 _LEAST_ROWS = 20
@@ -31,7 +32,7 @@ def tame(
         )
         return np.clip(values, low, high), rows, notes
     notes.append(
-        f"Left out {dropped:,} row{'s' * (dropped > 1)} with an outlier far beyond the rest of "
+        f"Left out {counted(dropped, 'row')} with an outlier far beyond the rest of "
         f"its column: {where}. Check for errors or missing-value codes; if the values are real, "
         "consider a logarithm."
     )
@@ -44,8 +45,8 @@ def _without_copies(values: Array) -> tuple[Positions, list[str]]:
     ranks = np.array([np.unique(column, return_inverse=True)[1] for column in values.T])
     if ranks.max() == len(values) - 1:
         return everything, []
-    _, first, counts = np.unique(ranks, axis=1, return_index=True, return_counts=True)
-    if len(first) in (len(values), *range(_LEAST_ROWS)):
+    _, first = np.unique(ranks, axis=1, return_index=True)
+    if len(first) == len(values) or len(first) < _LEAST_ROWS:
         return everything, []
     # Coarse values repeat in most columns far more often than in all. Copies do both alike.
     half = len(ranks) // 2
@@ -53,9 +54,9 @@ def _without_copies(values: Array) -> tuple[Positions, list[str]]:
     distinct = np.unique(ranks[by_level[: max(half, 1)]], axis=1).shape[1]
     if len(first) - distinct > 0.1 * len(first):
         return everything, []
-    copies = len(values) - len(counts)
+    copies = len(values) - len(first)
     note = (
-        f"Left out {copies:,} duplicate row{'s' * (copies > 1)}, keeping one of each: "
+        f"Left out {counted(copies, 'duplicate row')}, keeping one of each: "
         "a copy is no new evidence, and it would pass for a perfect prediction."
     )
     return np.sort(first), [note]

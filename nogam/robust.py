@@ -113,7 +113,7 @@ def _refined(
         problem.report(Progress(done, f"Refining the order: {len(moves)} moved so far"))
 
     tick()
-    now = arrange(selector, tuple(order), {}, problem.spread)
+    now = arrange(selector, tuple(order), problem.spread)
     for node, gain, moved in refine(
         selector, now, problem.constraints.before, problem.spread, tick
     ):

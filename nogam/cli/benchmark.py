@@ -14,7 +14,6 @@ from nogam.evaluation import records
 from nogam.evaluation.benchmark import run_benchmark
 from nogam.evaluation.contenders import TITLES, WITHOUT_ORDER
 from nogam.evaluation.grid import FIRST_SEED, Known, Run, known_grid, seed_range, simulated_grid
-from nogam.evaluation.metrics import compare
 from nogam.evaluation.presets import PRESETS, STORED_ON, stored_results
 from nogam.evaluation.summary import markdown_table, readable, summarise
 from nogam.formats import read_graph
@@ -132,9 +131,7 @@ def _read_known(data: Path, truth: Path) -> Known:
     table = prepare(read_table(data))
     for note in table.notes:
         click.echo(note, err=True)
-    graph = read_graph(truth, [*table.data.columns, *table.left_out])
-    compare(graph.subgraph([]), graph)  # refuses a cycle now, rather than in every run
-    return Known(table, graph)
+    return Known(table, read_graph(truth, [*table.data.columns, *table.left_out]))
 
 
 def _run(

@@ -14,7 +14,7 @@ from nogam.discovery import discover
 from nogam.evaluation.baselines import NAIVE_ORDERS
 from nogam.knowledge import Knowledge
 from nogam.methods import Problem
-from nogam.pruning.cam import cam_prune
+from nogam.pruning.cam import significant_edges
 from nogam.result import ProgressCallback
 from nogam.tables import Prepared
 
@@ -86,6 +86,6 @@ def _baseline(name: str, table: Prepared, seed: int, prune: bool) -> tuple[list[
     if prune:
         free = Constraints.free(len(names))
         problem = Problem(values, names, free, frozenset(), True, seed, lambda _: None, map)
-        edges = cam_prune(problem, order, DISCOVERY_METHODS["paper"].options["cutoff"])
+        edges = significant_edges(problem, order, DISCOVERY_METHODS["paper"].options["cutoff"])
         graph.add_edges_from((names[cause], names[effect]) for cause, effect in edges)
     return [names[node] for node in order], graph

@@ -14,7 +14,7 @@ from nogam.evaluation.contenders import TITLES, WITHOUT_ORDER
 from nogam.simulation import GRAPHS, MECHANISMS, NOISES, UNITS
 from nogam.tables import Prepared
 
-# No method was tuned on a seed from here up.
+# No method or check was tuned on a seed from here up.
 FIRST_SEED = 100
 _FEWEST_ROWS = 20
 

@@ -24,15 +24,11 @@ class Arrangement:
         return sum(family.cost for family in self.families.values())
 
 
-def arrange(
-    selector: Selector, order: tuple[int, ...], starts: dict[int, Family], spread: Spread
-) -> Arrangement:
-    """Choose every node's parents thoroughly, from the families in `starts` where there are any."""
+def arrange(selector: Selector, order: tuple[int, ...], spread: Spread) -> Arrangement:
+    """Choose every node's parents thoroughly, starting from none."""
 
     def choose(position: int) -> Family:
-        node = order[position]
-        start = starts[node].parents if node in starts else 0
-        return selector.select(node, mask_of(order[:position]), start, thorough=True)
+        return selector.select(order[position], mask_of(order[:position]), thorough=True)
 
     return Arrangement(order, dict(zip(order, spread(choose, range(len(order))), strict=True)))
 

@@ -86,7 +86,6 @@ def truth_upload(slot: str) -> None:
                 names = [column.name for column in inputs.selection.report.columns]
                 truth = read_graph(upload.getvalue(), names)
                 truth.add_nodes_from(names)
-                compare(truth, truth)  # refuses a cycle
                 source.truth = truth
         except InputError as error:
             st.session_state[f"{key}-error"] = error

@@ -10,9 +10,9 @@ from itertools import combinations
 
 import streamlit as st
 
+from nogam.evidence.sample import constraints_of
 from nogam.figures import replay as figures
 from nogam.figures.layout import Edge
-from nogam.knowledge import constraints_from
 from nogam.result import Result, Step
 from nogam.ui.charts import graph_and_aside, layout_of, show_chart, show_graph
 from nogam.ui.state import widget_key
@@ -197,9 +197,7 @@ def _move(result: Result, slot: str, index: int) -> None:
 
 def _candidates(result: Result) -> list[Edge]:
     """The full graph: each edge that the order and the knowledge allow."""
-    mentioned = result.knowledge.names if result.knowledge else ()
-    left_out = dict.fromkeys(set(mentioned) - set(result.order), "")
-    allowed = constraints_from(result.knowledge, result.order, result.categories, left_out).allowed
+    allowed = constraints_of(result, result.order).allowed
     pairs = combinations(enumerate(result.order), 2)
     return [(cause, effect) for (i, cause), (j, effect) in pairs if allowed[i, j]]
 
