@@ -19,8 +19,8 @@ import nogam
 from benchmarks.broken import broken_simulation
 from nogam.evaluation.grid import FIRST_SEED
 from nogam.evaluation.summary import markdown_table
+from nogam.evidence.parallel import run_tasks
 from nogam.evidence.resampling import RESAMPLES
-from nogam.parallel import run_tasks
 
 Task = tuple[str, int]
 Record = dict[str, Any]

@@ -10,16 +10,16 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from nogam.constraints import Constraints
 from nogam.errors import InputError, check_choice, check_whole
 from nogam.knowledge import Knowledge, constraints_from, knowledge_notes
 from nogam.methods import Found, Method, Problem
+from nogam.methods.paper import PAPER
+from nogam.methods.peers import PEERS
+from nogam.methods.robust import ROBUST
+from nogam.model.constraints import Constraints
 from nogam.numerics.canonical import canonical_layout
 from nogam.numerics.threads import spread_over
-from nogam.paper import PAPER
-from nogam.peers import PEERS
 from nogam.result import Progress, ProgressCallback, Result
-from nogam.robust import ROBUST
 from nogam.tables import Choices, Prepared, prepare
 
 METHODS: dict[str, Method] = {"robust": ROBUST, "paper": PAPER, **PEERS}

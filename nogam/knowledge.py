@@ -11,8 +11,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nogam.constraints import Constraints
 from nogam.errors import InputError
+from nogam.model.constraints import Constraints
 from nogam.wording import joined, listed, quoted, suggestion
 
 Pair = tuple[str, str]

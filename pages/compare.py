@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from nogam.ui.agreement import table_tab
-from nogam.ui.benchmarks import grid_tab, stored_tab
-from nogam.ui.page import begin_page
+from nogam.ui.compare.agreement import table_tab
+from nogam.ui.compare.benchmarks import grid_tab, stored_tab
+from nogam.ui.widgets.page import begin_page
 
 begin_page(
     "Compare methods",

@@ -1,11 +1,11 @@
 """From a table to its causal graph."""
 
-from nogam.ui.columns import columns_step
-from nogam.ui.knowledge import knowledge_step
-from nogam.ui.page import begin_page, step
-from nogam.ui.result import outcome
-from nogam.ui.running import invitation, run_step
-from nogam.ui.source import SLOT, data_step
+from nogam.ui.discover.columns import columns_step
+from nogam.ui.discover.knowledge import knowledge_step
+from nogam.ui.discover.source import SLOT, data_step
+from nogam.ui.result.outcome import outcome
+from nogam.ui.widgets.page import begin_page, step
+from nogam.ui.widgets.running import invitation, run_step
 
 heading = begin_page(
     "What causes what?",

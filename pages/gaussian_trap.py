@@ -2,8 +2,14 @@
 
 import streamlit as st
 
-from nogam.ui.lessons import show_flips, show_panels, show_units, show_verdicts, trap_controls
-from nogam.ui.page import begin_page
+from nogam.ui.gaussian_trap.lessons import (
+    show_flips,
+    show_panels,
+    show_units,
+    show_verdicts,
+    trap_controls,
+)
+from nogam.ui.widgets.page import begin_page
 
 begin_page(
     "The Gaussian trap",

@@ -1,10 +1,10 @@
 """Make data from a known graph, and see how much of it comes back."""
 
 from nogam.knowledge import Knowledge
-from nogam.ui.page import begin_page, step
-from nogam.ui.result import outcome
-from nogam.ui.running import run_step
-from nogam.ui.simulation import SLOT, model_step, read_link, truth_step
+from nogam.ui.result.outcome import outcome
+from nogam.ui.simulate.steps import SLOT, model_step, read_link, truth_step
+from nogam.ui.widgets.page import begin_page, step
+from nogam.ui.widgets.running import run_step
 
 begin_page(
     "Simulate",

@@ -10,7 +10,7 @@ from sklearn.linear_model import Lasso
 
 import nogam
 from nogam.evaluation.plain import plain_order
-from nogam.pruning.cam import _best_smoothing
+from nogam.methods.pruning.cam import _best_smoothing
 
 
 @pytest.mark.parametrize("case", ["gumbel-5", "exponential-6", "laplace-4"])

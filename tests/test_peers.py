@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from nogam import InputError, Knowledge, discover, simulate
-from nogam.constraints import Constraints
 from nogam.methods import Problem
+from nogam.methods.ordering.cam import cam_search
+from nogam.methods.peers import PEERS
+from nogam.model.constraints import Constraints
 from nogam.numerics.additive import AdditiveFits
-from nogam.ordering.cam import cam_search
-from nogam.peers import PEERS
 
 ORDERING_PEERS = ["score", "cam", "resit"]
 

@@ -19,7 +19,7 @@ from nogam.errors import InputError, check_positive, check_whole
 from nogam.formats import FORMATS, Analysis
 from nogam.formats.saved import is_analysis
 from nogam.tables import load_table, prepare
-from nogam.tables.options import NOTES
+from nogam.tables.reading.options import NOTES
 from nogam.wording import quoted, suggestion
 
 Flags = dict[str, Any]

@@ -50,7 +50,7 @@ def _print_columns(table: Table, report: TableReport) -> None:
     from rich.table import Table as Columns
     from rich.text import Text
 
-    from nogam.tables.options import SEPARATORS
+    from nogam.tables.reading.options import SEPARATORS
     from nogam.wording import quoted
 
     guesses = {name: value for name, value in asdict(table.options).items() if value is not None}

@@ -67,7 +67,7 @@ def table_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def file_content(file: str) -> bytes:
     """The bytes of FILE, which is standard input for "-"."""
-    from nogam.tables.sources import read_bytes
+    from nogam.tables.reading.sources import read_bytes
 
     return read_bytes(sys.stdin.buffer if file == "-" else file)
 

@@ -16,7 +16,7 @@ from nogam.evaluation.contenders import run_contender
 from nogam.evaluation.grid import Known, Run
 from nogam.evaluation.metrics import compare, order_divergence
 from nogam.evaluation.records import Record
-from nogam.parallel import run_tasks
+from nogam.evidence.parallel import run_tasks
 from nogam.result import Progress, ProgressCallback
 from nogam.simulation import simulate
 from nogam.tables import Prepared

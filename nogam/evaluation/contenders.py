@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 
 import networkx as nx
 
-from nogam.constraints import Constraints
 from nogam.discovery import METHODS as DISCOVERY_METHODS
 from nogam.discovery import discover
 from nogam.evaluation.baselines import NAIVE_ORDERS
 from nogam.knowledge import Knowledge
 from nogam.methods import Problem
-from nogam.pruning.cam import significant_edges
+from nogam.methods.pruning.cam import significant_edges
+from nogam.model.constraints import Constraints
 from nogam.result import ProgressCallback
 from nogam.tables import Prepared
 

@@ -12,11 +12,11 @@ import pandas as pd
 from joblib import cpu_count
 from threadpoolctl import threadpool_limits
 
-from nogam.constraints import Constraints
 from nogam.discovery import discover
 from nogam.evaluation.plain import plain_order
 from nogam.methods import Problem
-from nogam.pruning.cam import significant_edges
+from nogam.methods.pruning.cam import significant_edges
+from nogam.model.constraints import Constraints
 from nogam.result import Progress, ProgressCallback
 from nogam.simulation import simulate
 

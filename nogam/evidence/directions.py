@@ -13,9 +13,9 @@ import numpy as np
 from ges.utils import dag_to_cpdag
 from scipy import ndimage
 
-from nogam.constraints import Constraints
 from nogam.evidence.gaussian_process import fit_process
 from nogam.evidence.sample import Sample
+from nogam.model.constraints import Constraints
 from nogam.numerics import Array
 
 Edge = tuple[str, str]

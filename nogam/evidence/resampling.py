@@ -11,10 +11,10 @@ import pandas as pd
 from nogam.discovery import discover
 from nogam.errors import InputError, check_positive, check_whole
 from nogam.evidence.frequencies import Stability
+from nogam.evidence.parallel import run_tasks
 from nogam.evidence.sample import constraints_of
 from nogam.knowledge import Knowledge
 from nogam.numerics.canonical import canonical_layout
-from nogam.parallel import run_tasks
 from nogam.result import Progress, ProgressCallback, Result
 from nogam.tables import Prepared
 from nogam.wording import counted, listed

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nogam.constraints import Constraints
 from nogam.errors import InputError
 from nogam.evidence.basis import Axis
 from nogam.knowledge import constraints_from
+from nogam.model.constraints import Constraints
 from nogam.numerics import Array, Mask
 from nogam.numerics.canonical import Positions, canonical_layout
 from nogam.result import Result

@@ -11,7 +11,7 @@ from nogam.formats.names import renamed
 from nogam.formats.python_lines import python_lines
 from nogam.formats.saved import save_analysis
 from nogam.formats.spreadsheet import write_table
-from nogam.tables.headers import FORMULA
+from nogam.tables.reading.headers import FORMULA
 from nogam.wording import counted, joined, listed, quoted
 
 

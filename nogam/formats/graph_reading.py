@@ -13,11 +13,11 @@ import networkx as nx
 from nogam.errors import InputError
 from nogam.formats.dot_reading import parse_dot, undirected
 from nogam.formats.names import column_for
-from nogam.tables.decoding import to_utf8
-from nogam.tables.delimited import guess_separator, split
-from nogam.tables.headers import clean_name
 from nogam.tables.limits import MEGABYTE
-from nogam.tables.sources import Source, read_bytes
+from nogam.tables.reading.decoding import to_utf8
+from nogam.tables.reading.delimited import guess_separator, split
+from nogam.tables.reading.headers import clean_name
+from nogam.tables.reading.sources import Source, read_bytes
 from nogam.wording import quoted, suggestion
 
 MAX_BYTES = 5 * MEGABYTE

@@ -13,9 +13,9 @@ from typing import Any
 from nogam.errors import InputError, check_choice
 from nogam.formats.names import column_for
 from nogam.knowledge import Knowledge, Pair
-from nogam.tables.decoding import to_utf8
 from nogam.tables.limits import MEGABYTE
-from nogam.tables.sources import Source, read_bytes
+from nogam.tables.reading.decoding import to_utf8
+from nogam.tables.reading.sources import Source, read_bytes
 from nogam.wording import listed, quoted, suggestion
 
 FORMAT, VERSION = "nogam-knowledge", 1

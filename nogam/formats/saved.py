@@ -21,10 +21,10 @@ from nogam.datasets import EXAMPLES
 from nogam.errors import InputError
 from nogam.formats.analysis import Analysis
 from nogam.formats.records import Mismatch, decode, encode
-from nogam.tables.frames import unique_names
 from nogam.tables.limits import MAX_COLUMNS, MAX_FILE_BYTES, MEGABYTE
-from nogam.tables.options import NOTES
-from nogam.tables.sources import Source, read_bytes
+from nogam.tables.preparing.frames import unique_names
+from nogam.tables.reading.options import NOTES
+from nogam.tables.reading.sources import Source, read_bytes
 from nogam.wording import quoted
 
 FORMAT, VERSION = "nogam-analysis", 1
@@ -72,7 +72,7 @@ def is_analysis(content: bytes) -> bool:
 
 def open_analysis(source: Source) -> Analysis:
     """A saved analysis of this or any earlier version, with nothing recomputed."""
-    from nogam.tables.parquet import read_parquet
+    from nogam.tables.reading.parquet import read_parquet
 
     content = read_bytes(source)
     if not content.startswith(b"PK") or _RECORD.encode() not in content:

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from nogam import Knowledge, check, simulate
-from nogam.constraints import Constraints
 from nogam.evidence.directions import rivals
+from nogam.model.constraints import Constraints
 from tests.evidence.models import normals, result_of
 
 

@@ -14,7 +14,7 @@ from nogam.datasets import load_example
 from nogam.formats import Analysis, export, read_knowledge
 from nogam.result import Move
 from nogam.tables import Choices
-from nogam.ui import background
+from nogam.ui.jobs import background
 from tests.pages.driving import finish_jobs, open_tab, press, run, widget, words
 
 RUN = "Find the graph"
@@ -256,7 +256,7 @@ def test_a_dead_worker_gives_a_message_and_the_next_run_works(app, table):
     widget(app.button, RUN).click()
     run(app)
     for child in psutil.Process().children():
-        if child.status() != psutil.STATUS_ZOMBIE and "nogam.ui.worker" in child.cmdline():
+        if child.status() != psutil.STATUS_ZOMBIE and "nogam.ui.jobs.worker" in child.cmdline():
             child.kill()
     assert "worker process ended" in words(finish_jobs(app))
     assert result_of(press(upload(app, table), RUN)).method == "paper"

@@ -12,7 +12,7 @@ DOSE = "*dose*"
 def page():
     import streamlit as st
 
-    from nogam.ui import evidence
+    from nogam.ui.result import evidence
 
     result = st.session_state["result"]
     st.session_state["found"] = evidence.gather(result, "slot", st.session_state["saved"])

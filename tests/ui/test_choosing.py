@@ -4,7 +4,7 @@ import pytest
 
 from nogam.errors import InputError
 from nogam.tables import Choices, inspect_table
-from nogam.ui import choosing
+from nogam.ui.discover import choosing
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from nogam.errors import InputError
-from nogam.ui.jobs import DIED, JobQueue
+from nogam.ui.jobs.queue import DIED, JobQueue
 from tests.pages.driving import PATIENCE_SECONDS, ROOT
 from tests.ui import work
 
@@ -90,7 +90,7 @@ def test_a_job_that_nobody_wants_is_cancelled(queue):
 
 def test_workers_end_with_a_server_that_is_killed():
     script = (
-        "import time; from nogam.ui.jobs import JobQueue; from tests.ui import work\n"
+        "import time; from nogam.ui.jobs.queue import JobQueue; from tests.ui import work\n"
         "job = JobQueue(1, 1, 1).submit(work.spin_with_a_child, (), {})\n"
         "while job.active and not job.reports: time.sleep(0.01)\n"
         "print(*job.reports[0], flush=True); time.sleep(300)"

@@ -1,0 +1,71 @@
+"""What `discover` hands to a method, and what it gets back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from nogam.model.constraints import Constraints
+from nogam.numerics import Array
+from nogam.numerics.threads import Spread
+from nogam.result import Move, ProgressCallback, Step
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A clean table to find the graph of. Nodes are column positions.
+
+    Attributes:
+        values: n x d finite floats, no column constant.
+        categorical: the cause-only columns, which hold category positions.
+        prune: False asks for the order alone.
+        spread: maps a function over items on the run's threads, keeping their order.
+    """
+
+    values: Array
+    names: list[str]
+    constraints: Constraints
+    categorical: frozenset[int]
+    prune: bool
+    seed: int
+    report: ProgressCallback
+    spread: Spread
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A method's answer.
+
+    Attributes:
+        order: causes first.
+        edges: (cause, effect) -> strength. None when only the order was asked for.
+        rows: the positions of the rows used, if not all of them.
+        undecided: the edges whose direction the method left open.
+    """
+
+    order: list[int]
+    edges: dict[tuple[int, int], float] | None
+    steps: list[Step] = field(default_factory=list)
+    moves: list[Move] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    rows: list[int] | None = None
+    undecided: frozenset[tuple[int, int]] = frozenset()
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to find a graph. `discover` refuses whatever it does not list here.
+
+    Attributes:
+        run: called as run(problem, **options).
+        options: its options, with their defaults.
+        max_rows: above this it is given a seeded sample.
+        takes_knowledge, takes_categories: whether it honours them.
+    """
+
+    run: Callable[..., Found]
+    options: Mapping[str, Any]
+    max_rows: int
+    takes_knowledge: bool = True
+    takes_categories: bool = False

@@ -1,0 +1,35 @@
+"""NoGAM's leaf selection as published, on whole kernel matrices."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from nogam.methods import Problem
+from nogam.methods.ordering.leaves import Prediction, select_leaves
+from nogam.numerics import Array
+from nogam.numerics.stein import stein_score
+from nogam.result import Step
+
+Regressor = Callable[[Array, Array], tuple[Array, Array]]
+
+
+def exact_order(problem: Problem, regress: Regressor, share: float) -> tuple[list[int], list[Step]]:
+    """Algorithm 1. `regress(inputs, target)` gives held-out errors and fitted values."""
+
+    def predict(remaining: list[int]) -> list[Prediction]:
+        values = problem.values[:, remaining]
+        jobs: list[Callable[[], Array]] = [partial(stein_score, values)]
+        jobs += [partial(residual_of, values, column) for column in range(len(remaining))]
+        scores, *residuals = problem.spread(lambda job: job(), jobs)
+        return list(problem.spread(score_from_residual, zip(residuals, scores.T, strict=True)))
+
+    def residual_of(values: Array, column: int) -> Array:
+        return regress(np.delete(values, column, axis=1), values[:, column])[0]
+
+    def score_from_residual(pair: tuple[Array, Array]) -> Prediction:
+        residual, score = pair
+        errors, fitted = regress(residual[:, None], score)
+        return Prediction(float(np.mean(errors**2)), residual, score, fitted)
+
+    return select_leaves(problem, predict, share)

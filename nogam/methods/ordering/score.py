@@ -1,0 +1,15 @@
+"""SCORE (Rolland et al. 2022): with Gaussian noise, a leaf's score has a constant slope."""
+
+from nogam.methods import Problem
+from nogam.methods.ordering.peeling import peel
+from nogam.numerics import Array
+from nogam.numerics.stein import stein_hessian_diagonal
+
+
+def score_order(problem: Problem, share: float) -> list[int]:
+    """The order, causes first. Progress runs from 0 to `share`."""
+
+    def slope_variances(remaining: list[int]) -> Array:
+        return stein_hessian_diagonal(problem.values[:, remaining]).var(axis=0)
+
+    return peel(problem, slope_variances, share)

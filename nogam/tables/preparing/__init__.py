@@ -1,0 +1,1 @@
+"""From a DataFrame to the columns and rows that are used, and why."""

@@ -1,0 +1,187 @@
+"""From a grid to a DataFrame of numbers and texts."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from nogam.errors import InputError
+from nogam.tables.preparing.frames import text_series, unique_names
+from nogam.tables.reading import numbers
+from nogam.tables.reading.grid import Grid
+from nogam.tables.reading.headers import aligned_header, header_names
+from nogam.tables.reading.layout import Layout, Row, find_layout
+from nogam.tables.reading.options import ReadOptions
+from nogam.tables.reading.rows import data_rows, row_numbers
+from nogam.wording import counted, listed, quoted
+
+_MARK = {".": "point", ",": "comma"}
+
+
+def assemble(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, ReadOptions, list[str]]:
+    """The table, `options` with the guesses filled in, and the notes."""
+    layout = find_layout(grid, options)
+    spaced = options.separator == " "
+    header, notes = aligned_header(grid, layout, spaced)
+    rows, remarks = data_rows(grid, layout, header, spaced)
+    if not len(rows):
+        raise InputError("The file has no rows of data. Check the separator (--separator).")
+    unbroken = rows[-1] - rows[0] + 1 == len(rows)
+    columns = {
+        place: cells[rows[0] : rows[-1] + 1] if unbroken else cells.take(rows)
+        for place, cells in enumerate(grid.columns)
+    }
+    places = [
+        place
+        for place, cells in columns.items()
+        if any(row[place] for row in header) or pc.any(pc.not_equal(cells, "")).as_py()
+    ]
+    names, naming = _names(grid, layout, header, places)
+    notes += _margin_notes(grid, layout) + naming + remarks
+    empty = int(grid.lines[layout.stop - 1] - grid.lines[layout.start]) + 1
+    empty -= layout.stop - layout.start
+    if empty and not any(pc.any(pc.match_substring(c, "\n")).as_py() for c in columns.values()):
+        notes.append(f"Skipped {counted(empty, 'empty row')} among the data.")
+    if unnamed := min(layout.width, len(columns)) - sum(place < layout.width for place in places):
+        notes.append(f"Skipped {counted(unnamed, 'empty column')} with no name.")
+
+    cells = {name: columns[place] for name, place in zip(names, places, strict=True)}
+    known = {
+        name: grid.numbers[place][rows]
+        for name, place in zip(names, places, strict=True)
+        if grid.numbers is not None
+    }
+    data, decimal, remarks = _convert(cells, known, options, grid.lines[rows])
+    if options.skip_footer is None and _ends_in_sums(data):
+        data = data.iloc[:-1]
+        remarks.append(f"Skipped row {grid.lines[rows[-1]]}: the sums of the rows above.")
+        layout = replace(layout, stop=int(rows[-1]))
+    guessed = replace(
+        options,
+        decimal=decimal,
+        skip_rows=int(grid.lines[layout.top]) - 1,
+        header_rows=layout.start - layout.top,
+        skip_footer=len(grid) - layout.stop,
+    )
+    return data, guessed, notes + remarks
+
+
+def _ends_in_sums(data: pd.DataFrame) -> bool:
+    """Whether the last row is a total without a label, in two columns or more."""
+    matches = 0
+    for _, cells in data.iloc[:, :20].select_dtypes(float).items():
+        with np.errstate(all="ignore"):
+            last, total = cells.iloc[-1], np.nansum(cells.to_numpy()[:-1])
+            matches += bool(abs(last - total) < 1e-4 * abs(last) and cells.iloc[:-1].nunique() > 10)
+    return matches >= 2
+
+
+def _names(
+    grid: Grid, layout: Layout, header: list[Row], places: list[int]
+) -> tuple[list[str], list[str]]:
+    if not header:
+        names = [f"X{position + 1}" for position in range(len(places))]
+        return names, [
+            "The file has no header, so its columns are called X1, X2 and so on. If the first "
+            "row does hold names, say so (--header-rows 1)."
+        ]
+    given, source = header_names(header, places)
+    names, notes = unique_names(given)
+    lines = grid.lines[layout.top : layout.start]
+    if len(header) > 1:
+        how = "joined" if source is None else f"those of row {lines[source]}"
+        notes.append(
+            f"The header fills {row_numbers(lines)}, and the names are {how} (--skip-rows and "
+            "--header-rows choose otherwise)."
+        )
+    elif sum(map(numbers.is_number, given)) > len(given) / 2:
+        notes.append(
+            f"Row {lines[0]} is mostly numbers but was read as the header. If it is data, say so "
+            "(--header-rows 0)."
+        )
+    return names, notes
+
+
+def _margin_notes(grid: Grid, layout: Layout) -> list[str]:
+    notes = []
+    for rows, where in ((range(layout.top), "above"), (range(layout.stop, len(grid)), "below")):
+        if rows:
+            text = quoted(" ".join(filter(None, grid.rows(rows[:1])[0])), 50)
+            lines = grid.lines[rows.start : rows.stop]
+            notes.append(f"Skipped {row_numbers(lines)} {where} the table, beginning {text}.")
+    last = layout.stop
+    if grid.fields is not None and last == len(grid) - 1 and grid.fields[last] < layout.width:
+        (row,) = grid.rows([last])
+        if any(numbers.is_number(row[place]) for place in layout.numeric):
+            notes[-1] += " That line is incomplete, so the file may be cut off."
+    return notes
+
+
+def _convert(
+    cells: dict[str, pa.Array],
+    known: dict[str, np.ndarray],
+    options: ReadOptions,
+    lines: np.ndarray,
+) -> tuple[pd.DataFrame, str, list[str]]:
+    written = {
+        name: column.filter(np.isnan(known[name])) if known else column
+        for name, column in cells.items()
+        if numbers.looks_numeric(column)
+    }
+    marks, decimal, notes = _decimal_marks(written, options)
+    parsed = {}
+    data: dict[str, np.ndarray | pd.Series] = {}
+    gapped = []
+    for name, column in cells.items():
+        found = name in marks and numbers.parse_numbers(column, marks[name], known.get(name))
+        if found:
+            parsed[name], data[name] = (column, found), found.values
+        else:
+            data[name] = texts = text_series(column)
+            if texts.isna().sum() > numbers.as_mask(pc.equal(column, "")).sum():
+                gapped.append(name)
+    notes += numbers.number_notes(parsed, lines.__getitem__)
+    if gapped:
+        notes.append(f"Read marks such as 'NA' and '?' as missing in {listed(gapped)}.")
+    return pd.DataFrame(data), decimal, notes
+
+
+def _decimal_marks(
+    columns: dict[str, pa.Array], options: ReadOptions
+) -> tuple[dict[str, str], str, list[str]]:
+    """Each column's mark, and the file's. A column that proves none follows the others."""
+    if options.decimal:
+        return dict.fromkeys(columns, options.decimal), options.decimal, []
+    evidence = {name: numbers.decimal_evidence(cells) for name, cells in columns.items()}
+    votes = Counter(mark for mark, _ in evidence.values() if mark)
+    doubts = {name: cell for name, (_, cell) in evidence.items() if cell}
+    commas = [cell for cell in doubts.values() if "," in cell]
+    if votes:
+        decimal = votes.most_common(1)[0][0]
+    else:
+        decimal = "," if commas and options.separator == ";" else "."
+    marks = {name: mark or decimal for name, (mark, _) in evidence.items()}
+    notes = []
+    if len(votes) > 1:
+        odd = [name for name, mark in marks.items() if mark != decimal]
+        notes.append(f"The decimal mark is a {_MARK[decimal]}, but not in {listed(odd)}.")
+    elif decimal == ",":
+        notes.append("The decimal mark is a comma.")
+    for inner in ".,":
+        names = [name for name, cell in doubts.items() if inner in cell]
+        plain = inner == decimal and (len(votes) == 1 or (inner, options.separator) == (".", ","))
+        if names and not plain:
+            cell = doubts[names[0]]
+            value = cell.replace(inner, "." if inner == decimal else "")
+            other = "," if decimal == "." else "."
+            notes.append(
+                f"Numbers such as {quoted(cell)} in {listed(names)} are ambiguous, and that one "
+                f"was read as {value}. If this is wrong, the decimal mark is a {_MARK[other]}: "
+                f"say so (--decimal {other})."
+            )
+    return marks, decimal, notes

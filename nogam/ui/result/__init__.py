@@ -1,0 +1,1 @@
+"""The views of a result, on the Discover and Simulate pages."""

@@ -1,0 +1,133 @@
+"""The stability tab: rerun the method on resamples, then show what they agree on."""
+
+from __future__ import annotations
+
+import os
+
+import streamlit as st
+from joblib import cpu_count
+
+from nogam.evidence import Stability, stability
+from nogam.evidence.frequencies import THRESHOLD
+from nogam.evidence.resampling import RESAMPLES
+from nogam.figures.evidence import stability_matrix
+from nogam.formats import write_graph, write_table
+from nogam.result import Result
+from nogam.ui.jobs import background
+from nogam.ui.result.evidence.store import control_key, gather, job_key
+from nogam.ui.widgets.charts import graph_and_aside, layout_of, show_chart, show_graph, show_legend
+from nogam.ui.widgets.page import show_notes
+from nogam.ui.widgets.text import markdown_text
+from nogam.wording import counted, joined
+
+_HALF_PAGE = 550
+_MOST_PROCESSES = 4  # for one visitor's job
+
+
+def stability_panel(result: Result, slot: str) -> None:
+    """The button that starts the resamples, their progress, and their answer."""
+    key = job_key(slot, "stability")
+    st.markdown(
+        "Would other rows have given the same arrows? This reruns the whole method on random "
+        "halves of the rows, and counts how often each arrow comes back."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        resamples = st.number_input(
+            "Resamples",
+            2,
+            1000,
+            RESAMPLES,
+            10,
+            key=f"{key}-count",
+            width=150,
+            persist_state="session",
+        )
+        st.button(
+            "Resample",
+            type="primary",
+            icon=":material/shuffle:",
+            disabled=background.running(key),
+            on_click=_start,
+            args=(result, key, resamples),
+        )
+    background.watch(key)
+    found = gather(result, slot).stability
+    if found is not None:
+        _show_stability(result, found, slot)
+
+
+def _start(result: Result, key: str, resamples: int) -> None:
+    # Whoever serves the app names the cluster: a visitor must not choose where the server connects.
+    scheduler = os.environ.get("NOGAM_SCHEDULER") or None
+    workers = None if scheduler else min(cpu_count(), _MOST_PROCESSES)
+    background.start(key, stability, result, resamples, workers=workers, scheduler=scheduler)
+
+
+def _show_stability(result: Result, found: Stability, slot: str) -> None:
+    show_notes(found.notes)
+    percent = st.slider(
+        "Keep arrows found in at least",
+        5,
+        100,
+        round(100 * THRESHOLD),
+        5,
+        format="%d%%",
+        key=control_key(slot, "threshold"),
+        width=420,
+        persist_state="session",
+    )
+    graph = gather(result, slot).mark_consensus(found.consensus(percent / 100))
+    shared = len(graph.edges & result.graph.edges)
+    st.markdown(
+        f"The consensus has **{counted(len(graph.edges), 'arrow')}**, and shares {shared} with the "
+        f"single run's {len(result.graph.edges)}. It rests on "
+        f"{found.resamples} resamples of {found.rows:,} rows."
+    )
+    if left_out := [f"{a} → {b}" for a, b in graph.graph["left_out"]]:
+        arrows = markdown_text(joined(left_out))
+        st.caption(f"Left out, to avoid a cycle or a path against your knowledge: {arrows}.")
+
+    picture, detail, room = graph_and_aside(layout_of(graph), _HALF_PAGE)
+    with picture:
+        show_graph(graph, f"{slot}-consensus", room=room)
+        show_legend(graph)
+    with detail:
+        _frequencies(found, slot)
+    st.caption(
+        "A stable arrow does not hang on the rows that happened to be drawn. It can still be "
+        "wrong where the checks fail: a hidden common cause gives the same false arrow every time."
+    )
+    with st.container(horizontal=True):
+        for label, name, text in (
+            ("Download the consensus", "consensus.csv", write_graph(graph, "csv")),
+            ("Download every pair", "stability.csv", write_table(found.pair_table())),
+        ):
+            st.download_button(
+                label, text, name, "text/csv", icon=":material/download:", on_click="ignore"
+            )
+
+
+def _frequencies(found: Stability, slot: str) -> None:
+    view = st.segmented_control(
+        "Frequencies",
+        ("By direction", "Either way", "As a list"),
+        default="By direction",
+        required=True,
+        key=control_key(slot, "view"),
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    if view != "As a list":
+        figure = stability_matrix(found, linked=view == "Either way")
+        show_chart(figure, f"{slot}-matrix", "The percentage of resamples that found each arrow")
+        return
+    shares = {"linked": "Linked", "frequency": "This way", "reverse": "Reversed"}
+    columns = {
+        name: st.column_config.ProgressColumn(title, min_value=0, max_value=1, format="percent")
+        for name, title in shares.items()
+    }
+    st.dataframe(
+        found.pair_table(),
+        hide_index=True,
+        column_config={"source": "Cause", "target": "Effect", **columns},
+    )
