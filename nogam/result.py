@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import pandas as pd
 
+from nogam.model.design import Design, Kind
+
 if TYPE_CHECKING:
     from nogam.knowledge import Knowledge
     from nogam.numerics import Array
@@ -79,6 +81,10 @@ class Result:
         knowledge: the prior knowledge that was respected, if any.
         categories: the labels of each cause-only column; `data` holds their positions.
         logged: the columns that `data` holds as natural logarithms.
+        kinds: each column's kind: "number", "count", "ordered", "binary" or "category".
+        cause_only: the columns that nothing in the table may cause.
+        outcome: the column that was named as the outcome, which causes nothing.
+        design: the subjects, the time and the lags, where the rows are not independent.
     """
 
     method: str
@@ -92,6 +98,10 @@ class Result:
     knowledge: Knowledge | None = None
     categories: dict[str, tuple[str, ...]] = field(default_factory=dict)
     logged: tuple[str, ...] = ()
+    kinds: dict[str, Kind] = field(default_factory=dict)
+    cause_only: tuple[str, ...] = ()
+    outcome: str | None = None
+    design: Design = field(default_factory=Design)
 
     @property
     def adjacency(self) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from nogam.evidence.links import Link, link_kind
 from nogam.numerics import Array
 
 
@@ -57,6 +58,11 @@ class EdgeCheck:
             leaves no choice).
         margin: how much worse the reverse direction fits, in nats a row. None if "known".
         error: the standard error of `margin`.
+        confidence: the probability that the link is direct and points this way. None in an
+            analysis that was saved in version 1.
+        hidden_cause: a common cause outside the table explains the link better.
+        sign: "+" or "-" if the effect rises or falls with the cause, "turns" if it does both,
+            and "" if either is a category.
     """
 
     source: str
@@ -66,11 +72,21 @@ class EdgeCheck:
     advice: str
     margin: float | None
     error: float | None
+    confidence: float | None = None
+    hidden_cause: bool = False
+    sign: str = ""
 
     @property
     def undecided(self) -> bool:
-        """Whether the data fail to support the direction as drawn."""
-        return self.verdict in ("undecided", "reversed")
+        """Whether it is anything but an arrow to believe."""
+        if self.confidence is None:  # version 1 of the saved analysis left "doubtful" unmarked
+            return self.verdict in ("undecided", "reversed")
+        return self.verdict not in ("decided", "known")
+
+    @property
+    def kind(self) -> Link:
+        """Its word in the vocabulary that every view shares."""
+        return link_kind(vars(self) | {"undecided": self.undecided})
 
 
 @dataclass(frozen=True)
@@ -100,6 +116,8 @@ class Checks:
         notes: rows sampled or set aside, and other limits of these checks.
         rows: the number of rows tested.
         plotted_rows: the positions in `Result.data` of the residuals kept for plots.
+        questions: the open pairs, first the one whose direction would settle most.
+        limits: the one or two things that most limit the answer, each with its remedy.
     """
 
     summary: str
@@ -111,6 +129,8 @@ class Checks:
     notes: tuple[str, ...]
     rows: int
     plotted_rows: tuple[int, ...] = field(repr=False)
+    questions: tuple[tuple[str, str], ...] = ()
+    limits: tuple[tuple[str, str], ...] = ()
 
     def variable_table(self) -> pd.DataFrame:
         """`variables` as a table, without the residuals."""

@@ -23,7 +23,12 @@ class Evidence:
         graph = result.graph.copy()
         if self.checks is not None:
             for edge in self.checks.edges:
-                graph.edges[edge.source, edge.target]["undecided"] = edge.undecided
+                marks = graph.edges[edge.source, edge.target]
+                marks["undecided"] = edge.undecided
+                if edge.confidence is not None:
+                    marks.update(
+                        confidence=edge.confidence, hidden_cause=edge.hidden_cause, sign=edge.sign
+                    )
         if self.stability is not None:
             frequency = self.stability.frequency
             for cause, effect, marks in graph.edges(data=True):

@@ -79,7 +79,7 @@ class Draft:
         closed = knowledge.no_edges_within
         return cls(
             [Tier(list(members), level in closed) for level, members in enumerate(knowledge.tiers)],
-            [(kind, *pair) for kind in RULE_KINDS for pair in getattr(knowledge, kind)],
+            [(kind, a, b) for kind in RULE_KINDS for a, b in getattr(knowledge, kind)],
         )
 
     @property
