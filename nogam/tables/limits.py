@@ -1,10 +1,10 @@
-"""What is refused for its size. docs/tables.md states the same figures."""
+"""What is refused for its size. docs/files.md states the same figures."""
 
 MEGABYTE = 2**20
-MAX_FILE_BYTES = 200 * MEGABYTE
+MAX_FILE_BYTES = 500 * MEGABYTE
 MAX_UNPACKED_BYTES = 1000 * MEGABYTE
 MAX_CELLS = 50_000_000
 MAX_FILE_COLUMNS = 20_000
-MAX_COLUMNS = 100
+MAX_COLUMNS = 300
 MIN_ROWS = 30
 MAX_CATEGORIES = 30

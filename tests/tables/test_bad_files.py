@@ -127,7 +127,7 @@ def test_the_refusal_names_the_cause(cause):
 def test_a_file_over_the_limit_is_refused_by_its_size(tmp_path):
     with open(tmp_path / "large.csv", "wb") as file:
         file.truncate(MAX_FILE_BYTES + 1)
-    with pytest.raises(InputError, match="larger than 200 MB"):
+    with pytest.raises(InputError, match="larger than 500 MB"):
         read_table(tmp_path / "large.csv")
 
 
