@@ -17,7 +17,7 @@ def finish_jobs(app):
     """Run the page, and again after each background job, until no job is left."""
     while True:
         run(app)
-        slots = [slot for key, slot in app.session_state.items() if key.startswith("job:")]
+        slots = [slot for key, slot in app.session_state["kept"].items() if key.startswith("job:")]
         jobs = [slot.job for slot in slots if slot.job is not None]
         if not any(job.active or job.state == "done" for job in jobs):
             return app

@@ -38,7 +38,7 @@ def upload(app, content, name="table.csv", label="Upload a table"):
 
 
 def result_of(app):
-    return app.session_state["job:discover"].done.value
+    return app.session_state["kept"]["job:discover"].done.value
 
 
 def edge_table(app):
@@ -211,7 +211,7 @@ def test_a_saved_analysis_opens_whole_and_fresh(app, table):
     finish_jobs(upload(app, saved, "trial.nogam"))
     assert "stale" not in words(app)
     assert column_table(app).at["site", "Cause only"]
-    assert app.session_state["workbench"].draft.knowledge() == knowledge
+    assert app.session_state["kept"]["workbench:discover"].draft.knowledge() == knowledge
     assert widget(app.number_input, "Sparsity").value == 2
     assert widget(app.number_input, "Seed of the run").value == 7
     assert set(edge_table(app).set_index(["Cause", "Effect"]).index) == set(result.graph.edges)
@@ -282,7 +282,7 @@ def test_knowledge_carries_over_to_a_corrected_file_but_not_to_another_table(app
 
 def test_a_table_that_is_replaced_is_freed(app, table):
     press(upload(app, table), RUN)
-    earlier = weakref.ref(app.session_state["workbench"].source.table)
+    earlier = weakref.ref(app.session_state["kept"]["workbench:discover"].source.table)
     press(upload(app, table.head(100)), RUN)
     gc.collect()
     assert earlier() is None

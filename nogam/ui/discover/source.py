@@ -17,21 +17,32 @@ from nogam.formats.saved import is_analysis
 from nogam.tables import Choices, ReadOptions, Table, load_table
 from nogam.ui.discover.reading import reading_options, sheet_choice
 from nogam.ui.jobs import background
+from nogam.ui.visit import kept
 from nogam.ui.widgets.method import chosen_settings, restore_settings
 from nogam.ui.widgets.page import refuse, scroll_to, show_notes
-from nogam.ui.widgets.state import Draft, Inputs, Selection, Source, Workbench, renew, widget_key
+from nogam.ui.widgets.state import (
+    Draft,
+    Inputs,
+    Selection,
+    Source,
+    Workbench,
+    renew,
+    widget_key,
+    workbench,
+)
 from nogam.ui.widgets.text import markdown_text
 from nogam.wording import counted
 
 SLOT = "discover"
 
+_BENCH = f"workbench:{SLOT}"
 _FIRST_EXAMPLE = "sachs"
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 200
 
 
 def data_step() -> Workbench:
     """Let the visitor choose a table, and return their workbench."""
-    if "workbench" not in st.session_state:
+    if workbench(SLOT) is None:
         _use_example(_FIRST_EXAMPLE)
     upload, example = st.columns([3, 2], gap="medium")
     file = upload.file_uploader(
@@ -43,7 +54,7 @@ def data_step() -> Workbench:
     )
     with upload:
         _catch_up(file)
-    bench: Workbench = st.session_state["workbench"]
+    bench: Workbench = kept()[_BENCH]
     source = bench.source
     example.selectbox(
         "Or pick an example",
@@ -79,8 +90,9 @@ def data_step() -> Workbench:
 def _begin(source: Source, choices: Choices | None = None, draft: Draft | None = None) -> Workbench:
     selection = Selection(source.table, choices or Choices()) if source.table else None
     # Streamlit keeps the callbacks of old widgets. With one workbench they hold no old table.
-    bench: Workbench = st.session_state.setdefault("workbench", Workbench(source))
+    bench: Workbench = kept().setdefault(_BENCH, Workbench(source))
     bench.source, bench.selection, bench.draft = source, selection, draft or Draft()
+    bench.corrections = []
     st.session_state["opening-notes"] = []
     st.session_state.pop("overrides-asked", None)
     renew("example", "reading", "columns", "codes", "knowledge", "knowledge-file")
@@ -119,7 +131,7 @@ def _catch_up(file: UploadedFile | None) -> None:
         _drop_upload()
         state["file-read"] = file.file_id
     elif "overrides-asked" in state:
-        _go_on_with(_read(state["workbench"].source, state["overrides-asked"]))
+        _go_on_with(_read(kept()[_BENCH].source, state["overrides-asked"]))
 
 
 def _read(source: Source, overrides: ReadOptions) -> Source:
@@ -141,7 +153,7 @@ def _read_again(overrides: ReadOptions) -> None:
 
 def _go_on_with(source: Source) -> None:
     """The choices and the knowledge carry over to a table that has the same columns."""
-    bench: Workbench = st.session_state["workbench"]
+    bench: Workbench = kept()[_BENCH]
     before, after = bench.selection, source.table
     if before and after and before.table.data.columns.equals(after.data.columns):
         _begin(source, before.choices, bench.draft)

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 from joblib import cpu_count
@@ -16,7 +16,11 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from nogam.errors import InputError
 from nogam.ui.jobs.queue import Job, JobQueue
+from nogam.ui.jobs.worker import plainly
+from nogam.ui.visit import kept
 from nogam.ui.widgets.text import markdown_text
+
+Value = TypeVar("Value")
 
 _POLL_SECONDS = 0.4
 _MOST_WAITING = 100
@@ -65,22 +69,53 @@ def start(
     _slot(key).job = job
 
 
-def cancel(key: str) -> None:
-    """Stop `key`'s job. An earlier result stays."""
-    if job := _slot(key).job:
-        server_queue().cancel(job)
+def compute(
+    key: str, stamp: Any, label: str, function: Callable[..., Value], /, *args: Any, **kwargs: Any
+) -> Value:
+    """`function(*args, **kwargs)` from a worker, for short work that the page waits for.
+
+    It is computed once for as long as `stamp` stays equal, and `label` is shown meanwhile.
+
+    Raises:
+        InputError: if the function raised one, met a limit or was cancelled.
+    """
+    slot = _slot(key)
+    job = slot.job or slot.done
+    if job is None or job.stamp != stamp:
+        forget(key)
+        start(key, plainly, function, *args, stamp=stamp, **kwargs)
+        slot = _slot(key)
+        job = slot.job or slot.done
+    assert job is not None
+    place = st.empty()
+    while job.active and not job.ended.wait(_POLL_SECONDS):
+        place.caption(markdown_text(label))  # each call lets Streamlit interrupt the wait
+    place.empty()
+    if job.state != "done":
+        raise InputError(job.error or "It was cancelled.")
+    value: Value = job.value
+    return value
 
 
-def keep(key: str, value: Any, stamp: Any = None) -> None:
+def cancel(key: str, quietly: bool = False) -> None:
+    """Stop `key`'s job. An earlier result stays. `watch` says so, unless it is done `quietly`."""
+    slot = _slot(key)
+    if slot.job is not None:
+        server_queue().cancel(slot.job)
+    if quietly:
+        slot.job = None
+
+
+def keep(key: str, value: Any, stamp: Any = None, seconds: float = 0.0) -> None:
     """Take `value` as `key`'s result, as if a job had returned it."""
     forget(key)
-    _slot(key).done = Job(stamp, "done", value=value)
+    _slot(key).done = Job(stamp, "done", value=value, seconds=seconds)
 
 
 def forget(key: str) -> None:
     """Stop `key`'s job and drop its result."""
     cancel(key)
-    st.session_state[f"job:{key}"] = _Slot()
+    kept()[f"job:{key}"] = _Slot()
 
 
 def running(key: str) -> bool:
@@ -132,7 +167,7 @@ def _show_progress(key: str, live: Callable[[list[Any]], None] | None) -> None:
 
 
 def _slot(key: str) -> _Slot:
-    slot: _Slot = st.session_state.setdefault(f"job:{key}", _Slot())
+    slot: _Slot = kept().setdefault(f"job:{key}", _Slot())
     if slot.job is not None and slot.job.state == "done":
         slot.job, slot.done = None, slot.job
     return slot

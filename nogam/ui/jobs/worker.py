@@ -13,7 +13,7 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib import import_module
 from queue import SimpleQueue
@@ -71,6 +71,11 @@ class Worker:
         self.kill()
         with suppress(OSError), self._process:
             pass
+
+
+def plainly(function: Callable[..., Any], /, *args: Any, progress: object, **kwargs: Any) -> Any:
+    """Call a function that reports no progress."""
+    return function(*args, **kwargs)
 
 
 def _kill_tree(pid: int) -> None:

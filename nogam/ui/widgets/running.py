@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -50,9 +51,11 @@ def run_step(
     if not ready:
         button.caption("First mend what is marked in red.", text_alignment="center")
     if (pressed or go) and ready and inputs is not None:
-        table = inputs.selection.prepared
+        table, shown = inputs.selection.prepared, background.finished(slot)
+        same = shown is not None and shown.stamp.source.identity == source.identity
+        stamp = replace(inputs, previous=shown.value if shown and same else None)
         background.start(
-            slot, discover, table, knowledge=inputs.knowledge, stamp=inputs, **inputs.settings
+            slot, discover, table, knowledge=inputs.knowledge, stamp=stamp, **inputs.settings
         )
         with button:
             scroll_to(f"{slot}-outcome")

@@ -7,14 +7,22 @@ from functools import cached_property
 from typing import Any
 
 import networkx as nx
-import streamlit as st
 
 from nogam.errors import InputError
 from nogam.evidence import Evidence
 from nogam.knowledge import Knowledge
+from nogam.result import Result
 from nogam.tables import Choices, Prepared, ReadOptions, Table, TableReport, inspect_table, prepare
+from nogam.ui.jobs.queue import Job
+from nogam.ui.visit import kept
 
 RULE_KINDS = ("required", "forbidden", "unlinked")
+RULE_VERBS = {
+    "required": "causes",
+    "forbidden": "does not cause",
+    "unlinked": "has no edge either way with",
+}
+Rule = tuple[str, str, str]
 
 
 @dataclass(eq=False)
@@ -70,7 +78,7 @@ class Draft:
     """
 
     tiers: list[Tier] = field(default_factory=list)
-    rules: list[tuple[str, str, str]] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
 
     @classmethod
     def of(cls, knowledge: Knowledge | None) -> Draft:
@@ -87,16 +95,34 @@ class Draft:
         groups = [*(tier.members for tier in self.tiers), *(rule[1:] for rule in self.rules)]
         return {name for group in groups for name in group}
 
-    def knowledge(self) -> Knowledge:
-        """InputError if the draft contradicts itself."""
+    def says(self, knowledge: Knowledge | None) -> bool:
+        """Whether it holds just that knowledge, with the rules in any order."""
+        other = Draft.of(knowledge)
+        return {*self.rules} == {*other.rules} and self._filled_tiers() == other.tiers
+
+    def _filled_tiers(self) -> list[Tier]:
         tiers = list(self.tiers)
         while tiers and not tiers[-1].members:
             tiers.pop()
+        return tiers
+
+    def knowledge(self) -> Knowledge:
+        """InputError if the draft contradicts itself."""
+        tiers = self._filled_tiers()
         return Knowledge(
             [tier.members for tier in tiers],
             no_edges_within=[level for level, tier in enumerate(tiers) if tier.closed],
             **{kind: [rule[1:] for rule in self.rules if rule[0] == kind] for kind in RULE_KINDS},
         )
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A rule that was added from the result of `job`, and the rules that it `replaced`."""
+
+    rule: Rule
+    replaced: list[Rule]
+    job: Job
 
 
 @dataclass(eq=False)
@@ -106,6 +132,12 @@ class Workbench:
     source: Source
     selection: Selection | None = None
     draft: Draft = field(default_factory=Draft)
+    corrections: list[Correction] = field(default_factory=list)
+
+
+def workbench(slot: str) -> Workbench | None:
+    """The workbench of the page with this slot, if it has one."""
+    return kept().get(f"workbench:{slot}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +147,7 @@ class Inputs:
     Attributes:
         settings: the method and its options, as keyword arguments of `discover`.
         evidence: what a saved analysis already knew about its result.
+        previous: the result that was shown when the run began, if of the same table.
     """
 
     source: Source
@@ -122,6 +155,7 @@ class Inputs:
     knowledge: Knowledge | None
     settings: dict[str, Any]
     evidence: Evidence | None = None
+    previous: Result | None = None
 
     def changed_since(self, earlier: Inputs) -> list[str]:
         """What differs, in words."""
@@ -137,10 +171,10 @@ class Inputs:
 
 def widget_key(group: str, name: object = "") -> str:
     """A key that changes with each `renew(group)`."""
-    return f"{group}-{st.session_state.get(f'edition:{group}', 0)}-{name}"
+    return f"{group}-{kept().get(f'edition:{group}', 0)}-{name}"
 
 
 def renew(*groups: str) -> None:
     """Make these groups of widgets forget what was typed, and show their defaults again."""
     for group in groups:
-        st.session_state[f"edition:{group}"] = st.session_state.get(f"edition:{group}", 0) + 1
+        kept()[f"edition:{group}"] = kept().get(f"edition:{group}", 0) + 1
