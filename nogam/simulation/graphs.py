@@ -29,3 +29,27 @@ def scale_free(nodes: int, edges: int, rng: np.random.Generator) -> Mask:
 
 RANDOM_GRAPHS = {"er": erdos_renyi, "sf": scale_free}
 GRAPHS = tuple(RANDOM_GRAPHS)
+
+
+def unlinked_pairs(adjacency: Mask, count: int, rng: np.random.Generator) -> list[list[int]]:
+    """`count` pairs without an edge, sharing no node as long as that is possible."""
+    free = rng.permutation(np.argwhere(np.triu(~adjacency, k=1)))
+    uses, pairs = np.zeros(len(adjacency), dtype=int), []
+    for _ in range(count):
+        best = int(np.argmin(uses[free].sum(axis=1)))
+        uses[free[best]] += 1
+        pairs.append(free[best].tolist())
+        free = np.delete(free, best, axis=0)
+    return pairs
+
+
+def lagged_links(
+    nodes: int, lags: int, count: int, rng: np.random.Generator
+) -> list[tuple[int, int, int]]:
+    """`count` links between different nodes, each a cause, an effect and a lag of at least 1."""
+    shape = (nodes, nodes - 1, lags)
+    chosen = np.unravel_index(rng.choice(np.prod(shape), count, replace=False), shape)
+    return [
+        (int(cause), int(cause + 1 + ahead) % nodes, int(lag) + 1)
+        for cause, ahead, lag in zip(*chosen, strict=True)
+    ]

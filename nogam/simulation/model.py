@@ -1,69 +1,71 @@
-"""Draw an additive noise model, then draw rows from it."""
+"""Draw a causal model, then draw a table from it."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
 from nogam.errors import InputError, check_choice, check_whole
-from nogam.numerics import Array
-from nogam.simulation.graphs import GRAPHS, RANDOM_GRAPHS
-from nogam.simulation.mechanisms import MECHANISMS, Mechanism, draw_mechanism
-from nogam.simulation.noise import NOISES, pick_family, standard_noise
+from nogam.simulation.equations import Echo, Scale
+from nogam.simulation.graphs import GRAPHS, RANDOM_GRAPHS, lagged_links, unlinked_pairs
+from nogam.simulation.mechanisms import MECHANISMS, draw_curve
+from nogam.simulation.noise import NOISES
+from nogam.simulation.recording import Gauge, record, with_gaps
+from nogam.simulation.system import Rows, System, draw_system
+from nogam.simulation.traits import Plan, check_traits, plan_columns
 
 UNITS = ("raw", "standardised", "random")
 
-# The model's scales are set on rows of their own, so they do not depend on the rows asked for.
-_CALIBRATION_ROWS = 2000
-
-
-@dataclass(frozen=True, eq=False)
-class _Equation:
-    """One node: mechanism((parents - centre) / spread) + deviation * noise."""
-
-    column: int
-    parents: list[int]
-    family: str
-    deviation: float
-    mechanism: Mechanism | None = None
-    centre: Array | float = 0.0
-    spread: Array | float = 1.0
-
-    def draw(self, values: Array, rng: np.random.Generator) -> Array:
-        noise = self.deviation * standard_noise(self.family, len(values), rng)
-        if self.mechanism is None:
-            return noise
-        return self.mechanism((values[:, self.parents] - self.centre) / self.spread) + noise
+_FIRST_HOUR = np.datetime64("2024-01-01T00:00:00")
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Simulated `data` and the true `graph`, whose edges run from cause to effect."""
+    """Simulated `data` and the true `graph`, whose edges run from cause to effect.
+
+    Attributes:
+        graph: acyclic. Each node has its `kind`. With lags it has nodes such as "x1 (t-1)".
+        confounded: the pairs of columns that share a hidden cause. No edge joins them.
+        feedback: the edges that act against an edge of `graph`, and so are not in it.
+        design: the `group`, `time` and `lags` to pass to `discover`, where there are any.
+    """
 
     data: pd.DataFrame = field(repr=False)
     graph: nx.DiGraph
-    _equations: list[_Equation] = field(repr=False)
-    _origin: Array = field(repr=False)
-    _unit: Array = field(repr=False)
+    confounded: list[tuple[str, str]]
+    feedback: list[tuple[str, str]]
+    design: dict[str, Any]
+    _system: System = field(repr=False)
+    _gauges: dict[str, Gauge] = field(repr=False)
 
     def intervene(
-        self, values: Mapping[str, float], *, rows: int = 1000, seed: int = 0
+        self, values: Mapping[str, float | str], *, rows: int = 1000, seed: int = 0
     ) -> pd.DataFrame:
-        """New rows from the same model with some variables set, in the units of `data`."""
+        """New rows from the same model with some variables set, in the units or labels of `data`.
+
+        They come from the whole population, without selection or gaps. In a series the variables
+        are held at every step.
+        """
         check_whole("rows", rows, least=1)
         check_whole("seed", seed, least=0)
-        names = list(self.data.columns)
         fixed = {}
         for name, value in values.items():
-            check_choice("variable", name, names)
-            column = names.index(name)
-            fixed[column] = value * self._unit[column] + self._origin[column]
-        raw = _draw_rows(self._equations, rows, np.random.default_rng(seed), fixed)
-        return pd.DataFrame((raw - self._origin) / self._unit, columns=names)
+            check_choice("variable", name, self._gauges)
+            gauge = self._gauges[name]
+            fixed[gauge.equation.column] = gauge.true_value(name, value)
+        rng = np.random.default_rng(seed)
+        drawn = self._system.draw(rows, rng, fixed)
+        read = {
+            name: gauge.read(drawn.values[:, gauge.equation.column], rng)
+            for name, gauge in self._gauges.items()
+        }
+        return _with_design(pd.DataFrame(read).assign(**values), drawn, self.design)
 
 
 def simulate(
@@ -76,21 +78,32 @@ def simulate(
     noise: str = "normal",
     units: str = "raw",
     seed: int = 0,
+    traits: Iterable[str] = (),
+    hidden: int = 0,
+    subjects: int = 0,
+    lags: int = 0,
 ) -> Simulation:
-    """Draw a random additive noise model and `rows` rows from it.
+    """Draw a random causal model, by default with additive noise, and `rows` rows from it.
 
     Neither a column's position nor its name says anything about the causal order.
 
     Args:
         nodes: the number of variables.
-        edges: the exact number of edges; by default one a node, where that many fit.
+        edges: the exact number of edges between them; by default one a node, where that many fit.
         rows: the number of rows. The same seed gives the same model for any number.
         graph: "er" (Erdos-Renyi) or "sf" (scale-free).
-        mechanism: "gp", "additive", "neural" or "linear".
+        mechanism: "gp", "additive", "neural", "linear" or "monotone".
         noise: "normal", "beta", "exponential", "gamma", "gumbel", "laplace", "uniform",
             "student", or "mixed" for a random family a variable.
         units: "raw", "standardised", or "random" for a factor from 0.1 to 10 a column.
         seed: fixes the model and the rows.
+        traits: any of "kinds", "uneven", "multiplicative", "floored", "capped", "distorted",
+            "rounded", "gaps", "mismeasured", "feedback", "selection", "trend" and "season".
+        hidden: how many unrecorded variables there are, each a cause of two columns.
+        subjects: shares the rows among this many subjects, each with its own level of every
+            variable, and adds the column "subject".
+        lags: makes the rows hours, and adds the column "time". Each variable follows its own
+            last value, and half of `edges` reach back by up to this many steps.
 
     >>> simulation = simulate(nodes=4, edges=3, rows=100, noise="gumbel")
     >>> simulation.data.shape, simulation.graph.number_of_edges()
@@ -98,72 +111,135 @@ def simulate(
     """
     check_whole("nodes", nodes, least=2)
     check_whole("rows", rows, least=2)
-    check_whole("seed", seed, least=0)
+    for name, count in {"seed": seed, "hidden": hidden, "subjects": subjects, "lags": lags}.items():
+        check_whole(name, count, least=0)
     check_choice("graph", graph, GRAPHS)
     check_choice("mechanism", mechanism, MECHANISMS)
     check_choice("noise", noise, NOISES)
     check_choice("units", units, UNITS)
-    pairs = nodes * (nodes - 1) // 2
-    edges = min(nodes, pairs) if edges is None else edges
+    traits = check_traits(traits)
+    edges = min(nodes, nodes * (nodes - 1) // 2) if edges is None else edges
     check_whole("edges", edges, least=0)
-    if edges > pairs:
+    present = edges // 2 if lags else edges
+    _check_room(nodes, edges, present, hidden, rows, subjects, lags)
+
+    model_rng, row_rng, unit_rng, trait_rng, record_rng = np.random.default_rng(seed).spawn(5)
+    adjacency = RANDOM_GRAPHS[graph](nodes, present, model_rng)
+    order = model_rng.permutation(nodes)
+    parents = {int(column): order[adjacency[:, at]].tolist() for at, column in enumerate(order)}
+    links = sorted((cause, effect) for effect in parents for cause in parents[effect])
+    pairs = [sorted(order[pair].tolist()) for pair in unlinked_pairs(adjacency, hidden, trait_rng)]
+    for unseen, pair in enumerate(pairs, start=nodes):
+        parents = {unseen: [], **parents}
+        for column in pair:
+            parents[column].append(unseen)
+    echoes = _draw_echoes(nodes, links, edges - present, lags, "feedback" in traits, trait_rng)
+    plans = plan_columns(nodes, traits, trait_rng) + [Plan() for _ in pairs]
+    system = draw_system(
+        parents, echoes, plans,
+        mechanism=mechanism, noise=noise, subjects=subjects, lags=lags, rng=model_rng,
+    )  # fmt: skip
+
+    drawn = system.draw(2 * rows if "selection" in traits else rows, row_rng, {})
+    if "selection" in traits:
+        chosen = drawn.values[:, trait_rng.choice(nodes, 2, replace=False)]
+        appeal = Scale.of(chosen)(chosen).sum(axis=1) + 0.5 * row_rng.normal(size=2 * rows)
+        drawn = drawn.take(np.sort(np.argsort(appeal)[rows:]))
+
+    names = [f"x{column + 1}" for column in range(nodes)]
+    factors = 10 ** unit_rng.uniform(-1, 1, nodes) if units == "random" else np.ones(nodes)
+    equations = {each.column: each for each in system.equations}
+    gauges, columns = {}, {}
+    for column, name in enumerate(names):
+        unit = None if units == "standardised" else Scale(0.0, factors[column])
+        gauges[name], columns[name] = record(
+            equations[column], drawn.values[:, column], record_rng, unit
+        )
+    data = pd.DataFrame(columns)
+    if "gaps" in traits:
+        data = with_gaps(data, drawn.values, record_rng)
+
+    design: dict[str, Any] = {"group": "subject"} if subjects else {}
+    if lags or traits & {"trend", "season"}:
+        design |= {"time": "time", "lags": lags}
+    truth = nx.DiGraph()
+    for lag in range(lags + 1):
+        truth.add_nodes_from(
+            (_lagged(name, lag), {"kind": plan.kind})
+            for name, plan in zip(names, plans, strict=False)
+        )
+    truth.add_edges_from((names[cause], names[effect]) for cause, effect in links)
+    back = [(echo, names[effect]) for effect in sorted(echoes) for echo in echoes[effect]]
+    truth.add_edges_from((_lagged(names[e.column], e.lag), to) for e, to in back if e.lag)
+    return Simulation(
+        _with_design(data, drawn, design),
+        truth,
+        [(names[first], names[second]) for first, second in sorted(pairs)],
+        [(names[echo.column], to) for echo, to in back if not echo.lag],
+        design,
+        system,
+        gauges,
+    )
+
+
+def _check_room(
+    nodes: int, edges: int, present: int, hidden: int, rows: int, subjects: int, lags: int
+) -> None:
+    pairs = nodes * (nodes - 1) // 2
+    room = 2 * pairs if lags else pairs
+    if edges > room:
         raise InputError(
-            f"{nodes} nodes have room for {pairs} edges, not {edges}. "
+            f"{nodes} nodes have room for {room} edges, not {edges}. "
             "Ask for fewer edges or more nodes."
         )
-
-    model_rng, row_rng, unit_rng = np.random.default_rng(seed).spawn(3)
-    adjacency = RANDOM_GRAPHS[graph](nodes, edges, model_rng)
-    order = model_rng.permutation(nodes)
-    calibration = np.zeros((_CALIBRATION_ROWS, nodes))
-    equations = []
-    for position, column in enumerate(order.tolist()):
-        parents = order[adjacency[:, position]].tolist()
-        equation = _draw_equation(column, parents, mechanism, noise, calibration, model_rng)
-        calibration[:, column] = equation.draw(calibration, model_rng)
-        equations.append(equation)
-
-    raw = _draw_rows(equations, rows, row_rng, {})
-    origin, unit = np.zeros(nodes), np.ones(nodes)
-    if units == "standardised":
-        origin, unit = raw.mean(axis=0), raw.std(axis=0)
-    elif units == "random":
-        unit = 10 ** unit_rng.uniform(-1, 1, nodes)
-    names = [f"x{column + 1}" for column in range(nodes)]
-    truth = nx.DiGraph()
-    truth.add_nodes_from(names)
-    links = sorted((parent, each.column) for each in equations for parent in each.parents)
-    truth.add_edges_from((names[cause], names[effect]) for cause, effect in links)
-    data = pd.DataFrame((raw - origin) / unit, columns=names)
-    return Simulation(data, truth, equations, origin, unit)
+    if hidden > pairs - present:
+        raise InputError(
+            f"Each hidden cause needs a pair of nodes without an edge, and there are "
+            f"{pairs - present}, not {hidden}. Ask for fewer hidden causes or edges, or more nodes."
+        )
+    if 2 * subjects > rows:
+        raise InputError(
+            f"{rows} rows cannot give {subjects} subjects two each. "
+            "Ask for fewer subjects or more rows."
+        )
+    if lags >= rows // max(subjects, 1):
+        raise InputError(
+            f"A series of {rows // max(subjects, 1)} rows is too short for {lags} lags. "
+            "Ask for fewer lags or more rows."
+        )
 
 
-def _draw_equation(
-    column: int,
-    parents: list[int],
-    kind: str,
-    noise: str,
-    calibration: Array,
+def _draw_echoes(
+    nodes: int,
+    links: list[tuple[int, int]],
+    lagged: int,
+    lags: int,
+    feedback: bool,
     rng: np.random.Generator,
-) -> _Equation:
-    family = pick_family(noise, rng)
-    if not parents:
-        return _Equation(column, parents, family, np.sqrt(rng.uniform(1, 2)))
-    mechanism = draw_mechanism(kind, len(parents), rng)
-    if kind == "gp":
-        return _Equation(column, parents, family, np.sqrt(rng.uniform(0.4, 0.8)), mechanism)
-    inputs = calibration[:, parents]
-    centre, spread = inputs.mean(axis=0), inputs.std(axis=0)
-    deviation = rng.uniform(0.3, 0.7) * float(mechanism((inputs - centre) / spread).std())
-    return _Equation(column, parents, family, deviation, mechanism, centre, spread)
+) -> dict[int, list[Echo]]:
+    """For each column, the causes that come from the past or from its own effects."""
+    echoes = defaultdict(list)
+    if lags:
+        for column in range(nodes):
+            echoes[column].append(Echo(column, 1, rng.uniform(0.3, 0.6)))
+        for cause, effect, lag in lagged_links(nodes, lags, lagged, rng):
+            echoes[effect].append(Echo(cause, lag, curve=draw_curve(rng, 0.5, 0.9)))
+    if feedback:
+        for index in rng.permutation(len(links))[: (len(links) + 4) // 5]:
+            cause, effect = links[index]
+            echoes[cause].append(Echo(effect, 0, curve=draw_curve(rng, 0.3, 0.6)))
+    return echoes
 
 
-def _draw_rows(
-    equations: list[_Equation], rows: int, rng: np.random.Generator, fixed: Mapping[int, float]
-) -> Array:
-    values = np.zeros((rows, len(equations)))
-    for equation in equations:
-        # A fixed node still draws its noise, so one seed gives the others the same noise.
-        drawn = equation.draw(values, rng)
-        values[:, equation.column] = fixed.get(equation.column, drawn)
-    return values
+def _lagged(name: str, lag: int) -> str:
+    return f"{name} (t-{lag})" if lag else name
+
+
+def _with_design(table: pd.DataFrame, drawn: Rows, design: Mapping[str, Any]) -> pd.DataFrame:
+    if "time" in design:
+        table.insert(0, "time", _FIRST_HOUR + drawn.steps.astype("timedelta64[h]"))
+    if "group" in design:
+        count = int(drawn.subjects.max()) + 1
+        labels = np.array([f"s{each + 1:0{len(str(count))}}" for each in range(count)], object)
+        table.insert(0, "subject", labels[drawn.subjects])
+    return table
