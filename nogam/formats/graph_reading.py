@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, product
 from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 
 from nogam.errors import InputError
-from nogam.formats.dot_reading import parse_dot, undirected
+from nogam.formats.dot_reading import Link, parse_dot
 from nogam.formats.names import column_for
 from nogam.tables.limits import MEGABYTE
 from nogam.tables.reading.decoding import to_utf8
 from nogam.tables.reading.delimited import guess_separator, split
 from nogam.tables.reading.headers import clean_name
 from nogam.tables.reading.sources import Source, read_bytes
-from nogam.wording import quoted, suggestion
+from nogam.wording import listed, quoted, suggestion
 
 MAX_BYTES = 5 * MEGABYTE
 
@@ -35,6 +36,9 @@ _DOT = re.compile(
 def read_graph(source: Source, names: Sequence[str] | None = None) -> nx.DiGraph:
     r"""An acyclic graph, without edge attributes. With `names`, its nodes must be among them.
 
+    A latent node that is no column is left out: its causes then point at its effects, and
+    `graph.graph["notes"]` says so.
+
     >>> list(read_graph(b"from;to\nRain;mud\n", names=["rain", "mud"]).edges)
     [('rain', 'mud')]
     """
@@ -43,22 +47,16 @@ def read_graph(source: Source, names: Sequence[str] | None = None) -> nx.DiGraph
     if text.lstrip().startswith("<") and "<graphml" in text:
         graph = _by_networkx(text, "GraphML")
     elif text.lstrip().startswith("Graph Nodes:"):
-        graph = _tetrad(text)
+        graph = _arrows(*_tetrad(text, names or ()))
     elif _DOT.search(text):
-        graph = parse_dot(text)
+        graph = _arrows(*parse_dot(text))
     elif _GML.search(text):
         graph = _by_networkx(text, "GML")
     else:
         graph = _from_rows(content, names)
+    graph = nx.relabel_nodes(graph, _labels(graph, names))
     if names is not None:
-        column = column_for(names, graph)
-        for node in graph:
-            if node not in column:
-                raise InputError(
-                    f"The graph names {quoted(node)}, but the table has no such column. "
-                    + suggestion(node, names)
-                )
-        graph = nx.relabel_nodes(graph, column)
+        graph = _over_columns(graph, names)
     if not nx.is_directed_acyclic_graph(graph):
         cycle = [cause for cause, _ in nx.find_cycle(graph)]
         path = " -> ".join(map(quoted, islice([*cycle, cycle[0]], 12)))
@@ -66,14 +64,57 @@ def read_graph(source: Source, names: Sequence[str] | None = None) -> nx.DiGraph
     return graph
 
 
+def _labels(graph: nx.DiGraph, names: Sequence[str] | None) -> dict[str, str]:
+    """The labels that name their nodes: those that are unique, unless the id is the column."""
+    labels = {node: label for node, label in graph.nodes(data="label") if label}
+    column = column_for(names or (), [*labels, *labels.values()])
+    labels = {node: text for node, text in labels.items() if text in column or node not in column}
+    while True:
+        uses = Counter(labels.get(node, node) for node in graph)
+        unique = {node: label for node, label in labels.items() if uses[label] == 1}
+        if unique == labels:
+            return labels
+        labels = unique
+
+
+def _over_columns(graph: nx.DiGraph, names: Sequence[str]) -> nx.DiGraph:
+    column = column_for(names, graph)
+    others = [node for node in graph if node not in column]
+    for node in others:
+        if not graph.nodes[node].get("latent"):
+            raise InputError(
+                f"The graph names {quoted(node)}, but the table has no such column. "
+                + suggestion(node, names)
+            )
+        graph.add_edges_from(list(product(graph.predecessors(node), graph.successors(node))))
+        graph.remove_node(node)
+    if others:
+        graph.graph["notes"] = [
+            f"The graph marks {listed(others)} as not measured. Only the paths between the "
+            "table's columns were kept."
+        ]
+    return nx.relabel_nodes(graph, column)
+
+
+def _arrows(graph: nx.DiGraph, links: list[Link]) -> nx.DiGraph:
+    """`graph` with these links. A `<->` beside an arrow only marks a hidden cause of the two."""
+    for first, link, second in sorted(links, key=lambda each: each[1] == "<->"):
+        if link in ("-->", "<--"):
+            graph.add_edge(*((first, second) if link == "-->" else (second, first)))
+        elif link != "<->" or not (graph.has_edge(first, second) or graph.has_edge(second, first)):
+            first, second = (graph.nodes.get(n, {}).get("label") or n for n in (first, second))
+            raise InputError(
+                f"The edge {quoted(first)} {link} {quoted(second)} has no single direction. "
+                "Give every edge as an arrow from cause to effect."
+            )
+    return graph
+
+
 def _by_networkx(text: str, kind: str) -> nx.DiGraph:
     if "<!ENTITY" in text:
         raise InputError("The GraphML file defines entities. Save it without them.")
     try:
-        if kind == "GML":
-            read = nx.parse_gml(text, label="label" if re.search(r"\blabel\b", text) else "id")
-        else:
-            read = nx.parse_graphml(text)
+        read = nx.parse_gml(text, label="id") if kind == "GML" else nx.parse_graphml(text)
     except (nx.NetworkXError, ParseError, ValueError, LookupError, TypeError, AttributeError,
             RecursionError) as error:  # fmt: skip
         raise InputError(
@@ -82,28 +123,33 @@ def _by_networkx(text: str, kind: str) -> nx.DiGraph:
     if not read.is_directed():
         raise InputError(f"The {kind} file holds an undirected graph. Save it as directed.")
     graph = nx.DiGraph()
-    graph.add_nodes_from(map(str, read))
+    for node, given in read.nodes(data=True):
+        facts = {key.lower(): value for key, value in given.items()}
+        label = str(facts.get("name", facts.get("label", "")))
+        graph.add_node(str(node), label=label, latent=facts.get("observed") == "no")
     graph.add_edges_from((str(cause), str(effect)) for cause, effect in read.edges())
     return graph
 
 
-def _tetrad(text: str) -> nx.DiGraph:
+def _tetrad(text: str, names: Sequence[str]) -> tuple[nx.DiGraph, list[Link]]:
     nodes, found, edges = text.lstrip().removeprefix("Graph Nodes:").partition("Graph Edges:")
     if not found:
         raise InputError("The Tetrad file has no 'Graph Edges:'. It may be cut off.")
-    graph = nx.DiGraph()
-    graph.add_nodes_from(re.findall(r"[^\s;,]+", nodes))
+    links = []
     for line in filter(None, map(str.strip, edges.splitlines())):
         edge = re.match(r"(?:\d+\.\s+)?(\S+)\s+([-<o]-[->o])\s+(\S+)", line)
-        if edge is None and line.endswith(":"):
+        if edge is None and (line.endswith(":") or " triples " in line):
             break  # attributes or triples follow
         if edge is None:
             raise InputError(f"The line {quoted(line)} is no edge. Write it as '1. a --> b'.")
-        first, link, second = edge.groups()
-        if link not in ("-->", "<--"):
-            raise undirected(first, link, second)
-        graph.add_edge(*((first, second) if link == "-->" else (second, first)))
-    return graph
+        links.append((edge[1], edge[2], edge[3]))
+    graph = nx.DiGraph()
+    literal = {*names, *(word for link in links for word in link)}
+    for node in re.findall(r"[^\s;,]+", nodes):
+        # Only this list marks latent and selection nodes. The edges give their bare names.
+        latent = node[0] + node[-1] in ("()", "[]") and node not in literal
+        graph.add_node(node[1:-1] if latent else node, latent=latent)
+    return graph, links
 
 
 def _from_rows(content: bytes, names: Sequence[str] | None) -> nx.DiGraph:

@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Callable
 from typing import Any
 
 import networkx as nx
 import pandas as pd
 
-from nogam.errors import check_choice
+from nogam.errors import InputError, check_choice
 from nogam.formats.names import renamed
 from nogam.formats.spreadsheet import write_table
+from nogam.wording import quoted, suggestion
 
-MARKS = ("strength", "frequency", "undecided")
+MARKS = ("strength", "frequency", "undecided", "confidence", "hidden_cause")
+_FLAGS = ("undecided", "hidden_cause")
 
 
-def write_graph(graph: nx.DiGraph, key: str) -> str:
-    """The acyclic `graph` in one of the formats of WRITERS.
+def write_graph(
+    graph: nx.DiGraph, key: str, *, exposure: str | None = None, outcome: str | None = None
+) -> str:
+    """The acyclic `graph` in one of the formats of WRITERS. DAGitty's holds the two roles.
 
-    >>> print(write_graph(nx.DiGraph([("rain", "wet grass")]), "dagitty"), end="")
+    >>> print(write_graph(nx.DiGraph([("rain", "wet grass")]), "dagitty", exposure="rain"), end="")
     dag {
-    "rain"
+    "rain" [exposure]
     "wet grass"
     "rain" -> "wet grass"
     }
@@ -34,7 +39,42 @@ def write_graph(graph: nx.DiGraph, key: str) -> str:
     plain.add_edges_from(
         (name[a], name[b], _marks(facts)) for a, b, facts in graph.edges(data=True)
     )
+    _check_roles(graph, exposure, outcome)
+    if key == "dagitty":
+        for role, node in (("exposure", exposure), ("outcome", outcome)):
+            if node is not None:
+                plain.nodes[name[node]]["role"] = role
     return WRITERS[key](plain)
+
+
+def dowhy_lines(graph: nx.DiGraph, exposure: str, outcome: str) -> str:
+    """Python that gives DoWhy the graph and the question. It expects the data as `table`."""
+    _check_roles(graph, exposure, outcome)
+    edges = [(cause, effect) for cause, effect, _ in _edges(graph)]
+    for pair in _confounded(graph):  # to DoWhy, a node that is no column is unobserved
+        hidden = f"hidden cause of {pair[0]} and {pair[1]}"
+        while hidden in graph:
+            hidden += "_"
+        edges += [(hidden, node) for node in pair]
+    lines = [
+        "import networkx as nx",
+        "from dowhy import CausalModel",
+        "",
+        "graph = nx.DiGraph()",
+        f"graph.add_nodes_from({list(graph)!r})",
+        *(f"graph.add_edge({cause!r}, {effect!r})" for cause, effect in edges),
+        f"model = CausalModel(table, treatment={[exposure]!r}, outcome={[outcome]!r}, graph=graph)",
+        "print(model.identify_effect())",
+    ]
+    return "\n".join([*lines, ""])
+
+
+def _check_roles(graph: nx.DiGraph, exposure: str | None, outcome: str | None) -> None:
+    for node in (exposure, outcome):
+        if node is not None and node not in graph:
+            raise InputError(f"The graph has no node {quoted(node)}. {suggestion(node, graph)}")
+    if exposure is not None and exposure == outcome:
+        raise InputError(f"{quoted(outcome)} is both exposure and outcome. Choose two variables.")
 
 
 def edge_table(graph: nx.DiGraph) -> pd.DataFrame:
@@ -46,9 +86,9 @@ def edge_table(graph: nx.DiGraph) -> pd.DataFrame:
 
 def _marks(facts: dict[str, Any]) -> dict[str, float | bool]:
     return {
-        mark: bool(facts[mark]) if mark == "undecided" else float(f"{facts[mark]:.4g}")
+        mark: bool(facts[mark]) if mark in _FLAGS else float(f"{facts[mark]:.4g}")
         for mark in MARKS
-        if mark in facts
+        if facts.get(mark) is not None
     }
 
 
@@ -56,6 +96,10 @@ def _edges(graph: nx.DiGraph) -> list[tuple[str, str, dict[str, Any]]]:
     """In an order that the order of the table's columns has no say in."""
     rank = {node: at for at, node in enumerate(nx.lexicographical_topological_sort(graph, str))}
     return sorted(graph.edges(data=True), key=lambda edge: (rank[edge[0]], rank[edge[1]]))
+
+
+def _confounded(graph: nx.DiGraph) -> list[tuple[str, str]]:
+    return [(cause, effect) for cause, effect, facts in _edges(graph) if facts.get("hidden_cause")]
 
 
 def _csv(graph: nx.DiGraph) -> str:
@@ -69,7 +113,9 @@ def _adjacency(graph: nx.DiGraph) -> str:
 
 
 def _gml(graph: nx.DiGraph) -> str:
-    return "".join(f"{line}\n" for line in nx.generate_gml(graph))
+    text = "".join(f"{line}\n" for line in nx.generate_gml(graph))
+    # DoWhy would take a text with these in it for a file's name, or for DOT.
+    return re.sub(r"\.(?=txt|dot|gml)|\{", lambda found: f"&#{ord(found[0])};", text)
 
 
 def _graphml(graph: nx.DiGraph) -> str:
@@ -99,20 +145,31 @@ def _dot(graph: nx.DiGraph) -> str:
             look["penwidth"] = round(1 + 3 * facts["strength"], 2)
         if "frequency" in facts:
             look["label"] = f"{facts['frequency']:.0%}"
-        if facts.get("undecided"):
+        if facts.get("hidden_cause"):
+            look |= {"style": "dotted", "dir": "both"}
+        elif facts.get("undecided"):
             look |= {"style": "dashed", "arrowhead": "empty"}
         lines.append(f"  {name[cause]} -> {name[effect]}{_attributes(facts | look)};")
     return "\n".join([*lines, "}\n"])
 
 
 def _dagitty(graph: nx.DiGraph) -> str:
+    nodes = [_in_quotes(n) + (f" [{role}]" if role else "") for n, role in graph.nodes(data="role")]
     edges = [f"{_in_quotes(a)} -> {_in_quotes(b)}{_attributes(f)}" for a, b, f in _edges(graph)]
-    return "\n".join(["dag {", *map(_in_quotes, graph), *edges, "}\n"])
+    edges += [f"{_in_quotes(a)} <-> {_in_quotes(b)}" for a, b in _confounded(graph)]
+    return "\n".join(["dag {", *nodes, *edges, "}\n"])
 
 
 def _tetrad(graph: nx.DiGraph) -> str:
-    edges = [f"{at}. {a} --> {b}" for at, (a, b, _) in enumerate(_edges(graph), start=1)]
-    return "\n".join(["Graph Nodes:", ";".join(graph), "", "Graph Edges:", *edges, ""])
+    edges = []
+    for cause, effect, facts in _edges(graph):
+        arrow, chance = f"{cause} --> {effect}", facts.get("confidence")
+        # Tetrad reads probabilities only from a list of two or more.
+        odds = "" if chance is None else f" [{arrow}]:{chance:.4f};[edge]:{chance:.4f}"
+        edges.append(arrow + odds)
+    edges += [f"{a} <-> {b}" for a, b in _confounded(graph)]
+    lines = [f"{number}. {edge}" for number, edge in enumerate(edges, start=1)]
+    return "\n".join(["Graph Nodes:", ";".join(graph), "", "Graph Edges:", *lines, ""])
 
 
 WRITERS: dict[str, Callable[[nx.DiGraph], str]] = {

@@ -34,10 +34,10 @@ def write_knowledge(knowledge: Knowledge, key: str = "json") -> str:
         entries = {"format": FORMAT, "version": VERSION, **asdict(knowledge)}
         lines = [f'  "{k}": {json.dumps(v, ensure_ascii=False)}' for k, v in entries.items()]
         return "{\n" + ",\n".join(lines) + "\n}\n"
-    if unfit := [name for name in knowledge.names if re.search(r"[\s,*]|^//|^$", name)]:
+    if unfit := [name for name in knowledge.names if re.search(r'[\s,*]|^//|^"|^$', name)]:
         raise InputError(
-            f"A Tetrad file cannot hold {listed(unfit)}: its names have no spaces, commas or "
-            "asterisks. Save the knowledge as JSON."
+            f"A Tetrad file cannot hold {listed(unfit)}: its names have no spaces, commas, "
+            "asterisks or opening quotes. Save the knowledge as JSON."
         )
     tiers = [
         f"{level + 1}{'*' if level in knowledge.no_edges_within else ''}  {' '.join(tier)}".strip()
@@ -97,7 +97,8 @@ def _from_tetrad(text: str, names: Sequence[str] | None) -> Knowledge:
         ends = []
         for number, words in sections[direct]:
             if len(words) != 2:
-                raise _fault(number, words, "Give a cause and an effect, with no spaces in either")
+                remedy = "Give a cause and an effect, with no spaces in either, or begin the file "
+                raise _fault(number, words, f"{remedy}'/knowledge comma' and put a comma between")
             ends.append((words[:1], words[1:]))
         groups = sections[grouped]
         if len(groups) % 2:
@@ -111,44 +112,60 @@ def _from_tetrad(text: str, names: Sequence[str] | None) -> Knowledge:
             pairs += [(a, b) for a, b in product(causes, effects) if a != b or single]
         return pairs
 
-    members: dict[int, list[str]] = {}
-    flags: dict[int, str] = {}
-    for number, words in sections["addtemporal"]:
-        label = re.fullmatch(r"([0-9]{1,6})([*-]{0,2})", words[0])
-        if label is None:
-            raise _fault(
-                number, words, "Begin it with the tier's number, as in '1 a b' or '1* a b'"
-            )
-        level = int(label[1])
-        members.setdefault(level, []).extend(expand(words[1:]))
-        flags[level] = flags.get(level, "") + label[2]
-    levels = sorted(members)
-    tiers = [members[level] for level in levels]
+    def tiered(lines: list[Line]) -> tuple[list[list[str]], list[str]]:
+        """The tiers in order, and the flags of each."""
+        members: dict[int, list[str]] = {}
+        flags: dict[int, str] = {}
+        for number, words in lines:
+            label = re.fullmatch(r"([0-9]{1,6})([*-]{0,2})", words[0])
+            if label is None:
+                raise _fault(
+                    number, words, "Begin it with the tier's number, as in '1 a b' or '1* a b'"
+                )
+            level = int(label[1])
+            members.setdefault(level, []).extend(expand(words[1:]))
+            flags[level] = flags.get(level, "") + label[2]
+        return [members[at] for at in sorted(members)], [flags[at] for at in sorted(members)]
+
     forbidden = edges("forbiddirect", "forbiddengroup")
-    for at, level in enumerate(levels):
-        if "-" in flags[level]:  # this tier may cause only the next
-            later = [name for tier in tiers[at + 2 :] for name in tier]
-            _refuse_many(len(forbidden) + len(tiers[at]) * len(later))
-            forbidden += product(tiers[at], later)
+
+    def forbid(causes: list[str], tiers: list[list[str]]) -> None:
+        effects = [name for tier in tiers for name in tier]
+        _refuse_many(len(forbidden) + len(causes) * len(effects))
+        forbidden.extend((a, b) for a, b in product(causes, effects) if a != b)
+
+    for lines in list(sections.values())[len(_SECTIONS) :]:  # further tiers, as forbidden edges
+        tiers, flags = tiered(lines)
+        for at, tier in enumerate(tiers):
+            forbid(tier, tiers[: at + ("*" in flags[at])])
+    tiers, flags = tiered(sections["addtemporal"])
+    for at, tier in enumerate(tiers):
+        if "-" in flags[at]:  # this tier may cause only the next
+            forbid(tier, tiers[at + 2 :])
     place = {pair: at for at, pair in enumerate(dict.fromkeys(forbidden))}
     return Knowledge(
         tiers,
         edges("requiredirect", "requiredgroup"),
         [(a, b) for a, b in place if a == b or (b, a) not in place],
         unlinked=[(a, b) for a, b in place if place.get((b, a), -1) > place[a, b]],
-        no_edges_within=[at for at, level in enumerate(levels) if "*" in flags[level]],
+        no_edges_within=[at for at, marks in enumerate(flags) if "*" in marks],
     )
 
 
 def _sections(text: str) -> dict[str, list[Line]]:
     sections: dict[str, list[Line]] = {name: [] for name in _SECTIONS}
-    current = None
+    current, commas, numbered = None, False, False
     for number, line in enumerate(text.splitlines(), start=1):
-        words = re.findall(r"[^\s,]+", line)
-        if not words or words[0].startswith("//") or words[0].lower() == "/knowledge":
+        words = _words(line, commas, numbered)
+        head = line.lower().split()
+        if not words or head[0].startswith("//"):
             continue
-        if len(words) == 1 and words[0].lower() in sections:
-            current = sections[words[0].lower()]
+        if head[0] == "/knowledge":
+            commas = "comma" in head[-1]
+        elif head[0] == "tierstructure":
+            current, numbered = sections.setdefault(f"tiers at line {number}", []), True
+        elif len(words) == 1 and words[0].lower() in _SECTIONS:
+            current, numbered = sections[words[0].lower()], words[0].lower() == "addtemporal"
         elif current is None:
             raise _fault(
                 number,
@@ -160,6 +177,14 @@ def _sections(text: str) -> dict[str, list[Line]]:
     if current is None:
         raise InputError("The knowledge file has no section such as 'addtemporal'. Add one.")
     return sections
+
+
+def _words(line: str, commas: bool, numbered: bool) -> list[str]:
+    """The names in a line, after a tier's number. Between `commas` they may hold spaces."""
+    if commas and numbered:
+        line = re.sub(r"^\s*([0-9]+[*-]*)\s", r"\1,", line)
+    found = re.findall(r'"([^"]*)"|([^\s,]' + ("[^,]*)" if commas else r"[^\s,]*)"), line)
+    return list(filter(None, (inside or bare.strip() for inside, bare in found)))
 
 
 def _fault(number: int, words: list[str], remedy: str) -> InputError:

@@ -4,7 +4,9 @@ import io
 import json
 import shutil
 import subprocess
+import sys
 from contextlib import suppress
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -14,7 +16,7 @@ import pytest
 
 from nogam import InputError
 from nogam.formats import read_graph, write_graph
-from nogam.formats.graph_writing import WRITERS
+from nogam.formats.graph_writing import WRITERS, dowhy_lines
 from tests.formats.samples import NAMES
 from tests.tables.test_bad_files import damaged
 
@@ -57,6 +59,7 @@ def test_graphviz_draws_the_names_as_they_are(graph):
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # pydot's own use of pyparsing
 def test_dagitty_text_is_dot_under_another_keyword(graph):
+    graph = nx.relabel_nodes(graph, {"node": "not reserved"})
     text = write_graph(graph, "dagitty")
     assert text.startswith("dag {\n")
     (read,) = pydot.graph_from_dot_data("digraph" + text.removeprefix("dag"))
@@ -70,6 +73,91 @@ def test_tetrad_text_has_no_spaces_in_names_and_merges_none():
     assert write_graph(graph, "tetrad") == (
         "Graph Nodes:\na_b_;a_b;é_x\n\nGraph Edges:\n1. a_b_ --> a_b\n2. a_b --> é_x\n"
     )
+
+
+@pytest.fixture
+def marked():
+    graph = nx.DiGraph()
+    graph.add_edge("a", "b", undecided=False, confidence=0.9375, hidden_cause=False, sign=1)
+    graph.add_edge("b", "c", undecided=True, confidence=0.25, hidden_cause=True, sign=-1)
+    return graph
+
+
+@pytest.mark.parametrize(
+    ("key", "lines"),
+    [
+        ("csv", ["source,target,undecided,confidence,hidden_cause", "b,c,True,0.25,True"]),
+        ("gml", ["confidence 0.9375", "hidden_cause 1"]),
+        ("graphml", ['"confidence">0.9375<', '"hidden_cause">True<']),
+        ("dot", ['confidence="0.25",hidden_cause="true",style="dotted",dir="both"']),
+        ("dagitty", ['confidence="0.9375",hidden_cause="false"', '\n"b" <-> "c"\n']),
+        ("tetrad", ["1. a --> b [a --> b]:0.9375;[edge]:0.9375\n", "3. b <-> c\n"]),
+    ],
+)
+def test_confidence_and_hidden_causes_are_written_and_the_arrows_come_back(marked, key, lines):
+    text = write_graph(marked, key)
+    assert all(line in text for line in lines)
+    assert list(read_graph(text.encode()).edges) == [("a", "b"), ("b", "c")]
+
+
+def test_dagitty_gets_the_question_and_none_of_its_reserved_names():
+    graph = nx.path_graph(["node", "graph", "constructor", "__proto__", "edge"], nx.DiGraph)
+    lines = write_graph(graph, "dagitty", exposure="node", outcome="edge").splitlines()
+    assert lines[1:6] == [
+        '"node_" [exposure]',
+        '"graph_"',
+        '"constructor_"',
+        '"__proto___"',
+        '"edge" [outcome]',
+    ]
+    with pytest.raises(InputError, match=r"no node 'nod'\. Did you mean 'node'"):
+        write_graph(graph, "dagitty", exposure="nod")
+
+
+def test_dowhy_gets_the_question_and_a_hidden_cause_as_a_node(marked, monkeypatch):
+    asked = {}
+
+    def model(table, **question):
+        asked.update(question)
+        return SimpleNamespace(identify_effect=str)
+
+    monkeypatch.setitem(sys.modules, "dowhy", SimpleNamespace(CausalModel=model))
+    odd = "it's \\ a\nname"
+    exec(dowhy_lines(nx.relabel_nodes(marked, {"a": odd}), odd, "c"), {"table": None})
+    assert (asked["treatment"], asked["outcome"]) == ([odd], ["c"])
+    hidden = "hidden cause of b and c"
+    assert set(asked["graph"].edges) == {(odd, "b"), ("b", "c"), (hidden, "b"), (hidden, "c")}
+
+
+@pytest.mark.parametrize("key", WRITERS)
+def test_lags_and_names_that_mean_something_in_a_format_come_back(key):
+    names = ["wind speed (t-2)", "wind speed", "(Intercept)", "[S]", "graph", 'a\\"b', "x.dot"]
+    graph = nx.path_graph(names, nx.DiGraph)
+    text = write_graph(graph, key)
+    assert list(read_graph(text.encode(), names).edges) == list(graph.edges)
+    assert key != "tetrad" or "\nwind_speed:2;wind_speed;_Intercept_;_S_;" in text
+    assert key != "gml" or ".dot" not in text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Graph Nodes:\na;(L1);b;c\n\nGraph Edges:\n1. a --> L1\n2. L1 --> b\n3. L1 --> c\n",
+        "dag { a L1 [latent] a -> L1 -> {b c} }",
+    ],
+)
+def test_a_latent_node_leaves_its_paths_and_a_note(text):
+    assert list(read_graph(text.encode())) == ["a", "L1", "b", "c"]
+    graph = read_graph(text.encode(), list("abc"))
+    assert set(graph.edges) == {("a", "b"), ("a", "c")} and "'L1'" in graph.graph["notes"][0]
+    assert read_graph(text.encode(), [*"abc", "L1"]).has_edge("L1", "b")
+
+
+@pytest.mark.parametrize("attribute", ["name", "label"])
+def test_graphml_nodes_take_their_names_unless_two_share_one(attribute):
+    graph = nx.path_graph(["n0", "n1", "n2"], nx.DiGraph)
+    nx.set_node_attributes(graph, {"n0": "rain", "n1": "same", "n2": "same"}, attribute)
+    assert list(read_graph("".join(nx.generate_graphml(graph)).encode())) == ["rain", "n1", "n2"]
 
 
 def test_a_graph_that_tetrad_wrote(shared_data):
@@ -103,6 +191,14 @@ def test_every_format_comes_back(graph, key):
         "subgraph s { a } a:n -> {b} -> c }",
         'dag {\nbb="0,0,1,1"\na [exposure,pos="1,2"]\na -> b\nc <- b [pos="0,1"]\n}',
         "Graph Nodes:\na,b,c\nGraph Edges:\n1. a --> b dd nl\n2. c <-- b\n\nGraph Attributes:\n1",
+        "Graph Nodes:\na;b;c\nGraph Edges:\n1. a --> b [a --> b]:0.9;[no edge]:0.1\n2. b --> c",
+        "digraph { b -> a [dir=back]; c -> b [dir=both, arrowhead=none] }",
+        "digraph { { edge [dir=back]; b -> a } b -> c [arrowtail=none]; c -> a [style=invis] }",
+        "graph { edge [dir=forward]; a -- b -- c }",
+        'digraph { 0 [label="a"]; 0 -> 1 -> 2; 1 [label=<<i>b</i>>]; 2 [label="" + "c\\l"] }',
+        'digraph { node [label="\\N"]; a [label="Dose (mg)"]; b [label="\\N"]; a -> b -> c }',
+        'graph [ directed 1 node [ id 0 name "a" ] node [ id 1 name "b" ] node [ id 2 name "c" ]'
+        " edge [ source 0 target 1 ] edge [ source 1 target 2 ] ]",
     ],
 )
 def test_graphs_as_others_write_them(text):
@@ -117,6 +213,10 @@ def test_graphs_as_others_write_them(text):
         ("source,target\nrain,\n", "Line 2"),
         ("dag { rain <-> mud }", "no single direction"),
         ("Graph Nodes:\nrain;mud\nGraph Edges:\n1. rain --- mud", "no single direction"),
+        ("digraph { rain -> mud [arrowtail=none, arrowhead=none] }", "'rain' --- 'mud' has no"),
+        ("digraph { rain -> mud [dir=both] }", "'rain' <-> 'mud' has no"),
+        ("digraph { edge [dir=none]; 1 [label=rain]; 1 -> mud }", "'rain' --- 'mud' has no"),
+        ("digraph { rain -> mud [dir=both, arrowtail=odot] }", "'rain' o-> 'mud' has no"),
         ('graph [ node [ id 0 label "rain" ] ]', "undirected"),
         ("digraph { rain -> mud", "cut off"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "entities"),

@@ -60,6 +60,26 @@ def test_wildcards_groups_and_the_next_tier_only():
     )
 
 
+def test_the_comma_form_holds_spaces_and_further_tiers_become_forbidden_edges():
+    text = b"""/knowledge comma
+        addtemporal
+        0*  age at entry, sex
+        1 body mass ,"cost, net"
+        2
+        tierstructure by visit
+        0 pulse
+        1 body mass
+        requiredirect
+        age at entry, "cost, net"
+    """
+    assert read_knowledge(text) == Knowledge(
+        [["age at entry", "sex"], ["body mass", "cost, net"], []],
+        required=[("age at entry", "cost, net")],
+        forbidden=[("body mass", "pulse")],
+        no_edges_within=[0],
+    )
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
