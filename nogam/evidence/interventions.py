@@ -11,12 +11,19 @@ import numpy as np
 import pandas as pd
 
 from nogam.errors import InputError
-from nogam.evidence.answers import Z_95, Curve, WhatIf
+from nogam.evidence.answers import Z_95, Curve, Drivers, WhatIf
+from nogam.evidence.checking import check
+from nogam.evidence.contrasts import Outcome
+from nogam.evidence.drivers import rank_drivers
+from nogam.evidence.findings import Checks
+from nogam.evidence.fitted import Fitted
 from nogam.evidence.gaussian_process import Fit, fit_allowing_uneven_noise
+from nogam.evidence.marks import Evidence
 from nogam.evidence.sample import draw_sample
+from nogam.evidence.scenarios import Scenario
 from nogam.numerics import Array
 from nogam.numerics.threads import spread_over
-from nogam.result import Result
+from nogam.result import ProgressCallback, Result
 from nogam.wording import joined, listed, quoted, suggestion
 
 MOST_ROWS = 5000
@@ -29,10 +36,30 @@ _FARTHEST = 1e6  # times the observed range
 class Effects:
     """Each variable as a function of its parents plus noise, fitted when first needed."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, checks: Checks | None = None) -> None:
+        self._model, self._checks = Fitted(result), checks
+        result = Evidence(checks).mark(result)
         self._sample = draw_sample(result, MOST_ROWS)
         self._result = result
         self._fits: dict[str, Fit] = {}
+
+    def explain(
+        self, outcome: str, label: object = None, progress: ProgressCallback | None = None
+    ) -> Drivers:
+        """The drivers of `outcome` and its companions, as one record."""
+        asked = Outcome(self._model, self._known(outcome), label)
+        if self._checks is None:
+            self._checks = check(self._result)
+        with spread_over(1):
+            return rank_drivers(asked, Evidence(self._checks).mark(self._result).graph, progress)
+
+    def drivers(self, outcome: str, label: object = None) -> pd.DataFrame:
+        """A row for each cause of `outcome`, direct or not, the largest effect first."""
+        return self.explain(outcome, label).table()
+
+    def companions(self, outcome: str) -> pd.DataFrame:
+        """A row for each column that goes with `outcome` but does not drive it."""
+        return self.explain(outcome).companion_table()
 
     def observed_range(self, variable: str) -> tuple[float, float]:
         """The least and greatest value of `variable`, wild values apart."""
@@ -99,12 +126,16 @@ class Effects:
             adjusted,
         )
 
-    def what_if(self, variable: str, value: float | str) -> WhatIf:
+    def what_if(self, variable: str | Scenario, value: float | str | None = None) -> WhatIf:
         """Set `variable` to `value` in every row, and follow the change through the graph.
 
         Each row keeps its own noise and the values of all that is not downstream, so common
         causes are held as they were. For a category, `value` is one of its labels.
         """
+        if isinstance(variable, Scenario):
+            if len(variable.to) != 1 or variable != Scenario(variable.to):
+                raise InputError("Set one variable to a value, in all rows.")
+            [(variable, value)] = variable.to.items()
         variable = self._known(variable)
         number, value = self._setting(variable, value)
         below = nx.descendants(self._result.graph, variable)
@@ -134,6 +165,7 @@ class Effects:
             before=pd.DataFrame({name: self._in_units(name, observed[name]) for name in names}),
             after=moved,
             errors=pd.Series(errors, index=names, dtype=float),
+            scenario=Scenario({variable: value}),
         )
 
     def _errors(self, variable: str, number: float, names: list[str]) -> list[float]:
@@ -236,7 +268,18 @@ class Effects:
         return self._fits[name]
 
 
-def effects(result: Result) -> Effects:
+def find_drivers(
+    result: Result,
+    checks: Checks | None,
+    outcome: str,
+    label: object = None,
+    progress: ProgressCallback | None = None,
+) -> Drivers:
+    """`Effects.explain` as one call, for a job."""
+    return Effects(result, checks).explain(outcome, label, progress)
+
+
+def effects(result: Result, checks: Checks | None = None) -> Effects:
     """The fitted model behind a graph, in the table's own units.
 
     `curve(cause, effect)` gives one edge's curve with a 95% band, and `what_if(variable, value)`
@@ -252,4 +295,4 @@ def effects(result: Result) -> Effects:
        variable  mean_before  mean_after
     0  response          1.5         0.1
     """
-    return Effects(result)
+    return Effects(result, checks)

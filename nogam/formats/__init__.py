@@ -1,6 +1,7 @@
 """Graph, knowledge and analysis files, the picture, the report and the Python lines."""
 
 from nogam.formats.analysis import Analysis
+from nogam.formats.estimation import dagitty_text, dowhy_lines
 from nogam.formats.exports import FORMATS, Format, export, export_notes
 from nogam.formats.graph_reading import read_graph
 from nogam.formats.graph_writing import write_graph
@@ -13,6 +14,8 @@ __all__ = [
     "FORMATS",
     "Analysis",
     "Format",
+    "dagitty_text",
+    "dowhy_lines",
     "export",
     "export_notes",
     "open_analysis",

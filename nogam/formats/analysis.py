@@ -8,7 +8,7 @@ import networkx as nx
 import pandas as pd
 
 from nogam.evaluation.metrics import Comparison, compare
-from nogam.evidence import Evidence
+from nogam.evidence import Drivers, Evidence, Scenario
 from nogam.result import Result
 from nogam.tables import Choices, ReadOptions
 from nogam.wording import joined, quoted
@@ -25,7 +25,8 @@ class Analysis:
         truth: the true graph, if known.
         example: the key of the built-in example that the table is, if it is one.
         consensus: a threshold. If given, the resamples' consensus stands for the graph.
-        what_if: a variable and the value to which the report sets it.
+        what_if: a variable and the value to which the report sets it, or a whole scenario.
+        drivers: what drives one outcome, if that was asked.
     """
 
     table: pd.DataFrame
@@ -37,7 +38,13 @@ class Analysis:
     example: str | None = None
     evidence: Evidence = field(default_factory=Evidence)
     consensus: float | None = None
-    what_if: tuple[str, float | str] | None = None
+    what_if: tuple[str, float | str] | Scenario | None = None
+    drivers: Drivers | None = None
+
+    @property
+    def scenario(self) -> Scenario | None:
+        """`what_if` in one form."""
+        return Scenario(dict([self.what_if])) if isinstance(self.what_if, tuple) else self.what_if
 
     @property
     def graph(self) -> nx.DiGraph:

@@ -1,0 +1,166 @@
+"""The causes of one outcome, ranked by their total effect, and the columns that only go with it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import networkx as nx
+from scipy import special
+
+from nogam.evidence.adjustment import Edge, Reading, Readings
+from nogam.evidence.answers import Companion, Driver, Drivers
+from nogam.evidence.contrasts import Contrast, Outcome
+from nogam.evidence.links import Link
+from nogam.evidence.sample import constraints_of
+from nogam.result import Progress, ProgressCallback
+from nogam.wording import joined, listed, quoted
+
+_MOST_ADJUSTED, _ROWS_FOR_EACH = 12, 20
+_LEAST_ASSOCIATION = 0.1
+_WORST_FIRST: tuple[Link, ...] = ("hidden", "open", "arrow")
+
+
+def rank_drivers(outcome: Outcome, graph: nx.DiGraph, progress: ProgressCallback | None) -> Drivers:
+    """`graph` is the result's, with the marks of the checks."""
+    result, names = outcome.model.result, list(outcome.model.columns)
+    readings = Readings(graph, names, constraints_of(result, names))
+    ranking = _Ranking(outcome, readings)
+    paths = readings.paths_to(outcome.name)
+    doubted = [b for a, b in readings.open if a == outcome.name]
+    drivers = []
+    for done, name in enumerate(listing := [n for n in names if n in paths or n in doubted]):
+        if progress:
+            progress(Progress(done / len(listing), f"Weighing {name}"))
+        drivers.append(ranking.cause(paths[name]) if name in paths else ranking.possible(name))
+    drivers.sort(key=lambda each: (-abs(each.effect), each.least - each.most))
+
+    others = [name for name in names if name != outcome.name and name not in listing]
+    # Chance must not explain the association, even for the closest of all these columns.
+    chance = -special.ndtri(0.025 / max(len(others), 1)) / math.sqrt(outcome.independent_rows)
+    companions = [
+        Companion(name, outcome.association(name), _reason(readings, name, outcome.name, paths))
+        for name in others
+        if abs(outcome.association(name)) >= max(chance, _LEAST_ASSOCIATION)
+    ]
+    companions.sort(key=lambda each: -abs(each.association))
+    notes = outcome.notes
+    if any(each.lag for each in drivers):
+        notes += ("An earlier value is changed alone, with all other earlier values as they were.",)
+    return Drivers(
+        outcome.name, outcome.label, outcome.mean, tuple(drivers), tuple(companions), notes
+    )
+
+
+class _Ranking:
+    """Each driver's effect under the readings of the graph, with every estimate made once."""
+
+    def __init__(self, outcome: Outcome, readings: Readings) -> None:
+        self.outcome, self.readings = outcome, readings
+        self.contrast = cache(outcome.contrast)
+
+    def cause(self, path: tuple[str, ...]) -> Driver:
+        """A cause in the graph as drawn."""
+        name, readings, outcome = path[0], self.readings, self.outcome.name
+        links = list(pairwise(path))
+        adjusted = self.adjusted(name, readings.drawn(name))
+        drawn = self.contrast(name, adjusted)
+        estimates, cautions = [drawn], []
+        for reading in (readings.latest(name, links), readings.earliest(name, outcome)):
+            other = self.contrast(name, self.adjusted(name, reading), (drawn.before, drawn.after))
+            # A change within the estimate's own standard error is not worth a word.
+            if reading.turned and abs(other.effect - drawn.effect) > (drawn.high - drawn.low) / 4:
+                estimates.append(other)
+                cautions.append(f"{self.supposing(reading.turned)}, it is {self.amount(other)}.")
+        ends = [each.effect for each in estimates]
+        if outcome not in (latest := readings.latest(name)).after:
+            ends.append(0.0)
+            cut = [edge for edge in links if edge in latest.turned][:1] + list(latest.turned)
+            cautions.insert(0, f"{self.supposing(cut[:1])}, it may have no effect.")
+        kinds = {readings.kind(edge) for edge in links}
+        return Driver(
+            name,
+            drawn.before,
+            drawn.after,
+            drawn.effect,
+            min(each.low for each in estimates),
+            max(each.high for each in estimates),
+            readings.confidence(path),
+            adjusted,
+            path,
+            direct=readings.graph.has_edge(name, outcome),
+            least=min(ends),
+            most=max(ends),
+            caution=" ".join([*cautions, *drawn.cautions]),
+            kind=next(kind for kind in _WORST_FIRST if kind in kinds),
+            lag=self.outcome.model.result.design.lagged.get(name, (name, 0))[1],
+        )
+
+    def possible(self, name: str) -> Driver:
+        """A column drawn as an effect of the outcome, by a link that may run the other way."""
+        outcome, graph = self.outcome.name, self.readings.graph
+        link = (outcome, name)
+        after = {outcome, *nx.descendants(graph, outcome)} - {name}
+        adjusted = self.adjusted(name, Reading(frozenset(after)))
+        turned = self.contrast(name, adjusted)
+        belief = self.readings.confidence(link)
+        caution = (
+            f"Drawn as an effect of {quoted(outcome)}, but the direction is open. "
+            f"If it is the cause, its effect is {self.amount(turned)}."
+        )
+        found = Driver(
+            *(name, turned.before, turned.after, 0.0, min(turned.low, 0), max(turned.high, 0)),
+            # The data chose the other way, so this one is at most as likely.
+            confidence=None if belief is None else min(belief, 1 - belief),
+            adjust_for=adjusted,
+            path=(name, outcome),
+            direct=True,
+            least=min(turned.effect, 0),
+            most=max(turned.effect, 0),
+            caution=" ".join([caution, *turned.cautions]),
+            kind=self.readings.kind(link),
+        )
+        return replace(found, drawn=False)
+
+    def adjusted(self, name: str, reading: Reading) -> tuple[str, ...]:
+        outcome = self.outcome
+        parents = self.readings.graph.pred[outcome.name]
+
+        def promise(other: str) -> float:
+            shared = 0.1 + abs(outcome.model.association(name, other))
+            return (other in parents) + abs(outcome.association(other)) * shared
+
+        most = min(_MOST_ADJUSTED, outcome.rows // _ROWS_FOR_EACH)
+        return self.readings.adjustment(name, reading, most, promise)
+
+    def supposing(self, links: list[Edge] | tuple[Edge, ...]) -> str:
+        return "If " + joined(
+            (
+                f"a hidden cause links {quoted(a)} and {quoted(b)}"
+                if (a, b) in self.readings.hidden
+                else f"{quoted(b)} causes {quoted(a)}"
+                for a, b in links
+            ),
+            most=2,
+        )
+
+    def amount(self, contrast: Contrast) -> str:
+        return Drivers("", self.outcome.label, 0, (), (), ()).amount(contrast.effect)
+
+
+def _reason(readings: Readings, name: str, outcome: str, paths: dict[str, tuple[str, ...]]) -> str:
+    graph = readings.graph
+    above = nx.shortest_path_length(graph, target=name)
+    if outcome in above:
+        reason = f"It is an effect of {quoted(outcome)}."
+    elif shared := [each for each in above if each in paths]:
+        nearest = [each for each in shared if above[each] == min(map(above.get, shared))]
+        reason = f"Both depend on {listed(nearest, 3)}."
+    else:
+        return "The graph has no path that explains it."
+    if (reading := readings.earliest(name, outcome)).turned and outcome in reading.after:
+        a, b = reading.turned[0]
+        reason += f" It may be a driver if {quoted(b)} causes {quoted(a)}, which is open."
+    return reason

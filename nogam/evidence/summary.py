@@ -1,0 +1,128 @@
+"""A result in a few plain sentences, which claim no more than the confidences allow."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+import networkx as nx
+
+from nogam.evidence.answers import Driver, Drivers
+from nogam.evidence.findings import Checks
+from nogam.evidence.links import BELIEVED, link_kind
+from nogam.evidence.marks import Evidence
+from nogam.evidence.scenarios import shown
+from nogam.result import Result
+from nogam.wording import counted, joined, listed, quoted
+
+_VERBS = {"+": "raises", "-": "lowers"}
+
+
+def summarise(
+    result: Result, checks: Checks | None = None, drivers: Drivers | None = None
+) -> list[str]:
+    """The finding: about the outcome of `drivers` if given, and else about the graph."""
+    graph = Evidence(checks).mark(result).graph
+    if not graph.edges:
+        return [
+            f"No link was found among the {len(graph)} columns.",
+            f"An effect may still be too weak to show in {counted(len(result.data), 'row')}.",
+        ]
+    if drivers is not None:
+        return list(_of_outcome(drivers))
+    if checks is None:
+        found = f"{counted(len(graph.edges), 'link')} among {len(graph)} columns"
+        return [f"The graph has {found}.", "None has been checked, so take no direction on trust."]
+    return list(_of_graph(graph, checks))
+
+
+def _of_outcome(found: Drivers) -> Iterator[str]:
+    outcome = quoted(found.outcome)
+    clear = [each for each in found.drivers if each.drawn and each.low * each.high > 0]
+    sure = [each for each in clear if _believed(each)]
+    unsure = [each for each in clear if not _believed(each)]
+    if sure:
+        largest = "largest driver" if clear[0] is sure[0] else "largest well-supported driver"
+        yield f"The {largest} of {outcome} is {quoted(sure[0].name)}: {_effect(found, sure[0])}."
+        if rest := [f"{quoted(d.name)} ({d.change}: {found.amount(d.effect)})" for d in sure[1:]]:
+            yield f"Next {'come' if rest[1:] else 'comes'} {joined(rest, 2)}."
+        if unsure:
+            names = listed((each.name for each in unsure), 3)
+            yield f"{names} may drive it too, but {_doubt(unsure)}."
+    elif unsure:
+        first = unsure[0]
+        yield f"No driver of {outcome} is established."
+        yield f"The largest candidate is {quoted(first.name)}, but {_doubt([first])}."
+        yield f"If it is a cause, {_effect(found, first)}."
+        if unsure[1:]:
+            yield f"{listed((each.name for each in unsure[1:]), 3)} may drive it too."
+    elif drawn := [each.name for each in found.drivers if each.drawn]:
+        yield (
+            f"The graph leads to {outcome} from {listed(drawn, 3)}, but no effect on it can be "
+            "told from zero."
+        )
+    else:
+        yield f"No column in the table was found to drive {outcome}."
+    if turned := [each.name for each in found.drivers if not each.drawn]:
+        yield f"The data do not settle whether {outcome} acts on {listed(turned, 3)} or the reverse."
+    if names := [each.name for each in found.companions]:
+        go, do = ("go", "do") if names[1:] else ("goes", "does")
+        yield f"{listed(names, 3)} {go} with {outcome} but {do} not drive it in this graph."
+
+
+def _believed(driver: Driver) -> bool:
+    return driver.kind == "arrow" and (driver.confidence or 0) >= BELIEVED
+
+
+def _doubt(drivers: list[Driver]) -> str:
+    kinds = {each.kind for each in drivers}
+    if kinds == {"hidden"}:
+        return "a hidden cause may explain the link"
+    if "hidden" in kinds:
+        return "a link on the way is open or may be a hidden cause"
+    return "the data do not settle every link on the way"
+
+
+def _effect(found: Drivers, driver: Driver) -> str:
+    if found.label is None:
+        measure, unit, sizes = "the mean", "", (driver.effect, driver.low, driver.high)
+    else:
+        measure, unit = f"the share of {quoted(found.label)}", " points"
+        sizes = (100 * driver.effect, 100 * driver.low, 100 * driver.high)
+    size, *ends = (abs(each) for each in sizes)
+    low, high = (shown(each, 3 if found.label is None else 2) for each in sorted(ends))
+    later = f" {counted(driver.lag, 'step')} later" if driver.lag else ""
+    way = "" if driver.direct else f", through {listed(driver.path[1:-1], 2)}"
+    return (
+        f"going from {driver.change} {'raises' if driver.effect > 0 else 'lowers'} {measure}{later} "
+        f"by {shown(size, 3 if found.label is None else 2)}{unit} "
+        f"(95% interval {low} to {high}){way}"
+    )
+
+
+def _of_graph(graph: nx.DiGraph, checks: Checks) -> Iterator[str]:
+    edges = sorted(graph.edges(data=True), key=lambda e: (-e[2].get("strength", 0), e[:2]))
+    # A version 1 analysis leaves its doubtful arrows unmarked.
+    doubtful = {(e.source, e.target) for e in checks.edges if e.verdict == "doubtful"}
+    arrows = [e for e in edges if link_kind(e[2]) == "arrow" and e[:2] not in doubtful]
+    if arrows:
+        claims = [
+            f"{quoted(a)} {_VERBS.get(marks.get('sign'), 'acts on')} {quoted(b)}"
+            for a, b, marks in arrows[:3]
+        ]
+        lead = "The strongest arrows to believe say" if arrows[1:] else "The arrow to believe says"
+        yield f"{lead} that {joined(claims)}."
+        believed = nx.DiGraph([edge[:2] for edge in arrows])
+        reach = Counter({name: len(nx.descendants(believed, name)) for name in believed})
+        (widest, count), (_, second) = reach.most_common(2)
+        if count >= 3 and count > second:
+            yield f"{quoted(widest)} reaches furthest: {count} of the other columns depend on it."
+    else:
+        yield "The data show which columns are linked, but settle the direction of none."
+    for kind, doubt in (
+        ("open", "the data do not settle whether or which way one acts"),
+        ("hidden", "something outside the table may drive both"),
+    ):
+        if rest := [e for e in edges if link_kind(e[2]) == kind]:
+            more = f", as for {counted(len(rest) - 1, 'other link')}" if rest[1:] else ""
+            yield f"{listed(rest[0][:2])} go together, but {doubt}{more}."
