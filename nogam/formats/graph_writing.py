@@ -22,7 +22,9 @@ _FLAGS = ("undecided", "hidden_cause")
 def write_graph(
     graph: nx.DiGraph, key: str, *, exposure: str | None = None, outcome: str | None = None
 ) -> str:
-    """The acyclic `graph` in one of the formats of WRITERS. DAGitty's holds the two roles.
+    """The acyclic `graph` in one of the formats of WRITERS.
+
+    DAGitty's text also holds the exposure, the outcome, and a node's `role`, such as "adjusted".
 
     >>> print(write_graph(nx.DiGraph([("rain", "wet grass")]), "dagitty", exposure="rain"), end="")
     dag {
@@ -41,9 +43,8 @@ def write_graph(
     )
     _check_roles(graph, exposure, outcome)
     if key == "dagitty":
-        for role, node in (("exposure", exposure), ("outcome", outcome)):
-            if node is not None:
-                plain.nodes[name[node]]["role"] = role
+        roles = dict(graph.nodes(data="role")) | {exposure: "exposure", outcome: "outcome"}
+        nx.set_node_attributes(plain, {name[node]: roles[node] for node in graph}, "role")
     return WRITERS[key](plain)
 
 

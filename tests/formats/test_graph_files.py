@@ -102,10 +102,11 @@ def test_confidence_and_hidden_causes_are_written_and_the_arrows_come_back(marke
 
 def test_dagitty_gets_the_question_and_none_of_its_reserved_names():
     graph = nx.path_graph(["node", "graph", "constructor", "__proto__", "edge"], nx.DiGraph)
+    graph.nodes["graph"]["role"] = "adjusted"
     lines = write_graph(graph, "dagitty", exposure="node", outcome="edge").splitlines()
     assert lines[1:6] == [
         '"node_" [exposure]',
-        '"graph_"',
+        '"graph_" [adjusted]',
         '"constructor_"',
         '"__proto___"',
         '"edge" [outcome]',
