@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import fields, replace
 from itertools import combinations
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from nogam.errors import InputError, check_choice, check_whole
-from nogam.knowledge import Knowledge, constraints_from, knowledge_notes
+from nogam.knowledge import Knowledge, constraints_of, knowledge_notes
 from nogam.methods import Found, Method, Problem
 from nogam.methods.paper import PAPER
 from nogam.methods.peers import PEERS
@@ -24,7 +25,19 @@ from nogam.tables import Choices, Prepared, prepare
 
 METHODS: dict[str, Method] = {"robust": ROBUST, "paper": PAPER, **PEERS}
 
-_COLUMN_CHOICES = ("columns", "cause_only", "log", "missing")
+_CHOICES = tuple(each.name for each in fields(Choices))
+# What a Result repeats of its table.
+_SHARED: tuple[str, ...] = (
+    "categories",
+    "logged",
+    "kinds",
+    "cause_only",
+    "outcome",
+    "design",
+    "derived",
+)
+_SHARED += ("left_out", "limits")
+_ROBUST_TAKES_EVERY_KIND = False
 
 
 def discover(
@@ -38,7 +51,7 @@ def discover(
     workers: int | None = None,
     **options: Any,
 ) -> Result:
-    """Find the causal graph of a table whose rows are independent observations.
+    """Find the causal graph of a table.
 
     It assumes no hidden common causes, no cycles, and that each variable is a function of its
     causes plus independent noise, of any distribution.
@@ -53,7 +66,9 @@ def discover(
         prune: False finds the order alone; the graph then has every edge that the order allows.
         workers: the number of threads. The result does not depend on it.
         **options: `sparsity` for "robust"; `alpha`, `gamma`, `cutoff` and `regressor` for "paper".
-            For any method, `columns`, `cause_only`, `log` and `missing` choose what is analysed.
+            For any method, `columns`, `exclude`, `kinds`, `orders`, `rename`, `log`, `missing`
+            and `likely_missing` choose what is analysed; `cause_only`, `outcome` and `derived`
+            restrict the arrows; `group`, `time` and `lags` describe rows that are not independent.
 
     Raises:
         InputError: for a table, an option or knowledge that cannot be used.
@@ -69,27 +84,28 @@ def discover(
     if workers is not None:
         check_whole("workers", workers, least=1)
     chosen = METHODS[method]
-    choices = {key: options.pop(key) for key in _COLUMN_CHOICES if key in options}
+    choices = {key: options.pop(key) for key in _CHOICES if key in options}
     options = _with_defaults(options, method)
     report = progress or (lambda _: None)
 
-    table = _prepared(data, choices)
+    table = _prepared(data, choices, method)
     names = list(table.data.columns)
     constraints = _constraints(knowledge, table, method)
-    frame, notes = table.data, [*table.notes, *knowledge_notes(knowledge, table.left_out)]
+    notes = [*table.notes, *knowledge_notes(knowledge, table.left_out)]
     report(Progress(0.0, "Starting"))
     with spread_over(workers) as spread:
-        if len(frame) > chosen.max_rows:
+        if (rows := len(table.data)) > chosen.max_rows:
+            table = _sample(table, chosen, seed)
             notes.append(
-                f"The {method} method worked on a random sample of {chosen.max_rows:,} of the "
-                f"{len(frame):,} rows, drawn with seed {seed}."
+                f"The {method} method worked on a random sample of {len(table.data):,} of the "
+                f"{rows:,} rows, drawn with seed {seed}."
             )
-            frame = _sample(frame, chosen.max_rows, seed)
         categorical = frozenset(names.index(name) for name in table.categories)
-        values = np.ascontiguousarray(frame, dtype=float)
+        values = np.ascontiguousarray(table.data, dtype=float)
         problem = Problem(values, names, constraints, categorical, prune, seed, report, spread)
         found = chosen.run(problem, **options)
     report(Progress(1.0, "Done"))
+    table = table if found.rows is None else table.take(np.array(found.rows))
 
     return Result(
         method=method,
@@ -98,12 +114,16 @@ def discover(
         steps=found.steps,
         moves=found.moves,
         notes=notes + found.notes,
-        data=frame if found.rows is None else frame.iloc[found.rows],
+        data=table.data,
         settings={"seed": int(seed), "prune": bool(prune), **options},
         knowledge=knowledge,
-        categories=dict(table.categories),
-        logged=tuple(column.name for column in table.columns if column.used and column.logged),
+        **{name: getattr(table, name) for name in _SHARED},
     )
+
+
+def table_of(result: Result) -> Prepared:
+    """The table that `result` was found on, to run a method on again."""
+    return Prepared(result.data, **{name: getattr(result, name) for name in _SHARED})
 
 
 def _with_defaults(options: Mapping[str, Any], method: str) -> dict[str, Any]:
@@ -118,45 +138,53 @@ def _with_defaults(options: Mapping[str, Any], method: str) -> dict[str, Any]:
     return {**defaults, **plain}
 
 
-def _prepared(data: pd.DataFrame | np.ndarray | Prepared, choices: dict[str, Any]) -> Prepared:
-    if not isinstance(data, Prepared):
-        return prepare(data, Choices(**choices))
-    if choices:
+def _prepared(
+    data: pd.DataFrame | np.ndarray | Prepared, choices: dict[str, Any], method: str
+) -> Prepared:
+    if isinstance(data, Prepared) and choices:
         raise InputError(
             f"This table's columns are already chosen. Leave out {', '.join(choices)}."
         )
-    return data
+    table = data if isinstance(data, Prepared) else prepare(data, Choices(**choices))
+    if METHODS[method].takes_categories:
+        if _ROBUST_TAKES_EVERY_KIND:
+            return table
+        return replace(table, with_copies=None, model_notes=()).numeric(method, table.cause_only)
+    for name in table.cause_only if choices else ():
+        if name in table.categories:
+            raise InputError(
+                f"The {method} method cannot use the cause-only column '{name}'. Leave that "
+                "column out, or use the robust method."
+            )
+    return table.numeric(method)
 
 
 def _constraints(knowledge: Knowledge | None, table: Prepared, method: str) -> Constraints:
-    if knowledge is not None and not isinstance(knowledge, Knowledge):
+    constraints, size = constraints_of(table, knowledge), table.data.shape[1]
+    if constraints.allowed.sum() < size * (size - 1) and not METHODS[method].takes_knowledge:
         raise InputError(
-            f"knowledge is a {type(knowledge).__name__}. Give a nogam.Knowledge, or leave it out."
-        )
-    if table.categories and not METHODS[method].takes_categories:
-        raise InputError(
-            f"The {method} method cannot use the cause-only column "
-            f"'{next(iter(table.categories))}'. Leave that column out, or use the robust method."
-        )
-    names = list(table.data.columns)
-    constraints = constraints_from(knowledge, names, tuple(table.categories), table.left_out)
-    restricts = constraints.allowed.sum() < len(names) * (len(names) - 1)
-    if restricts and not METHODS[method].takes_knowledge:
-        raise InputError(
-            f"The {method} method cannot honour prior knowledge. Leave the knowledge out, or use "
-            "the robust method."
+            f"The {method} method cannot honour prior knowledge, an outcome, cause-only columns "
+            "or lags. Leave them out, or use the robust method."
         )
     return constraints
 
 
-def _sample(frame: pd.DataFrame, rows: int, seed: int) -> pd.DataFrame:
+def _sample(table: Prepared, method: Method, seed: int) -> Prepared:
     """The same rows however the table is sorted, in the order that they have in it."""
-    shuffled, _, _ = canonical_layout(frame.to_numpy(), seed)
-    sample = frame.iloc[np.sort(shuffled[:rows])]
-    for name in sample.columns[sample.min() == sample.max()]:
+    if method.takes_categories:
+        rows = table.shuffled(seed)
+    else:
+        rows = canonical_layout(table.data.to_numpy(), seed)[0]
+    if (subjects := table.design.subjects) is not None:  # whole subjects, but for the last
+        turns = pd.factorize(subjects[rows])[0]
+        shuffle = np.random.default_rng(seed).permutation(turns.max() + 1)
+        if np.bincount(turns).max() <= method.max_rows / 20:
+            rows = rows[np.argsort(shuffle[turns], kind="stable")]
+    sample = table.take(np.sort(rows[: method.max_rows]))
+    for name in sample.flat_columns():
         raise InputError(
             f"Column '{name}' varies so rarely that it has one value only in a sample of "
-            f"{rows:,} rows. Leave it out."
+            f"{method.max_rows:,} rows. Leave it out."
         )
     return sample
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
@@ -14,6 +14,11 @@ import numpy as np
 from nogam.errors import InputError
 from nogam.model.constraints import Constraints
 from nogam.wording import joined, listed, quoted, suggestion
+
+if TYPE_CHECKING:
+    from nogam.numerics import Mask
+    from nogam.result import Result
+    from nogam.tables import Prepared
 
 Pair = tuple[str, str]
 
@@ -70,46 +75,78 @@ class Knowledge:
         return bool(self.names)
 
 
+def constraints_of(
+    table: Prepared | Result, knowledge: Knowledge | None, names: Sequence[str] | None = None
+) -> Constraints:
+    """All that restricts a table's graph, as masks over its columns or over `names`.
+
+    A lagged column comes first and has no causes. A cause-only one comes next, and only its own
+    past may cause it. The outcome comes last, and its past causes nothing else. A derived column
+    follows its sources, unless the knowledge says otherwise. What is said of a column that is
+    left out has no edge to act on, unless it requires one, which is refused.
+    """
+    knowledge = Knowledge() if knowledge is None else knowledge
+    _refuse_mismatch(knowledge, table)
+    columns, lagged = list(table.data.columns), table.design.lagged
+    position = {name: index for index, name in enumerate(columns)}
+
+    def mask(pairs: Iterable[Pair]) -> Mask:
+        matrix = np.zeros((len(columns), len(columns)), dtype=bool)
+        for cause, effect in pairs:
+            if cause in position and effect in position:
+                matrix[position[cause], position[effect]] = True
+        return matrix
+
+    def among(chosen: Container[str | None]) -> Mask:
+        return np.array([name in chosen for name in columns])
+
+    tier = np.full(len(columns), np.nan)  # NaN is neither before nor after anything
+    for level, members in enumerate(knowledge.tiers):
+        tier[among(members)] = level
+    required = mask(knowledge.required)
+    before = required | (tier[:, None] < tier)
+    for middle in np.flatnonzero(before.any(axis=0) & before.any(axis=1)):
+        before |= before[:, [middle]] & before[middle]
+    unlinked = mask(knowledge.unlinked)
+    unlinked |= (tier[:, None] == tier) & np.isin(tier, knowledge.no_edges_within)
+    barred = before.T | mask(knowledge.forbidden) | unlinked | unlinked.T
+
+    past, roots, last = among(lagged), among(table.cause_only), among([table.outcome])
+    formulas = mask((source, name) for name, each in table.derived.items() for source in each)
+    barred |= formulas.T & ~before
+    barred[:, roots] = barred[last] = True
+    np.fill_diagonal(barred, False)
+    for name, (variable, _) in lagged.items():  # what a variable cannot cause, its past cannot
+        if variable in position:
+            barred[position[name]] |= barred[position[variable]]
+    barred[:, past] = True
+    stage = np.select([past, roots, last], [0, 1, 3], 2)
+    before = (stage[:, None] < stage) | (before & (stage[:, None] == 2) & (stage == 2))
+
+    for source, name in np.argwhere(formulas):
+        if stage[source] == stage[name] == 2 and not before[name, source]:
+            earlier, later = before[:, source].copy(), before[name].copy()
+            earlier[source] = later[name] = True
+            before |= np.outer(earlier, later)
+    allowed = ~(barred | before.T | np.eye(len(columns), dtype=bool)) | required
+    constraints = Constraints(before=before, allowed=allowed, required=required)
+    return constraints if names is None else constraints.subset([position[n] for n in names])
+
+
 def constraints_from(
     knowledge: Knowledge | None,
     names: Sequence[str],
     cause_only: Iterable[str] = (),
     left_out: Mapping[str, str] | None = None,
 ) -> Constraints:
-    """The knowledge as masks over `names`.
+    """`constraints_of` for bare names."""
+    import pandas as pd
 
-    A `cause_only` column comes before all others and has no causes. What is said of a column in
-    `left_out` (name -> reason) has no edge to act on, unless it requires one, which is refused.
-    """
-    knowledge = Knowledge() if knowledge is None else knowledge
-    cause_only, left_out = set(cause_only), left_out or {}
-    _refuse_mismatch(knowledge, names, cause_only, left_out)
-    position = {name: index for index, name in enumerate(names)}
+    from nogam.tables import Prepared
 
-    def mask(pairs: Iterable[Pair]) -> np.ndarray:
-        matrix = np.zeros((len(names), len(names)), dtype=bool)
-        for cause, effect in pairs:
-            if cause in position and effect in position:
-                matrix[position[cause], position[effect]] = True
-        return matrix
-
-    tier = np.full(len(names), np.nan)  # NaN is neither before nor after anything
-    for level, members in enumerate(knowledge.tiers):
-        tier[[position[name] for name in members if name in position]] = level
-    required = mask(knowledge.required)
-    before = required | (tier[:, None] < tier)
-    for middle in np.flatnonzero(before.any(axis=0) & before.any(axis=1)):
-        before |= before[:, [middle]] & before[middle]
-
-    unlinked = mask(knowledge.unlinked)
-    unlinked |= (tier[:, None] == tier) & np.isin(tier, knowledge.no_edges_within)
-    allowed = ~(before.T | mask(knowledge.forbidden) | unlinked | unlinked.T)
-    np.fill_diagonal(allowed, False)
-
-    roots = np.array([name in cause_only for name in names], dtype=bool)
-    allowed[:, roots] = before[:, roots] = False
-    before[np.ix_(roots, ~roots)] = True
-    return Constraints(before=before, allowed=allowed, required=required)
+    frame = pd.DataFrame(columns=list(names))
+    table = Prepared(frame, cause_only=tuple(cause_only), left_out=dict(left_out or {}))
+    return constraints_of(table, knowledge)
 
 
 def knowledge_notes(knowledge: Knowledge | None, left_out: Mapping[str, str]) -> list[str]:
@@ -202,14 +239,13 @@ def _refuse_contradictions(knowledge: Knowledge) -> None:
                 )
 
 
-def _refuse_mismatch(
-    knowledge: Knowledge, names: Sequence[str], cause_only: set[str], left_out: Mapping[str, str]
-) -> None:
+def _refuse_mismatch(knowledge: Knowledge, table: Prepared | Result) -> None:
     if not isinstance(knowledge, Knowledge):
         raise InputError(
-            f"The knowledge is a {type(knowledge).__name__}. Give a nogam.Knowledge(...)."
+            f"knowledge is a {type(knowledge).__name__}. Give a nogam.Knowledge, or leave it out."
         )
-    known = dict.fromkeys([*names, *left_out])
+    left_out = table.left_out
+    known = dict.fromkeys([*table.data.columns, *left_out])
     edges = (*knowledge.required, *knowledge.forbidden, *knowledge.unlinked)
     faults = []
     for name in [name for name in knowledge.names if name not in known][:5]:
@@ -227,8 +263,15 @@ def _refuse_mismatch(
                     f"The edge {_arrow(cause, effect)} is required, but {quoted(name)} is left "
                     f"out ({left_out[name]}). Bring the column in or remove the edge."
                 )
-        if effect in cause_only:
-            raise InputError(
-                f"The edge {_arrow(cause, effect)} is required, but {quoted(effect)} is a cause "
-                "only. Remove the edge."
-            )
+        variable = table.design.lagged.get(cause, (cause, 0))[0]
+        if effect in table.design.lagged:
+            clash = f"{quoted(effect)} lies in the past, and gets no causes"
+        elif effect in table.cause_only and variable != effect:
+            clash = f"{quoted(effect)} is a cause only"
+        elif variable == table.outcome != effect:
+            clash = f"{quoted(variable)} is the outcome, which causes nothing"
+        else:
+            continue
+        raise InputError(
+            f"The edge {_arrow(cause, effect)} is required, but {clash}. Remove one of the two."
+        )

@@ -76,15 +76,18 @@ class Result:
         steps: one per leaf chosen, last of the order first. The final node needs no step.
         moves: the refinement's moves, which only `robust` makes.
         notes: columns left out, rows dropped and cautions.
-        data: the rows and columns that were used, in the user's units, as floats.
+        data: the rows and columns that were used, in the user's units, as floats. NaN is a gap.
         settings: the seed and the method's options, as keyword arguments of `discover`.
         knowledge: the prior knowledge that was respected, if any.
-        categories: the labels of each cause-only column; `data` holds their positions.
+        categories: the labels of each column that `data` holds as positions 0, 1 and so on.
         logged: the columns that `data` holds as natural logarithms.
         kinds: each column's kind: "number", "count", "ordered", "binary" or "category".
         cause_only: the columns that nothing in the table may cause.
         outcome: the column that was named as the outcome, which causes nothing.
         design: the subjects, the time and the lags, where the rows are not independent.
+        derived: for each column that is computed from others, those others. It causes none.
+        left_out: the table's other columns, each with the reason.
+        limits: (finding, remedy) for what in the table limits the answer, the gravest first.
     """
 
     method: str
@@ -102,6 +105,9 @@ class Result:
     cause_only: tuple[str, ...] = ()
     outcome: str | None = None
     design: Design = field(default_factory=Design)
+    derived: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict, repr=False)
+    limits: tuple[tuple[str, str], ...] = field(default=(), repr=False)
 
     @property
     def adjacency(self) -> pd.DataFrame:

@@ -42,3 +42,8 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean {quoted(folded[nearest[0]])}?"
     return f"Choose among {listed(names, 12)}." if names else "There is none to choose from."
+
+
+def number_label(value: float) -> str:
+    """A number as a person writes it: 3, not 3.0."""
+    return repr(float(value) + 0.0).removesuffix(".0")

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import csv
 import sys
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from nogam.errors import InputError
+from nogam.wording import quoted
+
 if TYPE_CHECKING:
     from nogam.tables import Choices, ReadOptions
 
 READING = ("sheet", "encoding", "separator", "decimal", "skip_rows", "header_rows", "skip_footer")
-NAME_LISTS = ("columns", "exclude", "cause_only", "log")
+NAME_LISTS = ("columns", "exclude", "cause_only", "log", "derived")
+_AS_GIVEN = ("likely_missing", "outcome", "group", "time", "lags")
+CHOOSING = (*NAME_LISTS, *_AS_GIVEN, "missing", "kind", "order", "rename")
 
 _COUNT = click.IntRange(min=0)
 
@@ -21,18 +27,28 @@ def _names(flag: str, text: str) -> Callable[[Any], Any]:
     return click.option(flag, metavar="NAME...", multiple=True, help=text)
 
 
+def _pairs(flag: str, metavar: str, text: str) -> Callable[[Any], Any]:
+    return click.option(flag, metavar=metavar, multiple=True, help=f"{text} May be repeated.")
+
+
 _OPTIONS = (
     click.argument("file"),
     _names("--columns", "Analyse these alone."),
     _names("--exclude", "Leave these out."),
-    _names("--cause-only", "Bring in these binary or categorical columns as possible causes."),
+    click.option("--outcome", metavar="NAME", help="The column to explain. It causes no other."),
+    _names("--cause-only", "Nothing in the table may cause these."),
+    _names("--derived", "Where a formula ties columns together, these are the computed ones."),
+    _pairs("--kind", "NAME=KIND", "One of number, count, ordered, binary and category."),
+    _pairs("--order", "NAME=LOW,...,HIGH", "The order of a column's labels."),
+    _pairs("--rename", "OLD=NEW", "A new name for a column."),
     _names("--log", "Take the natural logarithm of these."),
+    _pairs("--missing", "[NAME=]CODE", "A value that means missing, everywhere or in one column."),
     click.option(
-        "--missing",
-        metavar="[NAME=]CODE",
-        multiple=True,
-        help="A value that means missing, everywhere or in one column. May be repeated.",
+        "--likely-missing", is_flag=True, help="Apply the codes that the notes point out."
     ),
+    click.option("--group", metavar="NAME", help="The column that names each row's subject."),
+    click.option("--time", metavar="NAME", help="The column that gives each row's time."),
+    click.option("--lags", metavar="N", type=_COUNT, help="Earlier steps; 1 if a time is given."),
     click.option("--sheet", metavar="NAME", help="A workbook's sheet."),
     click.option("--encoding", metavar="NAME", help="Such as utf-8, utf-16 or cp1252."),
     click.option("--separator", metavar="CHARACTER", help="Or tab, or whitespace."),
@@ -83,17 +99,35 @@ def choices_from(flags: dict[str, Any], names: Sequence[str]) -> Choices:
     """The column choices among the command's flags. `names` are the table's."""
     from nogam.tables import Choices
 
-    lists: dict[str, Any] = {key: _split(flags[key], names) for key in NAME_LISTS}
-    lists["columns"] = lists["columns"] or None
+    rename = _by_name(flags, "rename", names)
+    names = [*names, *rename.values()]
+    given: dict[str, Any] = {key: _split(flags[key], names) for key in NAME_LISTS}
+    given |= {key: flags[key] for key in _AS_GIVEN} | {"columns": given["columns"] or None}
+    orders = {
+        name: [label.strip() for label in next(csv.reader([labels], skipinitialspace=True))]
+        for name, labels in _by_name(flags, "order", names).items()
+    }
     codes = [entry.rpartition("=") for entry in flags["missing"]]
     everywhere = [code for name, _, code in codes if not name]
-    if len(everywhere) == len(codes):
-        return Choices(**lists, missing=everywhere)
-    by_name = {name: list(everywhere) for name in names if everywhere}
+    by_name = {name: list(everywhere) for name in names if everywhere and name not in rename}
     for name, _, code in codes:
         if name:
-            by_name.setdefault(name, []).append(code)
-    return Choices(**lists, missing=by_name)
+            by_name.setdefault(rename.get(name, name), []).append(code)
+    missing = everywhere if len(everywhere) == len(codes) else by_name
+    kinds: dict[str, Any] = _by_name(flags, "kind", names)
+    return Choices(**given, missing=missing, kinds=kinds, orders=orders, rename=rename)
+
+
+def _by_name(flags: dict[str, Any], flag: str, names: Sequence[str]) -> dict[str, str]:
+    """NAME=VALUE entries. Either side may hold an equals sign of its own."""
+    found = {}
+    for entry in flags[flag]:
+        known = [name for name in names if entry.startswith(f"{name}=")]
+        name = max(known, key=len, default=entry.partition("=")[0])
+        if not entry[len(name) + 1 :]:
+            raise InputError(f"--{flag} is {quoted(entry)}. Give a column's name, = and a value.")
+        found[name] = entry[len(name) + 1 :]
+    return found
 
 
 def _split(values: Sequence[str], names: Sequence[str]) -> list[str]:

@@ -22,7 +22,7 @@ class Stability:
     Attributes:
         names: the variables, in the data's column order.
         resamples: the number of runs.
-        rows: the rows in each, drawn without replacement.
+        rows: the rows in each, drawn without replacement. Subjects and blocks give about as many.
         seed: fixed the draws.
         counts: the runs that found each edge.
         strengths: each edge's mean strength in those runs, or 0.

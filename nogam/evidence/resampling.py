@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nogam.discovery import discover
+from nogam.discovery import discover, table_of
 from nogam.errors import InputError, check_positive, check_whole
 from nogam.evidence.frequencies import Stability
 from nogam.evidence.parallel import run_tasks
-from nogam.evidence.sample import constraints_of
-from nogam.knowledge import Knowledge
-from nogam.numerics.canonical import canonical_layout
+from nogam.knowledge import Knowledge, constraints_of
+from nogam.numerics.canonical import Positions
 from nogam.result import Progress, ProgressCallback, Result
 from nogam.tables import Prepared
 from nogam.wording import counted, listed
@@ -22,36 +21,34 @@ from nogam.wording import counted, listed
 RESAMPLES = 50
 MOST_RESAMPLES = 10_000
 _LEAST_ROWS = 10
+_LEAST_SUBJECTS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class _Rerun:
     """One result's method and table, without the bulk that a worker does not need."""
 
-    data: pd.DataFrame
-    categories: dict[str, tuple[str, ...]]
+    table: Prepared
     method: str
     knowledge: Knowledge | None
     settings: dict[str, Any]
-    rows: int
+    fraction: float
     seed: int
 
     def __call__(self, number: int) -> tuple[dict[tuple[str, str], float], list[str]]:
         """Resample `number`'s edges with their strengths, and the columns that did not vary."""
         rng = np.random.default_rng([self.seed, number])
+        units, _ = _units(self.table, rng)
+        count = int(units.max()) + 1
         # Without replacement: a duplicate in another fold would let a kernel predict its twin.
-        part = self.data.iloc[rng.choice(len(self.data), self.rows, replace=False)]
-        flat = list(part.columns[part.min() == part.max()])
-        part = part.drop(columns=flat)
+        drawn = rng.choice(count, np.clip(round(self.fraction * count), 1, count - 1), False)
+        part = self.table.take(np.flatnonzero(np.isin(units, drawn)))
+        flat = part.flat_columns()
+        part = part.without(dict.fromkeys(flat, "one value only in this resample"))
         known = self.knowledge or Knowledge()
         # An edge that is required of such a column holds all the same.
         edges = {edge: 0.0 for edge in known.required if set(edge) & set(flat)}
-        if part.shape[1] > 1:
-            table = Prepared(
-                part,
-                categories={name: each for name, each in self.categories.items() if name in part},
-                left_out={name: "not in this resample" for name in known.names if name not in part},
-            )
+        if part.data.shape[1] > 1:
             known = Knowledge(
                 known.tiers,
                 [edge for edge in known.required if edge not in edges],
@@ -60,11 +57,27 @@ class _Rerun:
                 no_edges_within=known.no_edges_within,
             )
             settings = {**self.settings, "seed": int(rng.integers(2**31))}
-            graph = discover(table, self.method, known, workers=1, **settings).graph
+            graph = discover(part, self.method, known, workers=1, **settings).graph
             edges |= {
                 (a, b): strength for a, b, strength in graph.edges(data="strength", default=0.0)
             }
         return edges, flat
+
+
+def _units(table: Prepared, rng: np.random.Generator) -> tuple[Positions, str | None]:
+    """For each row, the number of the unit that is drawn as a whole, and such units in words."""
+    design, rows = table.design, len(table.data)
+    if design.subjects is not None and len(np.unique(design.subjects)) >= _LEAST_SUBJECTS:
+        return pd.factorize(design.subjects)[0], "whole subjects"
+    if _in_time_order(table):
+        length = min(max(round(rows**0.5), 5 * design.lags), rows // 6)
+        blocks = (np.arange(rows) + rng.integers(length)) // length
+        return blocks % (rows // length), f"blocks of {length} steps"
+    return np.arange(rows), None
+
+
+def _in_time_order(table: Prepared) -> bool:
+    return bool(table.design.lags or table.design.time)
 
 
 def stability(
@@ -83,7 +96,8 @@ def stability(
     Args:
         data: a result, whose method, settings and knowledge are rerun, or a table.
         resamples: the number of runs.
-        fraction: the share of the rows in each, drawn without replacement.
+        fraction: the share of the rows in each, drawn without replacement. With a group
+            it draws whole subjects, and with a time or lags blocks of steps.
         seed: fixes the draws; by default the result's own seed.
         workers: local processes, by default one a core. The answer does not depend on it.
         scheduler: the address of a Dask scheduler to run on instead.
@@ -116,11 +130,10 @@ def stability(
             f"fraction is {fraction:g}, which draws {rows:,} of the {total:,} rows. "
             f"Give one that draws at least {_LEAST_ROWS} and leaves some out."
         )
-    shuffled, _, _ = canonical_layout(result.data.to_numpy(), 0)
-    table = result.data.iloc[shuffled].reset_index(drop=True)
-    rerun = _Rerun(
-        table, result.categories, result.method, result.knowledge, result.settings, rows, seed
-    )
+    table = table_of(result)
+    if not _in_time_order(table):
+        table = table.take(table.shuffled(0))
+    rerun = _Rerun(table, result.method, result.knowledge, result.settings, fraction, seed)
     runs = run_tasks(
         rerun,
         range(resamples),
@@ -130,14 +143,14 @@ def stability(
         noun="resamples",
     )
 
-    names = list(table.columns)
+    names = list(table.data.columns)
     counts, strengths = np.zeros((2, len(names), len(names)))
     for edges, _ in runs:
         for (cause, effect), strength in edges.items():
             cell = names.index(cause), names.index(effect)
             counts[cell] += 1
             strengths[cell] += strength
-    before = np.argwhere(constraints_of(result, names).before)
+    before = np.argwhere(constraints_of(result, result.knowledge).before)
     return Stability(
         names=tuple(names),
         resamples=int(resamples),
@@ -148,7 +161,7 @@ def stability(
         before=tuple((names[i], names[j]) for i, j in before),
         notes=(
             *(() if result is data else result.notes),
-            *_notes([flat for _, flat in runs], rows),
+            *_notes(table, [flat for _, flat in runs], rows),
         ),
     )
 
@@ -172,8 +185,11 @@ def _result(
     return discover(data, seed=seed, progress=lambda _: report(first), **discovery)
 
 
-def _notes(flats: list[list[str]], rows: int) -> list[str]:
-    notes = []
+def _notes(table: Prepared, flats: list[list[str]], rows: int) -> list[str]:
+    _, units = _units(table, np.random.default_rng(0))
+    notes = [f"Each resample draws {units}, about {rows:,} rows in all."] if units else []
+    if table.design.subjects is not None and units != "whole subjects":
+        notes.append("There are too few subjects to draw whole ones, so this speaks of them alone.")
     if rare := dict.fromkeys(name for flat in flats for name in flat):
         notes.append(
             f"{listed(rare)} had one value only in {counted(sum(map(bool, flats)), 'resample')}, "

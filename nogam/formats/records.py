@@ -7,11 +7,12 @@ block of little-endian floats, and the JSON holds their place in it.
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from functools import cache
-from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from types import NoneType, SimpleNamespace, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import networkx as nx
 import numpy as np
@@ -21,9 +22,16 @@ from nogam.formats.graph_writing import MARKS
 from nogam.knowledge import Knowledge
 from nogam.numerics import Array
 
+_FLAGS = ("undecided", "hidden_cause")
+
 
 class Mismatch(ValueError):
     """A stored value is not of the kind that belongs in its place."""
+
+
+def saved_fields(kind: Any) -> list[str]:
+    """A dataclass's fields, but for those whose metadata say `"saved": False`."""
+    return [field.name for field in fields(kind) if field.metadata.get("saved", True)]
 
 
 def encode(value: Any, block: bytearray) -> Any:
@@ -45,7 +53,7 @@ def encode(value: Any, block: bytearray) -> Any:
         ]
         return encode({"nodes": list(value), "edges": edges}, block)
     if is_dataclass(value):
-        return {field.name: encode(getattr(value, field.name), block) for field in fields(value)}
+        return {name: encode(getattr(value, name), block) for name in saved_fields(type(value))}
     if isinstance(value, Mapping):
         return {key: encode(each, block) for key, each in value.items()}
     if isinstance(value, list | tuple):
@@ -60,6 +68,10 @@ def decode(value: Any, hint: Any, block: Array) -> Any:
         return _checked(value, (str, int, float, NoneType))
     if hint in (str, int, bool, NoneType):
         return _checked(value, hint)
+    if origin is Literal:
+        if value not in arguments:
+            raise Mismatch
+        return value
     if hint is float:
         return float(_checked(value, (int, float)))
     if hint == Array:
@@ -92,7 +104,11 @@ def decode(value: Any, hint: Any, block: Array) -> Any:
 
 @cache
 def _hints(kind: type) -> dict[str, Any]:
-    return get_type_hints(kind, localns={"Knowledge": Knowledge, "Array": Array})
+    """Of the saved fields alone: the others may name what is imported only for type checks."""
+    written = {field.name: field.type for field in fields(kind)}
+    saved = SimpleNamespace(__annotations__={name: written[name] for name in saved_fields(kind)})
+    known = {"Knowledge": Knowledge, "Array": Array}
+    return get_type_hints(saved, vars(sys.modules[kind.__module__]), known)
 
 
 def _checked(value: Any, kinds: type | tuple[type, ...]) -> Any:
@@ -116,7 +132,7 @@ def _graph(value: Any, block: Array) -> nx.DiGraph:
     for a, b, facts in decode(value["edges"], list[tuple[str, str, dict[str, float]]], block):
         if not set(facts) <= set(MARKS) or not all(0 <= each <= 1 for each in facts.values()):
             raise Mismatch
-        graph.add_edge(a, b, **{k: bool(v) if k == "undecided" else v for k, v in facts.items()})
+        graph.add_edge(a, b, **{k: bool(v) if k in _FLAGS else v for k, v in facts.items()})
     if not nx.is_directed_acyclic_graph(graph):
         raise Mismatch
     return graph

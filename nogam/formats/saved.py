@@ -10,7 +10,6 @@ import io
 import json
 import zipfile
 import zlib
-from dataclasses import fields
 from importlib.metadata import version
 from typing import Any, get_type_hints
 
@@ -20,14 +19,14 @@ import pandas as pd
 from nogam.datasets import EXAMPLES
 from nogam.errors import InputError
 from nogam.formats.analysis import Analysis
-from nogam.formats.records import Mismatch, decode, encode
+from nogam.formats.records import Mismatch, decode, encode, saved_fields
 from nogam.tables.limits import MAX_COLUMNS, MAX_FILE_BYTES, MEGABYTE
 from nogam.tables.preparing.frames import unique_names
 from nogam.tables.reading.options import NOTES
 from nogam.tables.reading.sources import Source, read_bytes
 from nogam.wording import quoted
 
-FORMAT, VERSION = "nogam-analysis", 1
+FORMAT, VERSION = "nogam-analysis", 2
 
 _RECORD, _TABLE, _ARRAYS = "analysis.json", "table.parquet", "arrays.float64"
 _MOST_BYTES = {_RECORD: 32 * MEGABYTE, _TABLE: MAX_FILE_BYTES, _ARRAYS: 256 * MEGABYTE}
@@ -43,9 +42,9 @@ def save_analysis(analysis: Analysis) -> bytes:
         "written_by": f"nogam {version('nogam')}",
         "table_notes": list(analysis.table.attrs.get(NOTES, ())),
         "analysis": {
-            field.name: encode(getattr(analysis, field.name), block)
-            for field in fields(analysis)
-            if field.name != "table"
+            name: encode(getattr(analysis, name), block)
+            for name in saved_fields(Analysis)
+            if name != "table"
         },
     }
     members = {
@@ -83,6 +82,8 @@ def open_analysis(source: Source) -> Analysis:
             _check_version(record)
             block = np.frombuffer(_member(archive, _ARRAYS), "<f8")
             table, _ = read_parquet(_member(archive, _TABLE), trim_names=False)
+        if record["version"] == 1:
+            _upgrade_1(record["analysis"], list(table.columns))
         table.attrs[NOTES] = decode(record["table_notes"], list[str], block)
         hints = get_type_hints(Analysis)
         parts = {key: decode(each, hints[key], block) for key, each in record["analysis"].items()}
@@ -123,11 +124,21 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
 def _check_version(record: dict[str, Any]) -> None:
     if record["format"] != FORMAT:
         raise Mismatch
-    if record["version"] != VERSION:
+    if record["version"] not in range(1, VERSION + 1):
         raise InputError(
             f"The analysis is saved in version {quoted(record['version'])} of the format, and "
             f"this nogam opens versions up to {VERSION}. Update nogam."
         )
+
+
+def _upgrade_1(analysis: dict[str, Any], columns: list[str]) -> None:
+    """In version 1 a column with labels was a cause only, and every other was a number."""
+    result = analysis["result"]
+    labels, names = result["categories"], result["data"]["columns"]
+    result["cause_only"] = list(labels)
+    result["kinds"] = dict.fromkeys(names, "number")
+    result["kinds"] |= {k: "binary" if len(v) == 2 else "category" for k, v in labels.items()}
+    result["left_out"] = {name: "not analysed" for name in columns if name not in names}
 
 
 def _check_whole(analysis: Analysis) -> None:
@@ -135,17 +146,24 @@ def _check_whole(analysis: Analysis) -> None:
     from nogam.discovery import METHODS
 
     result, checks = analysis.result, analysis.evidence.checks
-    names = set(result.data.columns)
+    names, design = set(result.data.columns), result.design
     fits = [fit for step in result.steps for fit in step.fits.values()]
     place = {name: at for at, name in enumerate(result.order)}
     sound = [
         2 <= len(names) == len(result.order) == result.data.shape[1] <= MAX_COLUMNS,
-        names == set(result.order) == set(result.graph) and names <= set(analysis.table.columns),
+        names == set(result.order) == set(result.graph) == set(result.kinds),
         all(place[cause] < place[effect] for cause, effect in result.graph.edges),
-        len(result.data) > 1 and np.isfinite(result.data.to_numpy()).all(),
+        not np.isinf(result.data.to_numpy()).any() and (result.data.count() > 1).all(),
         set(result.settings) <= {"seed", "prune", *METHODS[result.method].options},
-        all(result.data[n].isin(range(len(each))).all() for n, each in result.categories.items()),
-        len(result.steps) <= len(names) and set(result.logged) <= names,
+        all(
+            result.data[n].dropna().isin(range(len(x))).all() for n, x in result.categories.items()
+        ),
+        len(result.steps) <= len(names),
+        {*result.logged, *result.cause_only, *result.derived, *design.lagged} <= names,
+        result.outcome is None or result.outcome in names,
+        design.subjects is None or design.subjects.shape == (len(result.data),),
+        design.trends is None or design.trends.shape[1:] == (len(result.data),),
+        all(each is None or np.isfinite(each).all() for each in (design.subjects, design.trends)),
         all({s.leaf, *s.eligible, *s.fits} <= set(s.mse) <= names for s in result.steps),
         all(f.residual.shape == f.score.shape == (f.score.size,) for f in fits),
         all(f.curve_residual.shape == f.curve_score.shape == (f.curve_score.size,) for f in fits),
@@ -169,4 +187,4 @@ def _check_whole(analysis: Analysis) -> None:
         ]
     if not all(sound):
         raise Mismatch
-    analysis.choices.check(list(analysis.table.columns))
+    analysis.choices.check([*analysis.table.columns, *names, *result.left_out])

@@ -1,7 +1,8 @@
 """From bytes to a DataFrame, and from that to the columns and rows that are used, and why."""
 
 from nogam.tables.preparing.choices import Choices
-from nogam.tables.preparing.preparation import Prepared, inspect_table, prepare
+from nogam.tables.preparing.preparation import inspect_table, prepare
+from nogam.tables.preparing.prepared import Prepared
 from nogam.tables.preparing.report import ColumnReport, TableReport
 from nogam.tables.reading.files import Table, load_table, read_table
 from nogam.tables.reading.options import ReadOptions

@@ -78,7 +78,7 @@ def test_version_1_opens_and_exports():
     [
         (trial_file, "not a saved analysis"),
         (lambda: VERSION_1.read_bytes()[:-200], "damaged or cut off"),
-        (lambda: rewritten(lambda record: record.update(version=2)), "Update nogam"),
+        (lambda: rewritten(lambda record: record.update(version=3)), "Update nogam"),
         (lambda: rewritten(sizes={"arrays.float64": 900 * MEGABYTE}), "unpacks to 900 MB"),
         (lambda: rewritten(lambda r: r["analysis"]["result"]["order"].reverse()), "damaged"),
         (lambda: rewritten(lambda r: r["analysis"]["result"]["settings"].update(x=1)), "damaged"),

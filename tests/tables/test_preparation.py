@@ -7,6 +7,7 @@ import pytest
 from nogam import InputError
 from nogam.simulation import simulate
 from nogam.tables import Choices, inspect_table, prepare
+from nogam.tables.limits import MAX_COLUMNS
 
 N = 200
 RNG = np.random.default_rng(0)
@@ -44,11 +45,9 @@ def said(table, **choices):
         ("timestamp", 1.7e9 + 60.5 * np.arange(N), "date"),
         ("x", [f"felt fine on day {n}" for n in range(N)], "free text"),
         ("x", np.where(C > 0.5, C, np.nan), "mostly missing"),
-        ("x", C > 0, "binary"),
-        ("x", (C > 0) * 1.0, "binary"),
-        ("x", RNG.choice(["red", "none", "blue"], N), "categorical"),
-        ("x", RNG.choice(["1", "2", "3+"], N), "categorical"),
-        ("x", pd.Categorical(RNG.integers(0, 4, N)), "categorical"),
+        ("Subject", RNG.integers(1, 21, N), "identifier"),
+        ("Sample No", RNG.permutation(5000)[:N], "identifier"),
+        ("participant", [f"P{n % 20}" for n in range(N)], "identifier"),
         ("x", A, "copy of 'a'"),
         ("x", 1e9 - 1e3 * B, "copy of 'b'"),
         ("x", (A * 2.54).round(2), "copy of 'a'"),
@@ -117,7 +116,7 @@ def test_the_choice_depends_neither_on_units_nor_on_row_order():
         row=np.arange(N), copy=3 * A + 1, flag=C > 0, near=B + 1e-4 * C, few=C.round(), flat=2.0
     )
     expected = prepare(table).left_out
-    assert list(expected) == ["row", "copy", "flag", "flat"]
+    assert list(expected) == ["row", "copy", "flat"]
     for factor in (1e-9, 0.37, 1e9):
         other = table.sort_values("a")
         other[["a", "near", "few", "flat"]] *= factor
@@ -134,7 +133,6 @@ def test_an_exact_sum_is_named_and_kept(digits):
 def test_a_cause_only_column_holds_positions_of_its_labels():
     site = RNG.choice(["Oslo", "Lima", "Pune"], N)
     table = BASE.assign(site=site, arm=np.where(C > 0, 5, 2.5))
-    assert "model is for continuous variables" in said(table)
     prepared = prepare(table, Choices(cause_only=["site", "arm"]))
     assert prepared.categories == {"site": ("Lima", "Oslo", "Pune"), "arm": ("2.5", "5")}
     assert [prepared.categories["site"][int(at)] for at in prepared.data["site"]] == list(site)
@@ -152,7 +150,7 @@ def test_chosen_columns_are_used_against_the_rules_with_a_caution():
 def test_stray_words_in_a_dataframe_are_named():
     cells = [*C[:-2], "ask Sam", None]
     prepared = prepare(BASE.assign(x=pd.Series(cells, dtype=object)))
-    np.testing.assert_array_equal(prepared.data["x"], C[:-2])
+    np.testing.assert_array_equal(prepared.data["x"], [*C[:-2], np.nan, np.nan])
     assert "'ask Sam' in row 198" in prepared.notes[0]
 
 
@@ -161,9 +159,9 @@ def test_a_missing_code_is_pointed_out_and_applied_on_request(code):
     table = BASE.assign(x=np.r_[[code] * 5, 20 + 3 * C[5:]])
     assert inspect_table(table).columns[2].missing_code == code
     assert f"--missing={code}" in said(table)
-    assert len(prepare(table).data) == N
-    for missing in ([code], {"x": [str(code)]}):
-        assert len(prepare(table, Choices(missing=missing)).data) == N - 5
+    assert prepare(table).data["x"].count() == N
+    for choice in ({"missing": [code]}, {"missing": {"x": [str(code)]}}, {"likely_missing": True}):
+        assert prepare(table, Choices(**choice)).data["x"].count() == N - 5
     assert "changed nothing" in said(table, missing={"a": [code]})
 
 
@@ -172,19 +170,46 @@ def test_an_ordinary_extreme_is_no_code():
         assert report_on("x", values).missing_code is None
 
 
-def test_incomplete_rows_are_dropped_with_the_columns_that_cost_most():
+def test_rows_with_gaps_are_kept_and_the_assumption_is_stated():
     table = BASE.assign(c=C)
     table.loc[:2, "a"], table.loc[:9, "c"], table.loc[20, "b"] = np.nan, np.nan, -np.inf
-    before = table.copy()
-    assert "11 incomplete rows of 200, which leaves 189" in said(table)
-    assert "'c' (10), 'a' (3) and 'b' (1)" in said(table)
-    assert "Infinite values count as missing: 1 in 'b'" in said(table)
-    assert 20 not in prepare(table).data.index and table.equals(before)
+    table.loc[30] = np.nan
+    before, prepared = table.copy(), prepare(table)
+    assert prepared.data.isna().sum().to_dict() == {"a": 3, "b": 1, "c": 10}
+    for words in (
+        "14 cells of 597 are missing, most in 'c' (10), 'a' (3) and 'b' (1)",
+        "188 of 199 rows are complete",
+        "missing at random",
+        "Left out 1 row with no value",
+        "Infinite values count as missing: 1 in 'b'",
+    ):
+        assert words in said(table)
+    assert table.equals(before)
 
 
-def test_a_column_that_the_complete_rows_make_constant_is_left_out():
-    table = BASE.assign(c=np.r_[[np.nan] * 9, C[9:]], x=np.r_[C[:9], np.zeros(N - 9)])
-    assert prepare(table).left_out == {"x": "constant in the complete rows"}
+def test_the_other_methods_get_the_numeric_columns_in_complete_rows_with_their_copies():
+    table = BASE.assign(few=C.round(), arm=np.where(C > 0, 5, 2.5), site=["p", "q", "r", None] * 50)
+    table.loc[:9, "a"] = np.nan
+    table = pd.concat([table, table[100:]], ignore_index=True)
+    assert len(prepare(table).data) == N
+    plain = prepare(table).numeric("paper")
+    pd.testing.assert_frame_equal(
+        plain.data, table[["a", "b", "few"]].dropna(), check_index_type=False
+    )
+    notes = " ".join(plain.notes)
+    assert "paper method takes only numbers, so it left out 'arm' and 'site'" in notes
+    assert "10 incomplete rows of 300" in notes
+    assert "duplicate" not in notes and "are kept" not in notes
+    chosen = prepare(table, Choices(columns=["b", "arm"])).numeric()
+    assert chosen.data.equals(table[["b", "arm"]]) and not chosen.categories
+
+
+def test_the_other_methods_lose_a_column_that_the_complete_rows_make_constant():
+    table = BASE.assign(c=np.r_[[np.nan] * 9, C[9:]], x=np.r_[C[:9], np.zeros(N - 10), np.nan])
+    plain = prepare(table).numeric()
+    assert plain.left_out == {"x": "constant in the complete rows"} and len(plain.data) == N - 9
+    with pytest.raises(InputError, match="rows are complete"):
+        prepare(BASE.where(np.c_[A, A] * [1, -1] > -0.15)).numeric()
 
 
 def test_a_logarithm_is_suggested_and_taken():
@@ -213,9 +238,9 @@ def test_arrays_and_odd_labels_get_distinct_names():
 
 
 def test_a_wide_table_opens_and_the_user_chooses():
-    table = pd.DataFrame(RNG.normal(size=(40, 101))).add_prefix("v")
-    assert "101 usable columns" in inspect_table(table).problem
-    assert prepare(table, Choices(exclude=["v0"])).data.shape == (40, 100)
+    table = pd.DataFrame(RNG.normal(size=(40, MAX_COLUMNS + 1))).add_prefix("v")
+    assert f"{MAX_COLUMNS + 1} usable columns" in inspect_table(table).problem
+    assert prepare(table, Choices(exclude=["v0"])).data.shape == (40, MAX_COLUMNS)
 
 
 @pytest.mark.parametrize(
@@ -225,13 +250,22 @@ def test_a_wide_table_opens_and_the_user_chooses():
         (BASE[:0], {}, "0 rows"),
         (BASE[["a"]], {}, "Only one numeric column, 'a'"),
         (BASE[[]], {}, "No numeric column"),
-        (BASE.map("it is {}".format), {}, r"No numeric column.*free text"),
+        (BASE.map("it is {}".format), {}, r"No numeric column.*free text.*--kind"),
         (BASE.assign(b=1), {}, r"Left out 'b' \(constant"),
-        (BASE.where(np.c_[A, A] * [1, -1] > -0.15), {}, "rows are complete"),
+        (BASE.map("{0};{0}".format), {}, "Check the separator"),
         (BASE, {"log": ["a"]}, "'a' goes down to .* above 0"),
-        (BASE, {"cause_only": ["a"]}, "200 different values"),
+        (BASE.assign(c=DAYS.astype(str)), {"cause_only": ["c"]}, "200 different values"),
+        (BASE, {"cause_only": ["a", "b"]}, "Every column is a cause only"),
+        (BASE.assign(c=1), {"outcome": "c"}, r"outcome 'c' cannot be used \(constant"),
+        (BASE, {"kinds": {"a": "category"}}, "200 different values.*Choose number or ordered"),
+        (BASE, {"kinds": {"a": "nominal"}}, "Unknown kind 'nominal'"),
+        (BASE, {"kinds": ["a"]}, "Give a dict"),
+        (BASE.assign(c=["u", "v"] * 100), {"kinds": {"c": "number"}}, "texts such as 'u'"),
+        (BASE, {"rename": {"a": "b"}}, "another column's"),
+        (BASE, {"rename": {"aa": "c"}}, "no column 'aa' to rename"),
+        (BASE, {"lags": -1}, "at least 0"),
         (BASE, {"columns": ["A"]}, "Did you mean 'a'"),
-        (BASE, {"cause_only": ["a"], "log": ["a"]}, "Choose one"),
+        (BASE, {"cause_only": ["a"], "outcome": "a"}, "Choose one"),
         (BASE * 1j, {}, "complex"),
         (A, {}, "1 dimensions"),
         ("data.csv", {}, "read_table"),

@@ -12,10 +12,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nogam.errors import InputError
+from nogam.tables.limits import MAX_CATEGORIES
+from nogam.tables.preparing import scales
 from nogam.tables.preparing.choices import Choices
-from nogam.tables.preparing.columns import Column, numeric_column, text_column
+from nogam.tables.preparing.columns import Column, date_column, numeric_column, text_column
 from nogam.tables.reading import numbers
-from nogam.wording import joined, quoted
+from nogam.wording import joined, quoted, suggestion
 
 
 def as_frame(data: Any) -> pd.DataFrame:
@@ -61,21 +63,43 @@ def unique_names(labels: Iterable[object]) -> tuple[list[str], list[str]]:
     return list(names), notes
 
 
+def renamed(names: list[str], choices: Choices) -> tuple[list[str], Choices]:
+    """The names after renaming, and the choices in those names."""
+    new = [choices.rename.get(name, name) for name in names]
+    for old, name in choices.rename.items():
+        if not name.strip() or new.count(name) > 1:
+            fault = "is another column's" if name.strip() else "is empty"
+            raise InputError(f"The new name {quoted(name)} of {quoted(old)} {fault}. Give another.")
+    return new, choices.translated({k: v for k, v in choices.rename.items() if k not in new})
+
+
+def check_renames(originals: list[str], choices: Choices) -> None:
+    """Refuse a new name for a column that the table lacks."""
+    for old in choices.rename.keys() - set(originals):
+        raise InputError(
+            f"There is no column {quoted(old)} to rename. {suggestion(old, originals)}"
+        )
+
+
 def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, list[str]]:
     """One column, with notes on any text that was read as numbers."""
-    codes, log = choices.codes_for(name), name in choices.log
     if series.dtype.kind in "iuf":
         values = series.to_numpy(dtype=float, na_value=np.nan)
-        return numeric_column(name, values, codes, log), []
+        return numeric_column(name, values, choices), []
     if series.dtype.kind == "m":
         seconds = series.dt.total_seconds().to_numpy(dtype=float, na_value=np.nan)
         note = f"The durations in {quoted(name)} are taken in seconds."
-        return numeric_column(name, seconds, codes, log), [note]
+        return numeric_column(name, seconds, choices), [note]
     if series.dtype.kind == "c":
         raise InputError(f"Column {quoted(name)} holds complex numbers. Give real ones.")
-    cells = _as_texts(series)
-    # Dates, booleans and pandas' categories say what they are; other texts may hide numbers.
-    if series.dtype.kind not in "Mb" and series.dtype != "category":
+    if series.dtype.kind == "M" and series.nunique() > 1 and name not in choices.cause_only:
+        return date_column(name, series), []
+    cells, codes = _as_texts(series), choices.codes_for(name)
+    # Booleans and pandas' categories say what they are; other texts may hide numbers.
+    as_number = choices.kinds.get(name) in ("number", "count") or name in choices.log
+    if as_number or not (
+        series.dtype.kind in "Mb" or series.dtype == "category" or _is_scale(cells)
+    ):
         words = frozenset(code.lower() for code in codes if isinstance(code, str))
         open_cells = pc.if_else(numbers.among(cells, words), "", cells) if words else cells
         if numbers.looks_numeric(open_cells):
@@ -87,8 +111,25 @@ def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, li
                         f"Numbers such as {quoted(doubt)} in {quoted(name)} are ambiguous: the "
                         "comma was read as grouping thousands. Convert them if it is not."
                     )
-                return numeric_column(name, found.values, codes, log), notes
-    return text_column(name, text_series(cells), codes, series.dtype.kind == "M"), []
+                return numeric_column(name, found.values, choices), notes
+    column = text_column(name, text_series(cells), choices)
+    if isinstance(series.dtype, pd.CategoricalDtype) and column.labels is not None:
+        column.ordered = bool(series.dtype.ordered)
+        if column.ordered and len(column.labels) <= MAX_CATEGORIES:
+            given = text_series(_as_texts(pd.Series(series.dtype.categories, dtype="category")))
+            order = [label for label in dict.fromkeys(given) if label in column.labels]
+            column.relabel(order, [order.index(label) for label in column.labels])
+    return column, []
+
+
+def _is_scale(cells: pa.Array) -> bool:
+    """Whether the words among these numbers are the labelled steps of a scale."""
+    if len(pc.unique(cells[:500])) > 15:
+        return False
+    labels = [x for x in pc.unique(cells).to_pylist() if x.lower() not in numbers.MISSING_TEXT]
+    answers = [label for label in labels[:16] if not scales.is_no_answer(label)]
+    worded = any(not numbers.is_quantity(label) for label in answers)
+    return worded and len(labels) <= 15 and scales.scale_order(answers) is not None
 
 
 def text_series(cells: pa.Array) -> pd.Series:

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from nogam.tables.preparing.columns import Column, number_label
-from nogam.tables.preparing.report import ColumnReport
-from nogam.wording import counted, joined, listed, quoted
+from nogam.tables.preparing.columns import Column
+from nogam.tables.preparing.report import ColumnReport, Limit
+from nogam.tables.preparing.selection import KIND_WORDS
+from nogam.wording import counted, joined, listed, number_label, quoted
 
-NOT_CHOSEN = "not chosen"
 _NAMED = 30
+_PLACED = ("the group", "the time")
 
 
 def on_left_out(reports: list[ColumnReport]) -> list[str]:
     """One sentence for each reason."""
     by_reason = defaultdict(list)
     for report in reports:
-        if not report.used:
+        if not report.used and report.reason not in _PLACED:
             by_reason[report.reason].append(report.name)
     return [f"Left out {listed(names, _NAMED)} ({why})." for why, names in by_reason.items()]
 
@@ -31,32 +32,14 @@ def on_columns(columns: list[Column]) -> list[str]:
         if names:
             said.append(template.format(listed(names, _NAMED)))
 
-    tell(
-        "The model is for continuous variables. The robust method can take {} as a cause only "
-        "(--cause-only).",
-        [r.name for r in reports if r.kind in ("binary", "categorical") and not r.used],
-    )
     tell("Used as a cause only: {}.", [r.name for r in used if r.cause_only])
     tell("The natural logarithm was taken of {}.", [r.name for r in used if r.logged])
     for what, counts in (
-        ("Infinite values", [(c.report.name, c.infinite) for c in columns]),
-        ("The given codes", [(c.report.name, c.coded) for c in columns]),
+        ("Infinite values", [(c.name, c.infinite) for c in columns]),
+        ("The given codes", [(c.name, c.coded) for c in columns]),
     ):
         if places := [f"{count:,} in {quoted(name)}" for name, count in counts if count]:
             said.append(f"{what} count as missing: {joined(places)}.")
-    for code in dict.fromkeys(r.missing_code for r in used):
-        if code is not None:
-            label = number_label(code)
-            tell(
-                f"{label} looks like a code for a missing value in {{}}, but was used as a "
-                f"number. If it is a code, mark it as missing (--missing={label}).",
-                [r.name for r in used if r.missing_code == code],
-            )
-    tell(
-        "Few different values in {}. The model is for continuous variables, so read the arrows "
-        "there with caution.",
-        [r.name for r in used if r.kind == "few values" and not r.cause_only],
-    )
     for report in used:
         said += [f"{quoted(report.name)} {c}." for c in report.cautions if "as chosen" in c]
     tell(
@@ -66,17 +49,90 @@ def on_columns(columns: list[Column]) -> list[str]:
     return said
 
 
-def on_rows(reports: list[ColumnReport], rows: int, kept: int) -> list[str]:
-    """How many rows were dropped, and for which columns."""
-    if kept == rows:
-        return []
+def on_kinds(used: list[Column]) -> list[str]:
+    """The kinds that were guessed, and each order of words that was found."""
+    by_kind, by_order = defaultdict(list), defaultdict(list)
+    for column in used:
+        report = column.report
+        if report.used_as == "ordered" and column.labels is not None:
+            by_order[report.reason].append(report.name)
+        elif report.used_as not in (None, "number") and not column.fixed:
+            by_kind[KIND_WORDS[report.used_as or ""]].append(report.name)
+    parts = "; ".join(f"{listed(names, 12)} as {kind}" for kind, names in by_kind.items())
     return [
-        f"Dropped {counted(rows - kept, 'incomplete row')} of {rows:,}, which leaves {kept:,}. "
-        f"Most values are missing in {costliest(reports)}."
+        *([f"Took {parts}. Change a kind with --kind."] if parts else []),
+        *(
+            f"Took {listed(x, 12)} as {order}. Change it with --order."
+            for order, x in by_order.items()
+        ),
     ]
 
 
-def costliest(reports: list[ColumnReport]) -> str:
-    """The used columns with most missing values."""
-    gaps = sorted((r for r in reports if r.used and r.missing), key=lambda r: -r.missing)
-    return joined((f"{quoted(r.name)} ({r.missing:,})" for r in gaps), most=3)
+def on_codes(used: list[Column]) -> list[Limit]:
+    """The likely missing-value codes, each with the columns that hold it."""
+    by_code = defaultdict(list)
+    for column in used:
+        for code in column.report.missing_codes:
+            by_code[number_label(code)].append(column.name)
+    return [
+        (
+            f"{code} looks like a code for a missing value in {listed(names, _NAMED)}, but was "
+            "used as a value.",
+            "If it is a code, mark it as missing (--likely-missing"
+            # Elsewhere in the table, a small number is likely to be a real value.
+            + (")." if len(code) == 1 else f", or --missing={code})."),
+        )
+        for code, names in by_code.items()
+    ]
+
+
+def on_gaps(gaps: dict[str, int], rows: int, complete: int) -> Limit:
+    """How many cells are missing, given each used column's count, and what is assumed of them."""
+    worst = sorted((name for name in gaps if gaps[name]), key=lambda name: -gaps[name])
+    cells = sum(gaps.values())
+    where = joined((f"{quoted(name)} ({gaps[name]:,})" for name in worst), most=3)
+    verb = "is" if cells == 1 else "are"
+    return (
+        f"{counted(cells, 'cell')} of {rows * len(gaps):,} {verb} missing, most in {where}, and "
+        f"{complete:,} of {rows:,} rows are complete. Rows with gaps are kept: each fit uses the "
+        "rows that have its columns. This assumes that a cell is missing at random given its "
+        "causes, and not because of the value that it would have had.",
+        "Leave out a column whose gaps depend on its own value.",
+    )
+
+
+def on_formula(names: tuple[str, ...]) -> Limit:
+    """The question about a formula that could be solved for any of its columns."""
+    return (
+        f"{listed(names)} are tied by an exact formula, so one is derived from the rest. The data "
+        "cannot say which, and the arrows among them cannot be trusted.",
+        "Which one was computed? Name it (--derived), or leave it out.",
+    )
+
+
+def on_group(group: ColumnReport, rows: int) -> Limit:
+    """The suggestion of a group."""
+    return (
+        f"{quoted(group.name)} repeats: it seems to name {counted(group.distinct, 'subject')} with "
+        f"about {(rows - group.missing) / group.distinct:.0f} rows each. Differences between "
+        "subjects can give false links.",
+        "If so, give it as the group (--group).",
+    )
+
+
+def on_series(time: str | None, serial: list[str]) -> Limit:
+    """The suggestion of a time and lags."""
+    where = ", unless they are sorted" if time is None else f" in {quoted(time)}"
+    return (
+        f"The rows look like a time series{where}: each resembles the one before in "
+        f"{listed(serial)}. Trends and delayed effects can give false links.",
+        f"If so, give {'' if time is None else 'the time (--time) and '}a number of lags (--lags).",
+    )
+
+
+def on_roots(roots: list[str]) -> str:
+    """The suggestion of columns that nothing can cause."""
+    return (
+        f"Probably nothing in the table can cause {listed(roots, _NAMED)}. If so, say it "
+        "(--cause-only), and no arrow will point there."
+    )

@@ -1,89 +1,152 @@
-"""The rules that look across columns or along rows: copies, exact sums and serial order.
+"""Exact linear links between columns. NaN is missing.
 
 A link counts as exact only if every row obeys it to within the rounding of the values
-themselves, so a strong link with a little noise is never taken for a copy.
+themselves, so a strong link with a little noise is never taken for a copy or a formula.
 """
 
 from __future__ import annotations
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from nogam.numerics import Array
 
+SCREEN = 0.02  # the share of variance left unexplained, below which a link is looked at closely
+
 _SCREEN_ROWS = 2000
-_SCREEN = 2e-3  # the share of variance left unexplained, below which a link is looked at closely
+
+
+def some_rows(values: Array) -> Array:
+    """Enough rows, from all over the table, to tell an exact link."""
+    return values[:: -(-len(values) // _SCREEN_ROWS)]
 
 
 def find_copies(columns: list[Array]) -> dict[int, int]:
-    """Copy -> the earlier column that it repeats in other units. NaN is missing."""
+    """Copy -> the earlier column that it repeats in other units."""
     if len(columns) < 2:
         return {}
-    step = -(-len(columns[0]) // _SCREEN_ROWS)
-    sample = np.column_stack([column[::step] for column in columns])
-    present = (~np.isnan(sample)).astype(float)
-    values = np.nan_to_num(_standardised(sample))
-    # Every pair's moments over the rows that both have.
-    count = np.maximum(present.T @ present, 1)
-    sums = values.T @ present
-    squares = (values**2).T @ present - sums**2 / count
-    products = values.T @ values - sums * sums.T / count
-    close = products**2 >= (1 - _SCREEN) * squares * squares.T
+    sample = np.column_stack([some_rows(column) for column in columns])
+    close = explained(sample, sample) >= 1 - SCREEN / 10
     copies: dict[int, int] = {}
     for later, first in np.argwhere(np.tril(close, -1)).tolist():
         if later not in copies and first not in copies:
             pair = np.column_stack([columns[first], columns[later]])
             pair = pair[~np.isnan(pair).any(axis=1)]
-            if len(pair) >= 10 and _exact_weights(pair) is not None:
+            # A few rows settle most pairs that are merely close.
+            if len(pair) >= 10 and all(map(_is_copy, (pair[:: len(pair) // 5000 + 1], pair))):
                 copies[later] = first
     return copies
 
 
-def find_sums(values: Array) -> list[tuple[int, list[int]]]:
-    """(total, parts) for each column that is a weighted sum of two or more others."""
-    rows, width = values.shape
-    if width < 3 or rows < width + 10:
-        return []
-    scaled = _standardised(values)
-    left = scaled.T @ scaled / rows
+def explained(first: Array, second: Array) -> Array:
+    """The squared correlation of each column of `first` with each of `second`, on shared rows."""
+    (a, has_a), (b, has_b) = (
+        (np.nan_to_num(standardised(each)), (~np.isnan(each)).astype(float))
+        for each in (first, second)
+    )
+    count, sum_a, sum_b = np.maximum(has_a.T @ has_b, 1), a.T @ has_b, has_a.T @ b
+    squares = ((a**2).T @ has_b - sum_a**2 / count) * (has_a.T @ b**2 - sum_b**2 / count)
+    products = a.T @ b - sum_a * sum_b / count
+    return np.divide(products**2, squares, out=np.ones_like(squares), where=squares > 0)
+
+
+def near_sums(values: Array) -> Iterator[list[int]]:
+    """Sets of columns of which the last is nearly a weighted sum of the others."""
+    gaps = np.isnan(values)
+    columns = np.argsort(gaps.sum(axis=0), kind="stable")
+    complete = (~np.logical_or.accumulate(gaps[:, columns], axis=1)).sum(axis=0)
+    columns = columns[complete >= np.arange(len(columns)) + 11]  # as many as the rows can bear
+    if len(columns) < 2:
+        return
+    scaled = standardised(values[np.ix_(~gaps[:, columns].any(axis=1), columns)])
+    left = whole = scaled.T @ scaled / len(scaled)
     basis: list[int] = []
-    found = []
-    for column in range(width):
-        if left[column, column] < _SCREEN and basis:
-            weights, _, _, _ = np.linalg.lstsq(scaled[:, basis], scaled[:, column])
-            floor = max(1e-7, 6 * np.sqrt(max(left[column, column], 0) / rows))
-            members = [*np.array(basis)[np.abs(weights) > floor].tolist(), column]
-            exact = _exact_weights(values[:, members]) if len(members) > 1 else None
-            if exact is not None:
-                # The total is the one member whose sign differs from all the others'.
-                signs = np.sign([*exact, -1.0])
-                alone = [i for i, sign in enumerate(signs) if (signs == sign).sum() == 1]
-                total = members.pop(alone[0] if alone else -1)
-                found += [(total, members)] if len(members) > 1 else []
-                continue
-        if left[column, column] > 1e-13:
+    for column in range(len(columns)):
+        free = len(scaled) - len(basis)
+        variance = max(left[column, column], 0) * len(scaled) / free
+        if variance < SCREEN and basis:
+            inverse = np.linalg.inv(whole[np.ix_(basis, basis)])  # its diagonal is needed too
+            errors = np.sqrt(variance * np.abs(inverse.diagonal()) / free)
+            counts = np.abs(inverse @ whole[basis, column]) > np.maximum(1e-6, 5 * errors)
+            if counts.any():
+                yield columns[[*np.array(basis)[counts], column]].tolist()
+        if left[column, column] > 1e-10:
             basis.append(column)
             left = left - np.outer(left[column], left[column]) / left[column, column]
-    return found
 
 
-def serial_order(values: Array) -> tuple[list[int], list[int], list[int]]:
-    """The columns that rise with the row, those that fall, and those that follow the last row."""
-    rising = (values[1:] >= values[:-1]).all(axis=0)
-    falling = (values[1:] <= values[:-1]).all(axis=0)
-    head = values[: 10 * _SCREEN_ROWS]
-    ordered = np.sort(head, axis=0)
-    trim = len(head) // 50
-    scaled = _standardised(np.clip(head, ordered[trim], ordered[-1 - trim]))
-    lagged = (scaled[1:] * scaled[:-1]).mean(axis=0)
-    serial = (lagged > max(0.3, 4.5 / np.sqrt(len(head)))) & ~rising & ~falling
-    return (
-        np.flatnonzero(rising).tolist(),
-        np.flatnonzero(falling).tolist(),
-        np.flatnonzero(serial).tolist(),
-    )
+def exact_link(values: Array, slack: Array) -> tuple[Array, int | None] | None:
+    """The weights under which the columns add up to a constant, if only rounding is left over.
+
+    With them comes the column that was computed from the others as they are written, if the
+    digits show it: its own rounding explains every row, though theirs would have added to it.
+    """
+    whole = ~np.isnan(values).any(axis=1)
+    values, slack = values[whole], slack[whole]
+    if len(values) < values.shape[1] + 10 or not (values != values[0]).any(axis=0).all():
+        return None
+    size = np.abs(values).max(axis=0)
+    spread = (values / size).std(axis=0) * size
+    terms = np.column_stack([np.ones(len(values)), standardised(values)])
+    room = np.ones(len(values))
+    for _ in range(2):  # the second fit trusts each row as far as its rounding allows
+        fit = np.linalg.lstsq(terms[:, :-1] / room[:, None], terms[:, -1] / room)[0]
+        weights = np.append(fit[1:], -1.0)
+        shares = np.maximum(slack / spread * np.abs(weights), 1e-12)
+        room = shares.sum(axis=1)
+    errors = terms[:, -1] - terms[:, :-1] @ fit
+    if (np.abs(errors) > room + 0.5 * np.median(room)).any():
+        return None
+    typical = np.median(shares, axis=0)
+    alone = [at for at in np.argsort(typical) if _within(terms[:, :-1], errors, shares[:, at])]
+    # Rounding explains nothing where it is as coarse as the columns' own spread.
+    needed = typical[alone[0]] if alone else typical.sum()
+    if np.abs(errors).max() > 1e-9 and needed > 0.2 * np.abs(weights).min():
+        return None
+    computed = None
+    if alone and (len(alone) == 1 or typical[alone[0]] < 0.7 * typical[alone[1]]):
+        others = typical.sum() - needed
+        if others > 1e-5 and len(values) * min(1, others / (4 * needed)) >= 8:
+            computed = int(alone[0])
+    return weights / spread * spread[-1], computed
 
 
-def _standardised(values: Array) -> Array:
+def _within(terms: Array, errors: Array, slack: Array) -> bool:
+    """Whether some change of the weights brings every error within its slack."""
+    from scipy.optimize import linprog
+
+    ratios = errors / slack
+    if np.abs(ratios).max() <= 1 or np.median(np.abs(ratios)) > 1:
+        return bool(np.abs(ratios).max() <= 1)
+    tight = np.argsort(-np.abs(ratios))[:300]
+    scaled, ratios = (terms * (np.median(slack) / slack)[:, None])[tight], ratios[tight]
+    bounds = np.r_[1.001 + ratios, 1.001 - ratios]
+    cost = np.zeros(terms.shape[1])
+    return bool(linprog(cost, np.vstack([scaled, -scaled]), bounds, bounds=(None, None)).success)
+
+
+def _is_copy(pair: Array) -> bool:
+    if not (pair != pair[0]).any(axis=0).all():
+        return False
+    size = np.abs(pair).max(axis=0)
+    centred = pair / size
+    centred -= centred.mean(axis=0)
+    spread = centred.std(axis=0)
+    first, second = (centred / spread).T
+    weight = first @ second / (first @ first)
+    errors = np.abs(second - weight * first)
+    scale = np.abs([weight, 1.0]) / spread
+    if errors.max() <= 32 * np.finfo(float).eps * scale.sum():
+        return True
+    slack = np.column_stack([rounding(column) for column in pair.T]) / size @ scale
+    low, high = np.percentile(np.unique(second), [25, 75])
+    # The line is itself fitted to rounded values, hence the last term.
+    return bool(np.median(slack) < (high - low) / 4 and (errors <= slack + slack.mean() / 2).all())
+
+
+def standardised(values: Array) -> Array:
+    """Each column at mean 0 and variance 1, over the rows that it has."""
     present = ~np.isnan(values)
     count = np.maximum(present.sum(axis=0), 1)
     scaled = values / np.max(np.abs(values), axis=0, where=present, initial=1e-300)
@@ -92,29 +155,7 @@ def _standardised(values: Array) -> Array:
     return scaled / np.where(spread > 0, spread, 1)
 
 
-def _exact_weights(values: Array) -> Array | None:
-    """The weights that give the last column from the others, if only rounding is left over."""
-    if not (values != values[0]).any(axis=0).all():
-        return None
-    size = np.abs(values).max(axis=0)
-    centred = values / size
-    centred -= centred.mean(axis=0)
-    spread = centred.std(axis=0)
-    centred /= spread
-    weights, _, _, _ = np.linalg.lstsq(centred[:, :-1], centred[:, -1])
-    errors = np.abs(centred[:, -1] - centred[:, :-1] @ weights)
-    scale = np.abs([*weights, 1.0]) / spread
-    if errors.max() <= 32 * np.finfo(float).eps * scale.sum():
-        return weights
-    slack = np.column_stack([_rounding(column) for column in values.T]) / size @ scale
-    # Rounding explains nothing where it is as coarse as the column's own spread.
-    low, high = np.percentile(np.unique(centred[:, -1]), [25, 75])
-    fine = np.median(slack) < (high - low) / 4
-    # The line is itself fitted to rounded values, hence the second term.
-    return weights if fine and (errors <= slack + 0.5 * slack.mean()).all() else None
-
-
-def _rounding(column: Array) -> Array:
+def rounding(column: Array) -> Array:
     """How far each value may be from what it was before it was written down."""
     size = np.abs(column)
     error = 16 * np.spacing(size / 2)

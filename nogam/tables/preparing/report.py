@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-Kind = Literal[
+from nogam.model.design import Kind
+from nogam.tables.preparing.choices import Choices
+
+Content = Literal[
     "continuous", "few values", "binary", "categorical", "constant", "empty",
     "row number", "identifier", "date", "text",
 ]  # fmt: skip
+
+Limit = tuple[str, str]  # a finding that limits the answer, and its remedy
 
 
 @dataclass
@@ -16,20 +21,26 @@ class ColumnReport:
     """One column of the table.
 
     Attributes:
-        used: whether it is analysed, as a variable or as a cause only.
+        kind: what it holds.
+        used: whether it is analysed.
         reason: why, as a phrase.
         missing: cells without a usable value, applied codes and infinities included.
         distinct: how many different values it holds.
         histogram: counts in equal bins from `low` to `high`, or of each of `labels`.
-        labels: the categories, or the commonest texts.
-        can_use, can_cause_only, can_log: the choices that are open for it.
+        labels: the categories, in the order used, or the commonest texts.
+        can_use, can_cause_only, can_log, can_group, can_time: the choices that are open for it.
         log_suggested: it is positive and skewed, and its logarithm much less so.
-        missing_code: a value that looks like a code for "missing" and is not applied yet.
-        cautions: phrases that follow the column's name, such as "has only 5 values".
+        missing_codes: values that look like codes for "missing" and are not applied yet.
+        missing_code: the first of them.
+        cautions: phrases that follow the column's name, such as "rises with the row".
+        used_as: the kind as which the model takes it, or would. None if it cannot.
+        can_be: the kinds that may be chosen for it.
+        derived_from: the columns that it is computed from.
+        original: its name in the table, before any renaming.
     """
 
     name: str
-    kind: Kind
+    kind: Content
     used: bool = False
     reason: str = ""
     missing: int = 0
@@ -46,14 +57,53 @@ class ColumnReport:
     log_suggested: bool = False
     missing_code: float | None = None
     cautions: list[str] = field(default_factory=list)
+    used_as: Kind | None = None
+    can_be: tuple[Kind, ...] = ()
+    missing_codes: tuple[float, ...] = ()
+    derived_from: tuple[str, ...] = ()
+    original: str = ""
+    can_group: bool = False
+    can_time: bool = False
 
 
 @dataclass(frozen=True)
 class TableReport:
-    """The whole table. `problem` says why it cannot be analysed as it stands, if it cannot."""
+    """The whole table.
+
+    Attributes:
+        problem: why it cannot be analysed as it stands, if it cannot.
+        rows_complete: the used rows that have no gap.
+        limits: what most limits the answer, the gravest first. Each is among the notes too.
+        suggestions: those of the notes that only propose one of the choices below.
+        roots: the columns that nothing else is likely to cause, unless they are chosen already.
+        group, time, lags: likely choices that are not made yet. With lags and no time, the rows
+            follow each other as they stand.
+        formulas: columns tied by a formula, where the data cannot say which one was computed.
+    """
 
     rows_read: int
     rows_used: int
     columns: list[ColumnReport]
     notes: list[str]
     problem: str | None = None
+    rows_complete: int = 0
+    limits: tuple[Limit, ...] = ()
+    suggestions: tuple[str, ...] = ()
+    roots: tuple[str, ...] = ()
+    group: str | None = None
+    time: str | None = None
+    lags: int = 0
+    formulas: tuple[tuple[str, ...], ...] = ()
+
+    def with_roots(self, choices: Choices) -> Choices:
+        """`choices` with the roots as causes only, each keeping the kind that it has."""
+        kinds = {
+            column.name: column.used_as
+            for column in self.columns
+            if column.name in self.roots and column.used_as not in (None, "binary", "category")
+        }
+        return replace(
+            choices,
+            cause_only=(*choices.cause_only, *self.roots),
+            kinds={**{name: kind for name, kind in kinds.items() if kind}, **choices.kinds},
+        )

@@ -1,0 +1,89 @@
+"""What a column's name says of it."""
+
+import re
+
+_SUBJECT = (
+    "subject|subj|participant|patient|respondent|person|individual|proband|sample|specimen"
+    "|student|pupil|child|animal|mouse|rat|customer|client|user|employee|household|case"
+)
+_NUMBER = r"no|nr|num|number|code|#"
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+|#")
+_IDENTIFIER = re.compile(r"(?i:(.*[ _.-])?(id|uuid|identifier)|id[ _.-].*)|.*[a-z](Id|ID)")
+_UNNAMED = re.compile(r"unnamed[: _]*\d*|\.\.\.\d+|__index_level_\d+__|level_\d+", re.I)
+_COUNTER = re.compile(
+    r"#|no\.?|nr\.?|n°|idx|index|key|row(names?)?|obs|serial|record"
+    r"|(row|serial|record|order|account|s|sl|sr)[ _.]*(no|nr|number)\.?",
+    re.I,
+)
+_CALENDAR = "year|yr|quarter|season|month|mnth|week|weekday|day of (the )?week|dayofweek|day|hour"
+_TRAITS = (
+    "age|sex|gender|male|female|race|ethnicity|birth year|birthyear|year of birth|birthplace"
+    "|region|country|alter|geschlecht|edad|sexo|âge|sexe"
+)
+_PLAIN_WORDS = re.compile(
+    r"\b(x|v|q|\d+|is|in|of|the|at baseline|baseline|years|yrs|months|days|group|band|code|name"
+    rf"|model|calendar|survey|native|house|mother|father|maternal|paternal|s|{_SUBJECT})\b"
+)
+
+
+def words(name: str) -> str:
+    """A name as lower-case words.
+
+    >>> words("PatientAge_yrs")
+    'patient age yrs'
+    """
+    return " ".join(_WORD.findall(name)).lower()
+
+
+def names_subject(name: str) -> bool:
+    """Such as `subject`, `Sample No` or `patient_id`."""
+    return bool(re.fullmatch(rf"({_SUBJECT}) ?({_NUMBER}|id)?|u?subjid|pid", words(name)))
+
+
+def names_identifier(name: str) -> bool:
+    """A subject's name, or one such as `OrderID`."""
+    return names_subject(name) or bool(_IDENTIFIER.fullmatch(name))
+
+
+def names_counter(name: str) -> bool:
+    """Such as `No` or `Unnamed: 0`. NO in capitals is nitric oxide."""
+    return bool(_UNNAMED.fullmatch(name) or (name != "NO" and _COUNTER.fullmatch(name)))
+
+
+def names_date(name: str) -> bool:
+    """Such as `visit date`."""
+    return bool(re.search(r"\b(date|datetime|timestamp|epoch|datum|fecha)\b", words(name)))
+
+
+def names_calendar(name: str) -> bool:
+    """A part of a date, such as `month`."""
+    return bool(re.fullmatch(_CALENDAR, words(name)))
+
+
+def names_time(name: str) -> bool:
+    """A date, a part of one, or a count of steps such as `wave`."""
+    steps = r"(t|time|step|time ?step|time ?point|period|wave|visit|session|occasion)( .*)?"
+    return names_date(name) or names_calendar(name) or bool(re.fullmatch(steps, words(name)))
+
+
+def names_root(name: str) -> bool:
+    """Something that no measurement can cause, such as `age` or `season`."""
+    core = " ".join(_PLAIN_WORDS.sub("", words(name)).split())
+    return any(re.fullmatch(f"{_TRAITS}|{_CALENDAR}", each) for each in (core, words(name)))
+
+
+def names_quantity(name: str) -> bool:
+    """A root whose numbers measure something, and are no codes."""
+    return names_root(name) and bool(re.search(r"\b(age|year|yr|hour)\b", words(name)))
+
+
+def names_formula(name: str) -> bool:
+    """Such as `bmi`, `total` or `log_income`."""
+    return bool(
+        re.search(
+            r"\b(bmi|ratio|rate|per|pct|percent|percentage|share|index|density|total|tot|sum|net"
+            r"|mean|avg|average|diff|difference|change|delta|profit|margin|product|prod|times"
+            r"|interaction|log|ln|sq|squared?|sqrt|exp)\b|[%/*\u00d7^²]|\w[ _]x[ _]\w",
+            f"{words(name)}|{name}",
+        )
+    )

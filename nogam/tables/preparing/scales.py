@@ -1,0 +1,178 @@
+"""The order of answers that are given in words."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+
+# Steps run from low to high. Words that share a step mean about the same.
+_LADDERS = (
+    "never|not at all|none of the time|at no time, almost never|hardly ever|very rarely"
+    ", rarely|seldom|a little of the time|infrequently, occasionally|once in a while|several days"
+    ", sometimes|some of the time, about half the time|half the time"
+    ", often|frequently|regularly|fairly often|quite often|more than half the days"
+    ", usually|mostly|most of the time|very often|very frequently"
+    ", almost always|nearly always|nearly every day"
+    ", always|all the time|all of the time|constantly",
+    "never, rarely|less than monthly|less than once a month, yearly|annually|once a year"
+    ", a few times a year|quarterly"
+    ", monthly|once a month, a few times a month|several times a month"
+    ", weekly|once a week, twice a week, a few times a week|several times a week, most days"
+    ", daily|every day|once a day, several times a day, hourly",
+    "none|no|not at all|absent, lowest|very low|minimal|very little|very mild|very weak|very small"
+    ", low|lo|little|a little|a little bit|slight|slightly|mild|light|weak|small|minor|few|short"
+    ", lower middle|below average|medium low|somewhat|some"
+    ", medium|med|mid|middle|moderate|moderately|average|normal|intermediate|a moderate amount"
+    ", upper middle|above average|medium high|fairly|quite|quite a bit|moderately severe"
+    ", high|hi|much|a lot|very|severe|strong|large|big|heavy|major|many|long|upper"
+    ", very high|very much|a great deal|very severe|very strong|very large|extra large|critical"
+    ", highest|extreme|extremely|completely",
+    "terrible|awful|worst, very poor|very bad, poor|bad, below average, fair"
+    ", average|ok|okay|neutral|acceptable|adequate|satisfactory, above average, good"
+    ", very good|great, excellent, outstanding|best",
+    "much worse, worse, somewhat worse|slightly worse, same|the same|about the same|no change"
+    "|unchanged, somewhat better|slightly better, better, much better",
+    "very difficult|very hard, difficult|hard, somewhat difficult, neutral|medium|moderate"
+    ", somewhat easy, easy, very easy",
+    "very negative, negative, somewhat negative, neutral, somewhat positive"
+    ", positive, very positive",
+    "strongly oppose, oppose, somewhat oppose, neutral, somewhat support|somewhat favor"
+    ", support|favor|favour, strongly support|strongly favor|strongly favour",
+    "definitely not, probably not, maybe|possibly|might or might not, probably|probably yes"
+    ", definitely|definitely yes",
+    "no, maybe|sometimes|partly, yes",
+    "beginner|novice, intermediate, advanced, expert",
+    "underweight, normal|normal weight|healthy, overweight, obese",
+    "xs, s, m, l, xl, xxl",
+)
+_STEPS = [
+    {word: place for place, step in enumerate(ladder.split(", ")) for word in step.split("|")}
+    for ladder in _LADDERS
+]
+_DEGREES = {
+    **{"not at all": -9, "not very": -2, "not so": -2, "not too": -2, "not": -5},
+    **{"slightly": 1, "a little": 1, "mildly": 1, "somewhat": 2, "tend to": 2, "partly": 2},
+    **{"rather": 3, "moderately": 3, "fairly": 3, "quite": 4, "mostly": 4},
+    **{"very": 6, "highly": 6, "strongly": 7, "extremely": 8, "totally": 8, "completely": 8},
+}
+_DEGREE = "|".join(_DEGREES)
+_GRADED = re.compile(rf"(?:({_DEGREE}) )?(.+?)(?: ({_DEGREE}))?")
+_MIDDLE = re.compile(r"neutral|neither( .*)?|undecided|indifferent|uncertain|unsure|not sure")
+_NO_ANSWER = re.compile(
+    r"(i )?(don't|dont|do not) know|dk|not applicable|does not apply|no (answer|opinion|response)"
+    r"|refused|declined|(i )?prefer not to (say|answer)|can't say|unknown|missing|not sure|unsure"
+)
+_BELOW, _ABOVE = "<=?|≤|under|below|less than|up to", ">=?|≥|over|above|more than"
+_AMOUNT = re.compile(
+    rf"(?:(?P<below>{_BELOW})|(?P<above>{_ABOVE})|[(\[])? ?[$€£]?(?P<number>-?\d[\d,]*(\.\d+)?)"
+    r"(?P<thousands>k\b)?(?P<rest>.*)"
+)
+_RANGE_END = re.compile(
+    r"(st|nd|rd|th)\b| ?(\+|(or|and) \w+|(-|\u2013|to|,) ?[$€£]?-?[\d,.]+k?[)\]]?)"
+)
+_YES = re.compile(r"y|yes|t|true|on|present|positive|pos|ja|oui|s[ií]|sim|da|tak|success|pass(ed)?")
+_NO = re.compile(
+    r"n|no|f|false|off|absent|negative|neg|none|nein|non|control|placebo|(no|not|non) .*"
+)
+
+
+def plain(label: str) -> str:
+    """A label without its letter case and spacing."""
+    return " ".join(re.sub(r"_|(?<=[^\W\d])-(?=[^\W\d])", " ", label.casefold()).split()).replace(
+        "\u2019", "'"
+    )
+
+
+def is_no_answer(label: str) -> bool:
+    """Such as "Don't know", which has no place on a scale."""
+    return bool(_NO_ANSWER.fullmatch(plain(label)))
+
+
+def scale_order(labels: Sequence[str]) -> list[str] | None:
+    """The labels from low to high, if they form a scale.
+
+    >>> scale_order(["Agree", "neutral", "STRONGLY DISAGREE"])
+    ['STRONGLY DISAGREE', 'neutral', 'Agree']
+    """
+    texts = [plain(label[:80]) for label in labels]
+    unnumbered = [re.sub(r"^\d+\W+|\W+\d+\)?$", "", text) for text in texts]
+    rules: list[Callable[[list[str]], Sequence[float] | None]] = [
+        _by_number,
+        _by_ladder,
+        _by_degree,
+    ]
+    for rule in (*rules, _by_ends):
+        for each in (texts, unnumbered):
+            if (places := rule(each)) is not None and len(set(places)) == len(labels):
+                return [label for _, label in sorted(zip(places, labels, strict=True))]
+    return None
+
+
+def yes_last(labels: Sequence[str]) -> list[str]:
+    """Two labels, with the one that reads as yes, or as more, at the end."""
+
+    def yes(label: str) -> int:
+        return bool(_YES.fullmatch(plain(label))) - bool(_NO.fullmatch(plain(label)))
+
+    return scale_order(labels) or sorted(labels, key=lambda label: (yes(label), label))
+
+
+def _by_ladder(texts: list[str]) -> list[float] | None:
+    for steps in _STEPS:
+        if all(text in steps for text in texts):
+            return [steps[text] for text in texts]
+    return None
+
+
+def _by_degree(texts: list[str]) -> list[float] | None:
+    """One word, such as "satisfied", graded and negated."""
+    parts = [None if _MIDDLE.fullmatch(text) else _GRADED.fullmatch(text) for text in texts]
+    stems = {part[2] for part in parts if part}
+    stem = min(stems, key=len, default="")
+    if not stem or not stems <= {prefix + stem for prefix in ("", "dis", "un", "in", "im")}:
+        return None
+    return [
+        _DEGREES.get(part[1] or part[3], 5) * (1 if part[2] == stem else -1) if part else 0
+        for part in parts
+    ]
+
+
+def _by_number(texts: list[str]) -> list[float] | None:
+    """Ranges such as "18-24", and scales such as "1 - not at all", "2", "3"."""
+    turned = [
+        re.sub(r"(.+?) ?[(\[=:] ?(\d+)[)\]]?$", r"\2 \1", t) if t[:1].isalpha() else t
+        for t in texts
+    ]
+    parts = [_AMOUNT.fullmatch("0" if text in ("none", "never") else text) for text in turned]
+    found = [part for part in parts if part]
+    if len(found) < len(texts):
+        return None
+    rests = [part["rest"] for part in found]
+    ranged = [p["below"] or p["above"] or _RANGE_END.match(p["rest"]) for p in found]
+    one_unit = len({rest.rstrip("s") for rest in rests}) == 1
+    worded = all(not re.match(r"\w", rest) for rest in rests)  # 12a is a code
+    if not (one_unit or sum(map(bool, ranged)) >= len(texts) / 2 or ("" in rests and worded)):
+        return None
+    if len(set(re.findall(r"minute|hour|day|week|month|year", " ".join(rests)))) > 1:
+        return None
+    return [
+        float(re.sub(r",(?=\d{3}\b)", "", part["number"]).split(",")[0])
+        * (1000 if part["thousands"] or re.match(r"\W+\d+k", part["rest"]) else 1)
+        + 1e-6 * (bool(part["above"]) - bool(part["below"]))
+        for part in found
+    ]
+
+
+def _by_ends(texts: list[str]) -> list[float] | None:
+    """Numbers between two ends that have only words, as in "never", "2", "3", "always"."""
+    ends = [text for text in texts if not text.isdecimal()]
+    if len(ends) != 2 or len(texts) < 3:
+        return None
+    places = _by_ladder(ends) or _by_degree(ends)
+    if places is None:
+        denials = [-bool(re.match(r"(not?|never|none)\b", end)) for end in ends]
+        places = [float(each) for each in denials]
+    low = ends[places[1] < places[0]] if places[0] != places[1] else None
+    if low is None:
+        return None
+    return [float(t) if t.isdecimal() else -1.0 if t == low else float("inf") for t in texts]
