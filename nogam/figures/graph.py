@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -12,51 +12,20 @@ import numpy as np
 import plotly.graph_objects as go
 
 from nogam.evaluation.metrics import Comparison
-from nogam.figures import style
-from nogam.figures.layout import (
-    FONT_SIZE,
-    Box,
-    Edge,
-    Layout,
-    Point,
-    arrowhead,
-    layered_layout,
-    line_width,
-)
+from nogam.evidence.links import NAMES, link_kind
+from nogam.figures import drawing, style
+from nogam.figures.drawing import Marks, Pen
+from nogam.figures.layout import FONT_SIZE, Box, Edge, Layout, Point, layered_layout, variable_of
 from nogam.figures.text import plotly_text
 
 Pick = str | Edge
 Trace = dict[str, Any]
 
-# Colour and dash, so that the kinds differ without colour too.
-VERDICTS = {
-    "right": (style.BLUE, "solid"),
-    "reversed": (style.VERMILION, "9px,3px,2px,3px"),
-    "extra": (style.ORANGE, "12px,3px"),
-    "missed": (style.GREY, "2px,4px"),
-}
-UNDECIDED_DASH = "5px,4px"
 CAUSES, EFFECTS, CHOSEN = style.ORANGE, style.GREEN, style.BLUE
+CHANGED = style.translucent(style.YELLOW, 0.4)
 
 _FADED = 0.18
 _MOST_TARGETS = 3000
-_LABEL_SIZE = (28, 14)
-
-
-@dataclass(frozen=True)
-class _Pen:
-    colour: str
-    opacity: float
-    width: float
-    dash: str
-    hollow: bool
-
-
-def edge_verdicts(comparison: Comparison | None) -> dict[Edge, str]:
-    """Each found or missed edge's key in VERDICTS."""
-    if comparison is None:
-        return {}
-    return {edge: kind for kind in VERDICTS for edge in getattr(comparison, kind)}
 
 
 def graph_figure(
@@ -66,41 +35,35 @@ def graph_figure(
     selected: Pick | None = None,
     layout: Layout | None = None,
     scale: float = 1.0,
+    changed: Collection[Edge] = (),
+    outcome: str | None = None,
 ) -> go.Figure:
     """Draw `graph`, with its own width and height in pixels, times `scale`.
 
-    An edge's `strength` sets its width, its `frequency` is written on it, and an `undecided`
-    one is dashed with a hollow head. `comparison` tells right, reversed, extra and missed edges
-    apart. `selected` is a node, whose causes and effects stand out, or an edge. `picked` reads
-    a click.
+    The edges' marks set their look, as `drawing` says. `comparison` tells right, reversed, extra
+    and missed edges apart. `selected` is a node, whose causes and effects stand out, or an edge;
+    those show their confidence. The `changed` edges glow, and of one that is gone the glow
+    remains. `picked` reads a click.
     """
-    verdicts = edge_verdicts(comparison)
     layout = layout or layered_layout(graph, comparison.missed if comparison else ())
-    node_colours, edge_colours = _highlights(graph, selected)
-    facts = {edge: graph.get_edge_data(*edge, default={}) for edge in [*graph.edges, *verdicts]}
+    links = {e: m for e, m in drawing.links_of(graph, comparison).items() if e in layout.routes}
+    node_colours, edge_colours = _highlights(graph, selected, layout)
+    in_sight = {e: m for e, m in links.items() if not node_colours or e in edge_colours}
     by_pen = defaultdict(list)
-    for edge in facts:
-        colour, dash = VERDICTS[verdicts[edge]] if edge in verdicts else (style.GREY, "solid")
-        undecided = bool(facts[edge].get("undecided"))
-        pen = _Pen(
-            colour if verdicts else edge_colours.get(edge, colour),
-            1.0 if not node_colours or edge in edge_colours else _FADED,
-            round(2 * line_width(facts[edge].get("strength"))) / 2,
-            UNDECIDED_DASH if undecided and dash == "solid" else dash,
-            undecided,
-        )
-        by_pen[pen].append(layout.routes[edge])
+    for edge, marks in links.items():
+        pen = drawing.pen_of(marks)
+        colour = pen.colour if comparison else edge_colours.get(edge, pen.colour)
+        colour = style.translucent(colour, 1.0 if edge in in_sight else _FADED)
+        by_pen[edge in in_sight, replace(pen, colour=colour)].append(layout.routes[edge])
 
     traces = []
-    for pen in sorted(by_pen, key=lambda pen: pen.opacity):
-        traces += _edge_traces(pen, by_pen[pen], scale)
-    traces += _node_traces(layout, node_colours, scale)
-    traces.append(_targets(graph, layout, facts, verdicts, scale))
-    frequencies = {
-        edge: fact["frequency"]
-        for edge, fact in facts.items()
-        if "frequency" in fact and (not node_colours or edge in edge_colours)
-    }
+    if glowing := [layout.routes[edge] for edge in changed if edge in layout.routes]:
+        traces.append({**_joined(glowing, color=CHANGED, width=12 * scale), "name": "changed"})
+    for (_, pen), routes in sorted(by_pen.items(), key=lambda each: each[0][0]):
+        traces += _edge_traces(pen, routes, scale)
+    traces += _node_traces(layout, node_colours, outcome, scale)
+    traces.append(_targets(links, layout, scale))
+    labels = drawing.labels(in_sight, layout, figures=bool(node_colours))
     axis = {"visible": False, "fixedrange": True}
     frame = {
         "width": max(round(layout.width * scale), 10),
@@ -113,8 +76,8 @@ def graph_figure(
         "showlegend": False,
         "dragmode": False,
         "hovermode": "closest",
-        "hoverdistance": 10,
-        "annotations": _frequency_labels(frequencies, layout, scale),
+        "hoverdistance": 14,
+        "annotations": [_annotation(each, scale) for each in labels],
     }
     return go.Figure(traces, frame)
 
@@ -126,21 +89,27 @@ def picked(point: Mapping[str, Any], layout: Layout) -> Pick | None:
     return things[index] if isinstance(index, int) and 0 <= index < len(things) else None
 
 
-def _highlights(graph: nx.DiGraph, selected: Pick | None) -> tuple[dict[str, str], dict[Edge, str]]:
+def _highlights(
+    graph: nx.DiGraph, selected: Pick | None, layout: Layout
+) -> tuple[dict[str, str], dict[Edge, str]]:
     """The colours of what stands out. Both are empty when nothing is selected."""
     if isinstance(selected, tuple):
-        return {selected[0]: CAUSES, selected[1]: EFFECTS}, {selected: CHOSEN}
-    if selected not in graph or selected is None:
+        cause, effect = (variable_of(end, layout.lagged) for end in selected)
+        return {cause: CAUSES, effect: EFFECTS}, {selected: CHOSEN}
+    if selected not in layout.boxes or selected is None:
         return {}, {}
-    nodes = {selected: CHOSEN}
+    ends = {edge: tuple(variable_of(end, layout.lagged) for end in edge) for edge in graph.edges}
+    drawn = nx.DiGraph(list(ends.values()))
+    drawn.add_node(selected)
+    nodes: dict[str, str] = {}
     edges: dict[Edge, str] = {}
     for kin, colour in (
-        (nx.ancestors(graph, selected), CAUSES),
-        (nx.descendants(graph, selected), EFFECTS),
+        (nx.descendants(drawn, selected), EFFECTS),
+        (nx.ancestors(drawn, selected), CAUSES),
     ):
         nodes |= dict.fromkeys(kin, colour)
-        edges |= dict.fromkeys(graph.subgraph({selected, *kin}).edges, colour)
-    return nodes, edges
+        edges |= {edge: colour for edge, pair in ends.items() if set(pair) <= {selected, *kin}}
+    return {**nodes, selected: CHOSEN}, edges
 
 
 def _joined(paths: Sequence[Sequence[Point]], fill: str | None = None, **line: Any) -> Trace:
@@ -152,18 +121,14 @@ def _joined(paths: Sequence[Sequence[Point]], fill: str | None = None, **line: A
     return {**trace, **filling, "line": {**line, "simplify": False}}
 
 
-def _edge_traces(pen: _Pen, routes: list[list[Point]], scale: float) -> list[Trace]:
-    heads = [arrowhead(route, pen.width) for route in routes]
-    shafts = [
-        [*route[:-1], (head[0][0], head[1][1])] for route, head in zip(routes, heads, strict=True)
-    ]
-    colour = style.translucent(pen.colour, pen.opacity)
+def _edge_traces(pen: Pen, routes: list[list[Point]], scale: float) -> list[Trace]:
+    shafts, heads = zip(*(drawing.stroke(route, pen) for route in routes), strict=True)
     return [
-        _joined(shafts, color=colour, width=pen.width * scale, dash=pen.dash),
+        _joined(shafts, color=pen.colour, width=pen.width * scale, dash=pen.dash),
         _joined(
-            [[*head, head[0]] for head in heads],
-            style.CLEAR if pen.hollow else colour,
-            color=colour,
+            [[*head, head[0]] for ends in heads for head in ends],
+            style.CLEAR if pen.hollow else pen.colour,
+            color=pen.colour,
             width=1.3 if pen.hollow else 0,
         ),
     ]
@@ -179,13 +144,15 @@ def _outline(box: Box, radius: float = 7.0) -> list[Point]:
     return [*points, points[0]]
 
 
-def _node_traces(layout: Layout, colours: dict[str, str], scale: float) -> list[Trace]:
+def _node_traces(
+    layout: Layout, colours: dict[str, str], outcome: str | None, scale: float
+) -> list[Trace]:
     groups = defaultdict(list)
     for name, box in layout.boxes.items():
-        groups[colours.get(name) if colours else style.BLUE].append(box)
+        colour = colours.get(name) if colours else style.BLUE
+        groups[colour, colour == CHOSEN if colours else name == outcome].append(box)
     traces = []
-    for colour, boxes in groups.items():
-        bold = bool(colours) and colour == CHOSEN
+    for (colour, bold), boxes in groups.items():
         outlines = _joined(
             [_outline(box) for box in boxes],
             style.translucent(colour or style.GREY, 0.4 if bold else 0.14),
@@ -206,38 +173,29 @@ def _node_traces(layout: Layout, colours: dict[str, str], scale: float) -> list[
     return traces
 
 
-def _along(route: Sequence[Point], shares: Sequence[float]) -> list[Point]:
-    x, y = np.array(route).T
-    travelled = np.concatenate([[0], np.hypot(np.diff(x), np.diff(y)).cumsum()])
-    at = np.array(shares) * travelled[-1]
-    return list(zip(np.interp(at, travelled, x), np.interp(at, travelled, y), strict=True))
+def _annotation(label: drawing.Label, scale: float) -> dict[str, Any]:
+    font = {"size": max(drawing.LABEL_FONT_SIZE * scale, 9), "color": "white"}
+    look = {"showarrow": False, "bgcolor": label.colour, "borderpad": 0, "font": font}
+    size = {"width": (label.width - 3) * max(scale, 0.9), "height": 12 * max(scale, 0.9)}
+    return {"x": label.x, "y": label.y, "text": label.text, **look, **size}
 
 
-def _targets(
-    graph: nx.DiGraph,
-    layout: Layout,
-    facts: Mapping[Edge, Mapping[str, Any]],
-    verdicts: Mapping[Edge, str],
-    scale: float,
-) -> Trace:
+def _targets(links: Mapping[Edge, Marks], layout: Layout, scale: float) -> Trace:
     """Unseen markers over the nodes and along the edges: Plotly reports clicks on markers only."""
     rows = []
     for index, (name, box) in enumerate(layout.boxes.items()):
         text = f"<b>{plotly_text(name, 120)}</b>"
-        if name in graph:
-            text += f"<br>Direct causes: {graph.in_degree(name)}"
-            text += f"<br>Direct effects: {graph.out_degree(name)}"
         half = max(box.width - box.height, 0) / 2
         for shift in np.linspace(-half, half, int(box.width // 22) | 1):
             rows.append((box.x + shift, box.y, min(box.height, box.width) * 0.8, index, text))
-    most = max(_MOST_TARGETS // max(len(layout.routes), 1), 1)
+    most = max(_MOST_TARGETS // max(len(links), 1), 1)
     for index, (edge, route) in enumerate(layout.routes.items(), len(layout.boxes)):
-        if edge not in facts:
+        if edge not in links:
             continue
-        text = _edge_text(edge, facts[edge], verdicts.get(edge))
-        count = min(int(np.hypot(*np.subtract(route[-1], route[0])) // 20), most) | 1
+        text = _edge_text(edge, links[edge])
+        count = min(int(np.ptp(route, axis=0).sum() // 14), most) | 1
         shares = np.linspace(0, 1, count + 2)[1:-1].tolist()
-        rows += [(x, y, 6, index, text) for x, y in _along(route, shares)]
+        rows += [(x, y, 6, index, text) for x, y in drawing.along(route, shares)]
     columns = [list(column) for column in zip(*rows, strict=True)] or [[]] * 5
     return {
         "type": "scatter",
@@ -257,31 +215,18 @@ def _targets(
     }
 
 
-def _edge_text(edge: Edge, fact: Mapping[str, Any], verdict: str | None) -> str:
+def _edge_text(edge: Edge, marks: Marks) -> str:
     lines = [f"<b>{plotly_text(edge[0], 30)} → {plotly_text(edge[1], 30)}</b>"]
-    if "strength" in fact:
-        lines.append(f"Strength {fact['strength']:.2f}")
-    if "frequency" in fact:
-        lines.append(f"Found in {fact['frequency']:.0%} of resamples")
-    if fact.get("undecided"):
-        lines.append("Direction undecided")
-    if verdict:
-        lines.append(f"Against the truth: {verdict}")
+    if "undecided" in marks:
+        lines.append(NAMES[link_kind(marks)].capitalize())
+    if "confidence" in marks:
+        lines.append(f"Confidence {drawing.percent(marks['confidence'])}")
+    if marks.get("sign"):
+        lines.append(f"The effect {drawing.SIGNS[marks['sign']]} with the cause")
+    if "strength" in marks:
+        lines.append(f"Strength {marks['strength']:.2f}")
+    if "frequency" in marks:
+        lines.append(f"Found in {marks['frequency']:.0%} of resamples")
+    if "truth" in marks:
+        lines.append(f"Against the truth: {marks['truth']}")
     return "<br>".join(lines)
-
-
-def _frequency_labels(
-    frequencies: Mapping[Edge, float], layout: Layout, scale: float
-) -> list[dict[str, Any]]:
-    """A label on each edge, as near its middle as the labels before it allow."""
-    look = {"showarrow": False, "bgcolor": "#566070", "borderpad": 0}
-    font = {"size": max(9 * scale, 9), "color": "white"}
-    labels, taken = [], np.empty((0, 2))
-    for edge in sorted(frequencies, key=lambda edge: len(layout.routes[edge])):
-        spots = np.array(_along(layout.routes[edge], (0.45, 0.33, 0.57, 0.22, 0.68)))
-        # In label sizes, so that 1 or more is clear of the others.
-        apart = (abs(spots[:, None] - taken) / _LABEL_SIZE).max(axis=2).min(axis=1, initial=1)
-        x, y = spots[apart.argmax()]
-        taken = np.vstack([taken, (x, y)])
-        labels.append({"x": x, "y": y, "text": f"{frequencies[edge]:.0%}", "font": font, **look})
-    return labels

@@ -7,10 +7,11 @@ crosses and bends only between layers, which keeps it out of every node.
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count, pairwise
 
 import networkx as nx
 import numpy as np
@@ -22,6 +23,7 @@ from nogam.numerics import Array
 
 Point = tuple[float, float]
 Edge = tuple[str, str]
+Lagged = Mapping[str, tuple[str, int]]  # as in Design.lagged
 
 FONT_SIZE = 14.0
 LINE_HEIGHT = 18.0
@@ -29,8 +31,10 @@ ARROW_LENGTH = 9.0
 
 _MARGIN = 10.0
 _NODE_GAP = 20.0
-_EDGE_GAP = 9.0
+_EDGE_GAP = 13.0
 _PORT_GAP = 13.0
+_LAYER_GAP = 36.0
+_LOOP_ROOM = 46.0
 _LEAST_ROW_WIDTH = 400.0
 _CURVE_POINTS = 13
 
@@ -51,50 +55,66 @@ class Layout:
     """Where everything goes.
 
     Attributes:
-        routes: a polyline from the cause's rim to the effect's rim. Its last piece is vertical
-            and at least ARROW_LENGTH long, for the arrowhead.
+        routes: a polyline from the cause's rim to the effect's rim. Its first and last pieces
+            are square to the rim and at least ARROW_LENGTH long, for an arrowhead.
+        lagged: the columns that are drawn as another's box: its name, and the steps back.
     """
 
     width: float
     height: float
     boxes: dict[str, Box]
     routes: dict[Edge, list[Point]]
+    lagged: Lagged = field(default_factory=dict)
 
 
-def layered_layout(graph: nx.DiGraph, also: Iterable[Edge] = ()) -> Layout:
-    """Lay out the acyclic `graph`. Edges in `also` get a route too, upwards if they must.
+def variable_of(name: str, lagged: Lagged) -> str:
+    """The variable whose past the column `name` holds, or else `name` itself."""
+    return lagged[name][0] if name in lagged else name
+
+
+def layered_layout(
+    graph: nx.DiGraph, also: Iterable[Edge] = (), lagged: Lagged | None = None
+) -> Layout:
+    """Lay out `graph` and the edges in `also`. One that would close a cycle runs upwards.
+
+    A `lagged` column shares its variable's box, and each of its edges keeps a route of its own.
 
     >>> layout = layered_layout(nx.DiGraph([("rain", "mud")]))
     >>> layout.boxes["rain"].y < layout.boxes["mud"].y
     True
     """
-    downward, upward = nx.DiGraph(), []
-    downward.add_nodes_from(graph)
-    downward.add_edges_from(graph.edges)
-    for cause, effect in also:
-        downward.add_nodes_from((cause, effect))
-        if nx.has_path(downward, effect, cause):
-            upward.append((cause, effect))
-            cause, effect = effect, cause
-        downward.add_edge(cause, effect)
-    downward.add_edges_from((edge[::-1] for edge in upward), upward=True)
+    lagged = dict(lagged or {})
+    edges = sorted(dict.fromkeys([*graph.edges, *also]), key=lambda edge: edge[0] in lagged)
+    downward = nx.DiGraph()
+    for name in [*graph, *(end for edge in edges for end in edge)]:
+        downward.add_node(variable_of(name, lagged), loops=[])
+    for edge in edges:
+        upper, lower = (variable_of(end, lagged) for end in edge)
+        if upper == lower:
+            downward.nodes[upper]["loops"].append(edge)
+            continue
+        upward = nx.has_path(downward, lower, upper)
+        pair = (lower, upper) if upward else (upper, lower)
+        downward.add_edge(*pair)
+        downward.edges[pair].setdefault("upward", {})[edge] = upward
 
     groups = sorted(nx.weakly_connected_components(downward), key=len, reverse=True)
-    layout = _pack([_lay_out(downward, [n for n in downward if n in group]) for group in groups])
-    for cause, effect in upward:
-        route = layout.routes[effect, cause]
-        if not graph.has_edge(effect, cause):
-            del layout.routes[effect, cause]
-        layout.routes[cause, effect] = route[::-1]
-    return layout
+    gap = _LAYER_GAP * (1.7 if lagged else 1)  # room for the lags' labels
+    layout = _pack([_lay_out(downward, [n for n in downward if n in g], gap) for g in groups])
+    return replace(layout, lagged=lagged)
 
 
 def arrowhead(route: Sequence[Point], line_width: float) -> tuple[Point, Point, Point]:
     """The head of `route`: its tip on the rim, then the two ends of its base."""
-    x, y = route[-1]
-    base = y - float(np.copysign(ARROW_LENGTH, y - route[-2][1]))
+    (x, y), length = route[-1], math.dist(route[-1], route[-2])
+    across, down = ((near - far) / length for near, far in zip(route[-1], route[-2], strict=True))
+    base_x, base_y = x - ARROW_LENGTH * across, y - ARROW_LENGTH * down
     half = 3.2 + 0.55 * line_width
-    return (x, y), (x - half, base), (x + half, base)
+    return (
+        (x, y),
+        (base_x - half * down, base_y + half * across),
+        (base_x + half * down, base_y - half * across),
+    )
 
 
 def line_width(strength: float | None) -> float:
@@ -108,16 +128,20 @@ def _box(name: str, ports: int) -> Box:
     return Box(0, 0, width, LINE_HEIGHT * len(lines) + 12, lines)
 
 
-def _lay_out(graph: nx.DiGraph, names: list[str]) -> Layout:
+def _lay_out(graph: nx.DiGraph, names: list[str], gap: float) -> Layout:
     """One connected part. Vertices are numbers: the nodes, then the slots of long edges."""
-    boxes = [_box(name, max(graph.in_degree(name), graph.out_degree(name) // 2)) for name in names]
-    number = {name: vertex for vertex, name in enumerate(names)}
-    layers, links = arrange_layers(
-        [(number[a], number[b]) for a, b in graph.edges(names)], len(names)
-    )
-    widths = np.zeros(sum(map(len, layers)))
-    widths[: len(boxes)] = [box.width for box in boxes]
+    layers, chains, upward = _chains(graph, names)
+    links = [link for chain in chains.values() for link in pairwise(chain)]
+    leaving, entering = (Counter(chain[end] for chain in chains.values()) for end in (0, -1))
+    boxes = [_box(name, max(entering[v], leaving[v] * 3 // 4)) for v, name in enumerate(names)]
+    loops = [graph.nodes[name]["loops"] for name in names]
+    aside = np.zeros(sum(map(len, layers)))
+    aside[: len(boxes)] = [_LOOP_ROOM * len(each) for each in loops]
+    widths = aside.copy()
+    widths[: len(boxes)] += [box.width for box in boxes]
     x = _places(layers, links, widths)
+    width = float((x + widths / 2).max())
+    x -= aside / 2
 
     level = {vertex: index for index, layer in enumerate(layers) for vertex in layer}
     reach = np.zeros(len(layers))
@@ -127,32 +151,52 @@ def _lay_out(graph: nx.DiGraph, names: list[str]) -> Layout:
     for layer, sideways in zip(layers, reach, strict=True):
         height = max((boxes[v].height for v in layer if v < len(boxes)), default=0.0)
         bands.append((top, top + height))
-        top += height + min(32 + 0.13 * float(sideways), 130)
+        top += height + min(gap + 0.08 * float(sideways), 110)
     boxes = [replace(box, x=float(x[v]), y=sum(bands[level[v]]) / 2) for v, box in enumerate(boxes)]
 
-    leaving = _ports(links, boxes, x, _PORT_GAP / 2)
-    entering = _ports([link[::-1] for link in links], boxes, x, _PORT_GAP)
-    onward = dict(links)
+    exits = _ports({edge: chain[:2] for edge, chain in chains.items()}, boxes, x)
+    entries = _ports({edge: chain[:-3:-1] for edge, chain in chains.items()}, boxes, x)
     routes = {}
-    for link in links:
-        if link[0] >= len(boxes):
-            continue
-        chain = list(link)
-        while chain[-1] >= len(boxes):
-            chain.append(onward[chain[-1]])
-        cause, effect = boxes[chain[0]], boxes[chain[-1]]
-        stops = [leaving[link], *x[chain[1:-1]], entering[chain[-1], chain[-2]]]
-        edge = names[chain[0]], names[chain[-1]]
-        upward = graph.edges[edge].get("upward", False)
-        route = [(stops[0], cause.y + cause.height / 2)]
+    for edge, chain in chains.items():
+        first, last = boxes[chain[0]], boxes[chain[-1]]
+        stops = [exits[edge], *x[chain[1:-1]], entries[edge]]
+        route = [(stops[0], first.y + first.height / 2)]
         for index, (start, end) in enumerate(pairwise(stops), level[chain[0]]):
-            above = bands[index][1] + ARROW_LENGTH * (upward and index == level[chain[0]])
+            above = bands[index][1] + ARROW_LENGTH * (index == level[chain[0]])
             below = bands[index + 1][0] - ARROW_LENGTH * (index + 1 == level[chain[-1]])
             route += _bend((start, above), (end, below))
-        route.append((stops[-1], effect.y - effect.height / 2))
-        routes[edge] = route
-    width = float((x + widths / 2).max())
+        route.append((stops[-1], last.y - last.height / 2))
+        routes[edge] = route[::-1] if upward[edge] else route
+    for box, edges in zip(boxes, loops, strict=True):
+        routes |= {edge: _loop(box, index, len(edges)) for index, edge in enumerate(edges)}
     return Layout(width, bands[-1][1], dict(zip(names, boxes, strict=True)), routes)
+
+
+def _chains(
+    graph: nx.DiGraph, names: list[str]
+) -> tuple[Layers, dict[Edge, list[int]], dict[Edge, bool]]:
+    """The layers, the vertices that each edge passes from the top down, and which run upwards."""
+    number = {name: vertex for vertex, name in enumerate(names)}
+    pairs = [(number[a], number[b]) for a, b in graph.edges(names)]
+    layers, links = arrange_layers(pairs, len(names))
+    layer_of = {vertex: layer for layer in layers for vertex in layer}
+    fresh = count(len(layer_of))
+    onward, chains, upward = dict(links), {}, {}
+    for link in links:
+        if link[0] >= len(names):
+            continue
+        chain = list(link)
+        while chain[-1] >= len(names):
+            chain.append(onward[chain[-1]])
+        edges = graph.edges[names[chain[0]], names[chain[-1]]]["upward"]
+        upward |= edges
+        for index, edge in enumerate(edges):
+            chains[edge] = list(chain)
+            # A further edge between the same two boxes gets slots beside the first one's.
+            for place, slot in enumerate(chain[1:-1] if index else (), 1):
+                chains[edge][place] = next(fresh)
+                layer_of[slot].insert(layer_of[slot].index(slot) + index, chains[edge][place])
+    return layers, chains, upward
 
 
 def _places(layers: Layers, links: Links, widths: Array) -> Array:
@@ -179,21 +223,28 @@ def _places(layers: Layers, links: Links, widths: Array) -> Array:
     return x - (x - widths / 2).min()
 
 
-def _ports(links: Links, boxes: list[Box], x: Array, gap: float) -> dict[tuple[int, int], float]:
-    """Where each (node, neighbour) link meets the node: near the neighbour, `gap` apart."""
-    neighbours = defaultdict(list)
-    for node, other in sorted(links, key=lambda link: x[link[1]]):
-        if node < len(boxes):
-            neighbours[node].append(other)
+def _ports(ends: Mapping[Edge, list[int]], boxes: list[Box], x: Array) -> dict[Edge, float]:
+    """Where each edge meets its node, given as [node, neighbour]: near the neighbour, and apart."""
+    at_node = defaultdict(list)
+    for edge in sorted(ends, key=lambda edge: x[ends[edge][1]]):
+        at_node[ends[edge][0]].append(edge)
     ports = {}
-    for node, others in neighbours.items():
+    for node, edges in at_node.items():
         half = boxes[node].width / 2 - 10
-        offset = min(gap, 2 * half / max(len(others) - 1, 1)) * np.arange(len(others))
-        wish = np.clip(x[others] - x[node], -half / 2, half / 2)
+        offset = min(_PORT_GAP, 2 * half / max(len(edges) - 1, 1)) * np.arange(len(edges))
+        wish = np.clip(x[[ends[edge][1] for edge in edges]] - x[node], -half / 2, half / 2)
         first = np.clip(isotonic_regression(wish - offset).x, -half, half - offset[-1])
-        for other, place in zip(others, x[node] + first + offset, strict=True):
-            ports[node, other] = float(place)
+        ports |= dict(zip(edges, (x[node] + first + offset).tolist(), strict=True))
     return ports
+
+
+def _loop(box: Box, index: int, loops: int) -> list[Point]:
+    """An edge from a box's right side back to it, round the `index` loops within it."""
+    rim, half = box.x + box.width / 2, 12 * (index + 2) / (loops + 1) - 3 * (loops == 1)
+    angle = np.linspace(-np.pi / 2, np.pi / 2, _CURVE_POINTS)
+    x = rim + _LOOP_ROOM * (index + 0.64) - half + half * np.cos(angle)
+    turn = zip(x.tolist(), (box.y + half * np.sin(angle)).tolist(), strict=True)
+    return [(rim, box.y - half), *turn, (rim, box.y + half)]
 
 
 def _bend(start: Point, end: Point) -> list[Point]:

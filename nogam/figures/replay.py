@@ -13,6 +13,7 @@ from nogam.figures.text import plotly_text
 from nogam.result import ScoreFit, Step
 
 LEAF, RIVAL = style.ORANGE, style.BLUE
+MOST_BARS = 40
 
 _LABEL_LETTERS = 24
 _WIDE_RANGE = 20
@@ -25,10 +26,14 @@ def runner_up(step: Step) -> str | None:
 
 
 def error_bars(step: Step, rows: int) -> go.Figure:
-    """Each node's error, least on top. The figure has room for `rows` bars at every step."""
-    names = sorted(step.mse, key=lambda name: (step.mse[name], name != step.leaf))
+    """Each node's error, least on top. The figure has room for `rows` bars at every step.
+
+    Of more than MOST_BARS nodes it shows the leaf and those with the least errors.
+    """
+    rows, second = min(rows, MOST_BARS), runner_up(step)
+    names = sorted(step.mse, key=lambda name: (name not in (step.leaf, second), step.mse[name]))
+    names = sorted(names[:MOST_BARS], key=lambda name: (step.mse[name], name != step.leaf))
     errors = [step.mse[name] for name in names]
-    second = runner_up(step)
     marks = {name: "must come earlier" for name in names if name not in step.eligible}
     colours = [
         LEAF if name == step.leaf else style.GREY if name in marks else RIVAL for name in names

@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from nogam import check, effects
-from nogam.evidence import Stability
+from nogam.evidence import Curve, Stability, WhatIf
+from nogam.evidence.answers import Band
 from nogam.figures.evidence import (
     curve_figure,
     pair_figure,
@@ -75,3 +77,45 @@ def test_the_shifted_distribution_lies_where_the_table_says(result):
     assert means == pytest.approx(
         answer.table().loc[0, ["mean_before", "mean_after"]].tolist(), abs=0.1
     )
+
+
+def curve_of(x, data_x, data_y, labels=(), **more):
+    mean = np.linspace(0.2, 0.7, len(x))
+    rows = data_x, data_y, data_y
+    return Curve("c", "e", (), labels, (), (), x, mean, mean - 0.1, mean + 0.1, *rows, **more)
+
+
+def test_a_yes_no_effect_is_a_probability_beside_the_shares_in_rows_with_gaps():
+    x = np.linspace(0, 1, 400)
+    y = (x > 0.5).astype(float)
+    x[::7], y[::11] = np.nan, np.nan
+    figure = curve_figure(curve_of(np.linspace(0, 1, 9), x, y, label="<s>yes"))
+    assert figure.layout.yaxis.title.text == "Probability: e is &lt;s&gt;yes"
+    assert figure.layout.yaxis.tickformat == ".0%"
+    assert list(figure.data[0].y) == pytest.approx([0, 0.5, 1], abs=0.02)
+
+
+def test_a_label_that_no_fitted_row_has_shifts_no_other_label():
+    x = np.array([0.0, 2.0])
+    figure = curve_figure(curve_of(x, x.repeat(20), np.linspace(0, 1, 40), ("north", "west")))
+    axis = figure.layout.xaxis
+    assert dict(zip(axis.tickvals, axis.ticktext, strict=True)) == {0: "north", 2: "west"}
+    assert list(figure.data[-1].x) == [0, 2]
+
+
+@pytest.mark.parametrize("labels", [(), ("low", "high")])
+def test_a_categorical_effect_has_a_probability_for_each_label(labels):
+    x = np.array([0.0, 1.0])
+    means = {"bus": [0.2, 0.5], "car": [0.3, 0.4], "foot": [0.5, 0.1]}
+    shares = {label: Band(*np.array([mean] * 3)) for label, mean in means.items()}
+    figure = curve_figure(curve_of(x, x, x, labels, label="bus", shares=shares))
+    assert {each.name: list(each.y) for each in figure.data if each.name} == means
+
+
+def test_what_if_shows_the_share_of_each_label():
+    before = pd.DataFrame({"way: bus": [0.2, 0.4], "way: car": [0.8, 0.6]})
+    after = pd.DataFrame({"way: bus": [0.5, 0.7], "way: car": [0.5, 0.3]})
+    shares = {name: ("way", name[5:]) for name in before}
+    figure = what_if_figure(WhatIf("x", 1, (), (), before, after, before.std(), shares=shares))
+    assert figure.layout.yaxis.ticktext == ("bus", "car")
+    np.testing.assert_allclose([each.x for each in figure.data], [[0.3, 0.7], [0.6, 0.4]])

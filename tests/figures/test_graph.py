@@ -1,10 +1,15 @@
+from xml.etree import ElementTree
+
 import networkx as nx
 import numpy as np
 
 from nogam.evaluation.metrics import compare
+from nogam.evidence.links import NAMES
 from nogam.figures import style
-from nogam.figures.graph import CAUSES, EFFECTS, VERDICTS, graph_figure, picked
+from nogam.figures.drawing import VERDICTS, key, links_of
+from nogam.figures.graph import CAUSES, EFFECTS, graph_figure, picked
 from nogam.figures.layout import layered_layout
+from nogam.formats.picture import graph_svg
 
 
 def pen(figure, layout, edge):
@@ -27,7 +32,7 @@ def test_strength_frequency_and_undecided_show():
     assert strong.width > 2 * weak.width
     assert strong.dash == "solid" != weak.dash
     assert [label.text for label in figure.layout.annotations] == ["84%"]
-    assert any("Direction undecided" in text for text in figure.data[-1].hovertext)
+    assert any("Direction open" in text for text in figure.data[-1].hovertext)
 
 
 def test_the_four_verdicts_differ_in_colour_and_in_dash():
@@ -57,3 +62,73 @@ def test_every_node_and_edge_can_be_clicked_and_names_stay_text():
     assert picked({}, layout) is None
     [names] = [trace.text for trace in figure.data if trace.mode == "text"]
     assert names == ("&lt;b&gt;a&lt;/b&gt;", "&#37;{x} &#36;y&#36;", "alone")
+
+
+def marked():
+    graph = nx.DiGraph()
+    graph.add_edge("a", "b", undecided=False, confidence=0.97, sign="+")
+    graph.add_edge("b", "c", undecided=True, confidence=0.55, sign="-")
+    graph.add_edge("c", "d", undecided=True, confidence=0.2, sign="turns", hidden_cause=True)
+    return graph
+
+
+def texts(figure):
+    return [label.text for label in sorted(figure.layout.annotations, key=lambda each: each.y)]
+
+
+def test_only_the_arrow_to_believe_is_solid_in_the_app_and_in_the_file():
+    graph = marked()
+    figure, layout = graph_figure(graph), layered_layout(graph)
+    assert pen(figure, layout, ("a", "b")).dash == "solid"
+    dashes = [each.line.dash for each in figure.data if each.mode == "lines" and not each.fill]
+    assert len(dashes) == len(set(dashes)) == 3
+
+    root = ElementTree.fromstring(graph_svg(graph))
+    groups = {group.findtext("{*}title"): group for group in root.findall("{*}g")}
+    looks = [
+        (
+            groups[title].find("{*}polyline").get("stroke-dasharray") is None,
+            [head.get("fill") != "none" for head in groups[title].findall("{*}polygon")],
+        )
+        for title in ("a → b", "b → c", "c → d")
+    ]
+    assert looks == [(True, [True]), (False, [False]), (False, [False, False])]
+    assert {text.text for text in root.findall("{*}text")} >= set(NAMES.values())
+
+
+def test_an_open_link_is_not_solid_even_where_it_is_right():
+    graph = marked()
+    figure = graph_figure(graph, comparison=compare(graph, graph))
+    assert pen(figure, layered_layout(graph), ("b", "c")).dash != "solid"
+
+
+def test_links_show_their_sign_and_those_selected_their_confidence():
+    assert texts(graph_figure(marked())) == ["+", "\N{MINUS SIGN}", "±"]
+    assert texts(graph_figure(marked(), selected=("b", "c"))) == ["55%"]
+
+
+def test_the_key_names_only_what_is_drawn():
+    graph = marked()
+    graph.remove_node("d")
+    names = [entry.name for entry in key(links_of(graph))]
+    assert names == [NAMES["arrow"], NAMES["open"], "effect rises", "effect falls"]
+    assert key(links_of(nx.DiGraph(["ab"]))) == []
+
+
+def test_a_series_has_a_node_a_variable_and_the_lag_on_each_link():
+    graph = nx.DiGraph([("x", "y"), ("y (t-2)", "x"), ("x (t-1)", "x")])
+    layout = layered_layout(graph, lagged={"x (t-1)": ("x", 1), "y (t-2)": ("y", 2)})
+    figure = graph_figure(graph, layout=layout, selected="y")
+    assert sorted(texts(figure)) == ["t-1", "t-2"]
+    picks = {picked({"customdata": index}, layout) for index in figure.data[-1].customdata}
+    assert picks == {"x", "y", *graph.edges}
+
+
+def test_a_removed_link_leaves_its_glow_but_cannot_be_clicked():
+    graph = marked()
+    layout = layered_layout(graph)
+    graph.remove_edge("b", "c")
+    figure = graph_figure(graph, layout=layout, changed=[("b", "c")])
+    glow = figure.data[0]
+    np.testing.assert_allclose(np.c_[glow.x, glow.y][:-1], layout.routes["b", "c"], rtol=1e-6)
+    assert not any("b → c" in text for text in figure.data[-1].hovertext)

@@ -1,4 +1,5 @@
-from itertools import combinations, pairwise
+import math
+from itertools import combinations, pairwise, permutations
 
 import networkx as nx
 import numpy as np
@@ -7,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as some
 
 from nogam.datasets import load_example
-from nogam.figures.layout import ARROW_LENGTH, arrowhead, layered_layout
+from nogam.figures.layout import ARROW_LENGTH, arrowhead, layered_layout, variable_of
+from nogam.figures.rerouting import with_edges
 from nogam.simulation.graphs import erdos_renyi
 
 
@@ -29,14 +31,16 @@ def check(layout):
     assert overlaps.sum() == len(boxes)
     for edge, route in layout.routes.items():
         for name, (x, y) in zip(edge, (route[0], route[-1]), strict=True):
-            box = layout.boxes[name]
-            assert abs(y - box.y) == pytest.approx(box.height / 2)
-            assert abs(x - box.x) < box.width / 2
+            box = layout.boxes[variable_of(name, layout.lagged)]
+            beyond = abs(x - box.x) - box.width / 2, abs(y - box.y) - box.height / 2
+            assert max(beyond) == pytest.approx(0, abs=1e-6) and min(beyond) < 0
+        assert (np.array(route) >= 0).all()
+        assert (np.array(route) <= (layout.width, layout.height)).all()
         ends = np.array(route)
         points = np.linspace(ends[:-1], ends[1:], 5).reshape(-1, 1, 2)
         assert not (abs(points - centres) < halves - 1e-6).all(axis=2).any()
-        assert route[-1][0] == pytest.approx(route[-2][0])
-        assert abs(route[-1][1] - route[-2][1]) >= ARROW_LENGTH - 1e-6
+        for tip, base in (route[:2], route[:-3:-1]):
+            assert np.isclose(tip, base).any() and math.dist(tip, base) >= ARROW_LENGTH - 1e-6
         assert arrowhead(route, 2)[0] == route[-1]
 
 
@@ -67,6 +71,33 @@ def test_further_edges_are_routed_even_where_they_close_cycles(seed):
     layout = layered_layout(graph, also)
     assert set(layout.routes) == {*graph.edges, *also}
     assert all(layout.boxes[cause].y < layout.boxes[effect].y for cause, effect in graph.edges)
+    check(layout)
+
+
+@settings(max_examples=20)
+@given(some.integers(0, 99))
+def test_a_rolled_series_gives_loops_cycles_and_parallel_links_a_route_each(seed):
+    graph = random_graph(5, 5, seed)
+    names, rng = list(graph), np.random.default_rng(seed)
+    lagged = {f"{name} (t-{lag})": (name, lag) for name in names for lag in (1, 2, 3)}
+    graph.add_edges_from((past, name) for past in lagged for name in names if rng.random() < 0.25)
+    layout = layered_layout(graph, lagged=lagged)
+    assert set(layout.boxes) == set(names) and set(layout.routes) == set(graph.edges)
+    assert len({route[-1] for route in layout.routes.values()}) == len(graph.edges)
+    check(layout)
+
+
+@settings(max_examples=12)
+@given(some.integers(0, 12), some.integers(0, 99))
+def test_new_and_reversed_edges_find_a_way_while_the_nodes_stay(edges, seed):
+    graph = random_graph(7, edges, seed)
+    first = layered_layout(graph)
+    pairs = np.random.default_rng(seed).permutation(list(permutations(graph, 2)))[:4]
+    wanted = [tuple(pair) for pair in pairs.tolist()]
+    layout = with_edges(first, wanted)
+    assert layout.boxes == first.boxes
+    assert all(layout.routes[edge] == route for edge, route in first.routes.items())
+    assert set(layout.routes) == {*graph.edges, *wanted}
     check(layout)
 
 

@@ -2,48 +2,58 @@
 
 from __future__ import annotations
 
+import base64
 import hashlib
-from collections.abc import Iterable
+import html
+from collections.abc import Callable, Collection, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from nogam.evaluation.metrics import Comparison
-from nogam.figures import style
-from nogam.figures.graph import (
-    CAUSES,
-    EFFECTS,
-    UNDECIDED_DASH,
-    VERDICTS,
-    Pick,
-    graph_figure,
-    picked,
-)
-from nogam.figures.layout import FONT_SIZE, Edge, Layout, layered_layout
+from nogam.figures import drawing
+from nogam.figures.graph import CAUSES, CHANGED, EFFECTS, Pick, graph_figure, picked
+from nogam.figures.layout import FONT_SIZE, Edge, Lagged, Layout, layered_layout
+from nogam.formats.picture import SAMPLE_WIDTH, pen_svg
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 _QUIET = {"displayModeBar": False, "scrollZoom": False, "doubleClick": False}
-_LEAST_SCALE, _MOST_SCALE = 0.8, 1.25
+_HOLD = Path(__file__).with_name("hold.js").read_text(encoding="utf-8")
+_LEAST_SCALE, _MOST_SCALE = 0.75, 1.2
 _WINDOW_HEIGHT, _PAGE_WIDTH = 520, 1100
 
 
-def show_chart(figure: go.Figure, key: str | None = None, alt: str | None = None) -> None:
-    """Show `figure` across the page, with no tool bar. `alt` describes it to screen readers."""
-    st.plotly_chart(figure, key=key, config=_QUIET, alt=alt)
+def show_chart(
+    figure: go.Figure, key: str, alt: str | None = None, *, place: str = "", **options: Any
+) -> None:
+    """Show `figure` across the page, with no tool bar. `alt` describes it to screen readers.
+
+    The chart that stood in this `place` before, by default under this `key`, stays in sight until
+    the new one is drawn.
+    """
+    with st.container(key=f"hold-{place or key}", gap=None):
+        st.plotly_chart(figure, key=key, config=_QUIET, alt=alt, **options)
+        st.html(f"<script>{_HOLD}</script>", unsafe_allow_javascript=True)
 
 
-def layout_of(graph: nx.DiGraph, also: Iterable[Edge] = ()) -> Layout:
+def layout_of(graph: nx.DiGraph, also: Iterable[Edge] = (), lagged: Lagged | None = None) -> Layout:
     """`layered_layout`, remembered for this visitor."""
-    return _layout(tuple(graph), tuple(graph.edges), tuple(also))
+    return _layout(tuple(graph), tuple(graph.edges), tuple(also), dict(lagged or {}))
 
 
 @st.cache_resource(scope="session", max_entries=8, show_spinner=False)
-def _layout(nodes: tuple[str, ...], edges: tuple[Edge, ...], also: tuple[Edge, ...]) -> Layout:
+def _layout(
+    nodes: tuple[str, ...], edges: tuple[Edge, ...], also: tuple[Edge, ...], lagged: Lagged
+) -> Layout:
     graph = nx.DiGraph()
     graph.add_nodes_from(nodes)
     graph.add_edges_from(edges)
-    return layered_layout(graph, also)
+    return layered_layout(graph, also, lagged)
 
 
 def fitting_scale(layout: Layout, room: int) -> float:
@@ -53,15 +63,18 @@ def fitting_scale(layout: Layout, room: int) -> float:
 
 
 def graph_and_aside(
-    layout: Layout, room: int, zoom: float = 1.0
+    layout: Layout, room: int, *, aside_first: bool = False
 ) -> tuple[DeltaGenerator, DeltaGenerator, int]:
     """Places for a graph and for what goes beside it, and the room that the graph gets.
 
-    A graph that cannot be read in `room` pixels takes the page's width, with the rest below.
+    A graph that cannot be read in `room` pixels takes the page's width, and the rest another row.
     """
-    if layout.width * fitting_scale(layout, room) * zoom > room + 1:
-        return st.container(), st.container(), _PAGE_WIDTH if zoom <= 1 else room
-    picture, aside = st.columns([room, _PAGE_WIDTH - room], gap="medium")
+    turn = -1 if aside_first else 1
+    if layout.width * fitting_scale(layout, room) > room + 1:
+        places, room = [st.container(), st.container()], _PAGE_WIDTH
+    else:
+        places = list(st.columns([room, _PAGE_WIDTH - room][::turn], gap="medium"))
+    picture, aside = places[::turn]
     return picture, aside, room
 
 
@@ -71,38 +84,49 @@ def show_graph(
     *,
     comparison: Comparison | None = None,
     room: int = 520,
-    zoom: float = 1.0,
-    selectable: bool = False,
     layout: Layout | None = None,
+    lagged: Lagged | None = None,
+    selected: Pick | None = None,
+    on_pick: Callable[[Pick | None], None] | None = None,
+    changed: Collection[Edge] = (),
+    outcome: str | None = None,
 ) -> None:
     """Show `graph`, shrunk towards `room` pixels. What does not fit scrolls sideways.
 
-    If `selectable`, st.session_state[key] holds the node or edge that was clicked, or None.
+    `on_pick` gets the node or edge that was clicked, or None if that was the `selected` one.
     `layout` may be that of a graph with more edges, to keep the nodes still as edges come and go.
     """
-    layout = layout or layout_of(graph, comparison.missed if comparison else ())
-    selected: Pick | None = st.session_state.get(key) if selectable else None
-    scale = fitting_scale(layout, room) * zoom
+    layout = layout or layout_of(graph, comparison.missed if comparison else (), lagged)
+    scale = fitting_scale(layout, room)
     figure = graph_figure(
-        graph, comparison=comparison, selected=selected, layout=layout, scale=scale
+        graph,
+        comparison=comparison,
+        selected=selected,
+        layout=layout,
+        scale=scale,
+        changed=changed,
+        outcome=outcome,
     )
     name = hashlib.sha256(key.encode()).hexdigest()[:8]
     # In a narrow window Plotly squeezes the drawing but not its text. So the text follows the
     # width down to the least that can be read, and below that the drawing scrolls.
     st.html(
         f"""<style>
-        .st-key-scroll-{name} {{overflow-x: auto}}
+        .st-key-scroll-{name} {{overflow-x: auto; container-type: inline-size}}
         .st-key-scroll-{name} > * {{
-            min-width: {layout.width * min(scale, _LEAST_SCALE * max(zoom, 1) ** 2):.0f}px;
+            min-width: {layout.width * _LEAST_SCALE:.0f}px;
             max-width: {figure.layout.width}px; margin-inline: auto; container-type: inline-size}}
         .st-key-scroll-{name} .textpoint text {{
             font-size: {100 * FONT_SIZE / layout.width:.3f}cqw !important}}
+        @container (width < {layout.width * _LEAST_SCALE - 12:.0f}px) {{
+            .st-key-scroll-{name}::before {{
+                content: "Scroll sideways for the rest →"; font-size: 0.85rem; opacity: 0.78}}}}
         </style>"""
     )
-    alt = f"A graph of {len(graph)} variables and {len(graph.edges)} arrows, causes above effects"
-    with st.container(key=f"scroll-{name}"), st.container(key=f"graph-{key}"):
-        if not selectable:
-            st.plotly_chart(figure, key=f"{key}-chart", config=_QUIET, alt=alt)
+    alt = f"A graph of {len(layout.boxes)} variables and {len(graph.edges)} links"
+    with st.container(key=f"scroll-{name}", gap=None), st.container(key=f"graph-{key}"):
+        if on_pick is None:
+            show_chart(figure, f"{key}-chart", alt)
             return
         # A new chart after each click holds no selection, so the same spot can be clicked again.
         clicks = st.session_state.setdefault(f"{key}-clicks", 0)
@@ -111,41 +135,48 @@ def show_graph(
         def select() -> None:
             points = st.session_state[chart]["selection"]["points"]
             pick = picked(points[0], layout) if points else None
-            st.session_state[key] = None if pick == selected else pick
+            on_pick(None if pick == selected else pick)
             st.session_state[f"{key}-clicks"] = clicks + 1
 
-        st.plotly_chart(
-            figure, key=chart, config=_QUIET, alt=alt, on_select=select, selection_mode="points"
-        )
+        show_chart(figure, chart, alt, place=key, on_select=select, selection_mode="points")
 
 
 def show_legend(
-    graph: nx.DiGraph, comparison: Comparison | None = None, selected: Pick | None = None
+    graph: nx.DiGraph,
+    comparison: Comparison | None = None,
+    selected: Pick | None = None,
+    *,
+    lagged: Collection[str] = (),
+    changed: bool = False,
 ) -> None:
-    """Say what the marks on `graph` mean."""
-    entries = []
-    if comparison is not None:
-        for kind, (colour, dash) in VERDICTS.items():
-            entries.append((colour, dash, f"{len(getattr(comparison, kind))} {kind}"))
-    if any(undecided for *_, undecided in graph.edges(data="undecided")):
-        entries.append((style.GREY, UNDECIDED_DASH, "hollow head: direction undecided"))
-    items = [
-        f"<span><i style='background: {_stripes(c, d)}'></i>{text}</span>" for c, d, text in entries
-    ]
-    if isinstance(selected, str):
-        for colour, text in ((CAUSES, "its causes"), (EFFECTS, "its effects")):
-            items.append(f"<span><b style='background: {colour}'></b>{text}</span>")
-    if any(frequency is not None for *_, frequency in graph.edges(data="frequency")):
-        items.append("<span>%: how often resamples found it</span>")
+    """Say in short what the marks on `graph` mean."""
+    entries = drawing.key(drawing.links_of(graph, comparison), lagged, figures=bool(selected))
+    items = [f"<span>{_sample(each.sample)}{html.escape(each.name)}</span>" for each in entries]
+    swatches = [(CAUSES, "its causes"), (EFFECTS, "its effects")] * isinstance(selected, str)
+    for colour, text in swatches + [(CHANGED, "changed")] * changed:
+        items.append(f"<span><b style='background: {colour}'></b>{text}</span>")
     st.html(f"<div class='legend'>{' '.join(items)}<span>thicker is stronger</span></div>")
 
 
-def _stripes(colour: str, dash: str) -> str:
-    """A Plotly dash as a CSS background."""
-    if dash == "solid":
-        return colour
-    stops, start = [], 0
-    for index, length in enumerate(int(part.removesuffix("px")) for part in dash.split(",")):
-        stops.append(f"{'transparent' if index % 2 else colour} {start}px {start + length}px")
-        start += length
-    return f"repeating-linear-gradient(90deg, {', '.join(stops)})"
+def show_meanings(graph: nx.DiGraph) -> None:
+    """Explain each kind of link in `graph` in plain words."""
+    lines = [
+        f"<span>{_sample(each.sample)}<strong>{html.escape(each.name.capitalize())}.</strong> "
+        f"{html.escape(each.meaning)}</span>"
+        for each in drawing.key(drawing.links_of(graph))
+        if each.meaning
+    ]
+    st.html(f"<div class='legend'>{''.join(lines)}</div>")
+
+
+def _sample(sample: drawing.Pen | drawing.Label) -> str:
+    if isinstance(sample, drawing.Label):
+        look = (
+            f"width: auto; height: auto; padding: 0 4px; color: white; background: {sample.colour}"
+        )
+        return f"<b style='{look}; line-height: 1.1'>{sample.text}</b>"
+    # As a background, since st.html strips SVG elements.
+    picture = (
+        f"url(data:image/svg+xml;base64,{base64.b64encode(pen_svg(sample).encode()).decode()})"
+    )
+    return f"<i style='width: {SAMPLE_WIDTH}px; height: 12px; background: {picture}'></i>"

@@ -1,0 +1,39 @@
+import networkx as nx
+
+from nogam.figures import views
+
+
+def test_narrowing_keeps_causes_and_effects_but_not_their_other_kin():
+    graph = nx.DiGraph(["ab", "bc", "cd", "ae", "fd"])
+    part, beyond = views.narrowed(graph, "c", {})
+    assert (list(part.edges), beyond) == ([("a", "b"), ("b", "c"), ("c", "d")], 0)
+
+
+def test_narrowing_follows_a_variable_through_its_past():
+    graph = nx.DiGraph([("x (t-1)", "y"), ("w", "x"), ("w", "z")])
+    part, _ = views.narrowed(graph, "y", {"x (t-1)": ("x", 1)})
+    assert set(part.edges) == {("x (t-1)", "y"), ("w", "x")}
+
+
+def test_a_large_graph_narrows_to_the_nearest_and_counts_the_rest():
+    chain = nx.relabel_nodes(nx.path_graph(300, nx.DiGraph), str)
+    assert views.first_focus(chain, {}, "150") == "150"
+    assert views.first_focus(chain.subgraph(map(str, range(30))), {}, "1") is None
+    part, beyond = views.narrowed(chain, "150", {})
+    assert len(part) + beyond == 300 and all(abs(int(name) - 150) <= 20 for name in part)
+    full = nx.transitive_closure_dag(chain.subgraph(map(str, range(30))).copy())
+    assert 100 < len(views.narrowed(full, "7", {})[0].edges) <= views.MOST_LINKS
+
+
+def test_a_filter_hides_only_what_is_known_to_fall_short():
+    graph = nx.DiGraph(["de"])
+    graph.add_edge("a", "b", confidence=0.9, strength=0.1)
+    graph.add_edge("b", "c", confidence=0.4, strength=0.6)
+    assert set(views.filtered(graph, 0.5, 0).edges) == {("a", "b"), ("d", "e")}
+    assert set(views.filtered(graph, 0, 0.5).edges) == {("b", "c"), ("d", "e")}
+
+
+def test_a_new_kind_is_a_change_only_between_two_checked_graphs():
+    before, after = (nx.DiGraph([("a", "b", {"undecided": each})]) for each in (True, False))
+    assert views.changes(before, after) == {("a", "b"): "now arrow to believe"}
+    assert views.changes(nx.DiGraph(["ab"]), before) == views.changes(after, after) == {}
