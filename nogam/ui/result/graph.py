@@ -1,200 +1,208 @@
-"""The graph tab: the DAG, its edge table, and how it stands against a true graph."""
+"""The graph's picture: which part of it is in view, where its nodes stand, and what is picked."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import Any
+
 import networkx as nx
-import pandas as pd
 import streamlit as st
 
-from nogam.errors import InputError
-from nogam.evaluation.metrics import Comparison, compare
-from nogam.figures import style
-from nogam.figures.graph import Pick, edge_verdicts
-from nogam.figures.layout import Edge
-from nogam.formats import read_graph
-from nogam.result import Result
-from nogam.ui.jobs.background import finished
-from nogam.ui.widgets.charts import (
-    fitting_scale,
-    graph_and_aside,
-    layout_of,
-    show_graph,
-    show_legend,
-)
-from nogam.ui.widgets.page import refuse, scroll_to
-from nogam.ui.widgets.state import Inputs, widget_key
+from nogam.evaluation.metrics import Comparison
+from nogam.figures import views
+from nogam.figures.drawing import VERDICTS
+from nogam.figures.graph import Pick
+from nogam.figures.layout import Edge, Lagged, Layout, variable_of
+from nogam.figures.rerouting import with_edges
+from nogam.ui.result.store import control, setting
+from nogam.ui.visit import kept
+from nogam.ui.widgets.charts import layout_of, show_graph, show_legend, show_meanings
+from nogam.ui.widgets.state import widget_key
 from nogam.ui.widgets.text import markdown_text
 from nogam.wording import counted, joined
 
-_HALF_PAGE = 600
-_METRICS = {
-    "shd": ("Wrong edges (SHD)", "Reversed, extra and missed edges. 0 is best."),
-    "sid": (
-        "Wrong effects (SID)",
-        "Pairs of variables whose causal effect this graph would estimate wrongly. 0 is best.",
-    ),
-    "d_top": ("Backwards (D_top)", "True edges that point against the order found. 0 is best."),
-    "precision": ("Precision", "The share of the arrows found that are right."),
-    "recall": ("Recall", "The share of the true arrows that were found."),
-    "f1": ("F1", "Precision and recall in one figure. 1 is best."),
-}
+SORTINGS = ("Confidence", "Strength", "Cause", "Effect")
+
+_MOST_DRAWN = 500  # links; beyond them the whole graph is not offered
+_MOST_REROUTED = 10  # new links; for more, the old places no longer suit the graph
 
 
-def graph_panel(result: Result, inputs: Inputs, slot: str) -> Edge | None:
-    """Show `result`'s graph and edges. Returns the edge that is selected, if one is."""
-    graph, truth, key = result.graph, inputs.source.truth, widget_key(f"{slot}-result", "pick")
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        selected = _node_menu(graph, key)
-        zoom = st.segmented_control(
-            "Size",
-            (0.6, 1.0, 1.4),
-            default=1.0,
-            required=True,
-            key=f"{slot}-zoom",
-            format_func={0.6: "Small", 1.0: "Normal", 1.4: "Large"}.__getitem__,
-            label_visibility="collapsed",
-            persist_state="session",
-        )
-        comparison = None
-        if truth is not None and st.toggle(
-            "Mark against the true graph", True, key=f"{slot}-marks", persist_state="session"
-        ):
-            comparison = compare(result, truth)
-    layout = layout_of(graph, comparison.missed if comparison else ())
-    picture, table, room = graph_and_aside(layout, _HALF_PAGE, zoom)
-    with picture:
-        show_graph(graph, key, comparison=comparison, room=room, zoom=zoom, selectable=True)
-        show_legend(graph, comparison, selected)
-        st.caption(_selection_sentence(graph, selected))
-    with table:
-        _edge_table(graph, comparison, selected, layout.height * fitting_scale(layout, room) * zoom)
-    edge = selected if isinstance(selected, tuple) and graph.has_edge(*selected) else None
-    with picture:
-        if edge not in (None, st.session_state.get(f"{key}-before")):
-            scroll_to(f"{slot}-curve", "nearest")
-    st.session_state[f"{key}-before"] = edge
-    return edge
+@dataclass(eq=False)
+class Viewpoint:
+    """What stays from one result to the next on the same table.
+
+    Attributes:
+        layouts: by the variable narrowed to, and whether the past is unrolled.
+    """
+
+    selected: Pick | None = None
+    layouts: dict[tuple[str | None, bool], Layout] = field(default_factory=dict)
+
+    def select(self, pick: Pick | None) -> None:
+        self.selected = pick
 
 
-def truth_upload(slot: str) -> None:
-    """Let the visitor score the result against a graph of their own."""
-    key = widget_key(f"{slot}-result", "truth")
+@dataclass(frozen=True, eq=False)
+class View:
+    """The part of the `whole` graph that passes the filters, and its layout.
 
-    def load() -> None:
-        job = finished(slot)
-        assert job is not None
-        inputs: Inputs = job.stamp
-        upload, source = st.session_state[key], inputs.source
-        st.session_state[f"{key}-error"] = None
-        source.truth = st.session_state.setdefault(f"{key}-earlier", source.truth)
-        try:
-            if upload is not None:
-                names = [column.name for column in inputs.selection.report.columns]
-                truth = read_graph(upload.getvalue(), names)
-                truth.add_nodes_from(names)
-                source.truth = truth
-        except InputError as error:
-            st.session_state[f"{key}-error"] = error
+    Attributes:
+        variables: those that can be narrowed to. `focus` is the one that is.
+        beyond: how many of its causes and effects found no room.
+        changed: the links that differ from the result before, as far as they are in view.
+    """
 
-    with st.expander("Compare with a graph that you know", type="compact", key="truth-upload"):
-        st.file_uploader(
-            "A CSV of source and target, an adjacency matrix, GML, GraphML, DOT, DAGitty or Tetrad",
-            key=key,
-            on_change=load,
-        )
-        if error := st.session_state.get(f"{key}-error"):
-            refuse(error)
+    whole: nx.DiGraph
+    graph: nx.DiGraph
+    layout: Layout
+    comparison: Comparison | None
+    variables: list[str]
+    focus: str | None
+    beyond: int
+    changed: list[Edge]
 
 
-def _node_menu(graph: nx.DiGraph, key: str) -> Pick | None:
-    """The keyboard's way to select a node. It follows clicks on the graph."""
-    selected, menu = st.session_state.get(key), f"{key}-menu"
-    st.session_state[menu] = selected if selected in graph else None
-    st.selectbox(
-        "Highlight a variable",
-        list(graph),
-        index=None,
-        placeholder="Highlight a variable",
-        label_visibility="collapsed",
-        key=menu,
-        on_change=lambda: st.session_state.update({key: st.session_state[menu]}),
-        width=260,
+def viewpoint(slot: str) -> Viewpoint:
+    point: Viewpoint = kept().setdefault(f"viewpoint:{slot}", Viewpoint())
+    return point
+
+
+def view_of(
+    graph: nx.DiGraph,
+    slot: str,
+    lagged: Lagged,
+    outcome: str | None,
+    comparison: Comparison | None,
+    changed: list[Edge],
+) -> View:
+    """`graph` as the visitor's controls have it. A large one starts narrowed to one variable."""
+    variables = views.rolled(graph, lagged)
+    first = views.first_focus(graph, lagged, outcome)
+    focus = setting(slot, "focus", first)
+    if focus not in variables:
+        focus = first if focus or len(graph.edges) > _MOST_DRAWN else None
+    part, beyond = views.narrowed(graph, focus, lagged) if focus else (graph.copy(), 0)
+    part.remove_nodes_from([name for name in lagged if name in part and not part.degree(name)])
+    unrolled = setting(slot, "unroll", False)
+    lagged = {} if unrolled else lagged
+    boxes = {variable_of(name, lagged) for name in part}
+
+    def in_view(edges: Iterable[Edge]) -> list[Edge]:
+        return [edge for edge in edges if {variable_of(end, lagged) for end in edge} <= boxes]
+
+    if comparison is not None and focus:
+        comparison = replace(comparison, **{k: in_view(getattr(comparison, k)) for k in VERDICTS})
+    comparison = comparison if setting(slot, "truth", True) else None
+    missed, changed = comparison.missed if comparison else [], in_view(changed)
+
+    layouts, edges = viewpoint(slot).layouts, [*part.edges, *missed]
+    layout = layouts.get((focus, unrolled))
+    if (
+        layout is None
+        or not {variable_of(end, lagged) for end in chain(part, *missed)} <= layout.boxes.keys()
+        or len(set(edges) - layout.routes.keys()) > _MOST_REROUTED
+    ):
+        layout = layout_of(part, missed, lagged)
+    layout = layouts[focus, unrolled] = with_edges(layout, [*edges, *changed[:_MOST_REROUTED]])
+    least = (setting(slot, name, 0) / 100 for name in ("confidence", "strength"))
+    shown = views.filtered(part, *least)
+    changed = [edge for edge in changed if edge in shown.edges or edge not in part.edges]
+    return View(graph, shown, layout, comparison, list(variables), focus, beyond, changed)
+
+
+def picture_panel(
+    view: View, slot: str, room: int, outcome: str | None, *, lags: bool, truth: bool
+) -> None:
+    """The controls, the picture and its legend. With `lags` or a `truth`, each has its switch."""
+    point = viewpoint(slot)
+    if point.selected not in (*view.layout.boxes, *view.graph.edges, *_missed(view)):
+        point.selected = None
+    with st.container(horizontal=True, gap="xsmall"):
+        _menus(view, slot)
+        with st.popover("View", icon=":material/tune:"):
+            _view_options(view, slot, lags, truth)
+    if sentence := _left_out(view):
+        st.caption(sentence)
+    lagged, changed = view.layout.lagged, bool(view.changed)
+    show_legend(view.graph, view.comparison, point.selected, lagged=lagged, changed=changed)
+    show_graph(
+        view.graph,
+        f"{slot}-result-pick",
+        comparison=view.comparison,
+        room=room,
+        layout=view.layout,
+        selected=point.selected,
+        on_pick=point.select,
+        changed=view.changed,
+        outcome=outcome,
     )
-    return selected
+    st.caption(_selection_sentence(view, point.selected))
+    show_meanings(view.graph)
 
 
-def _selection_sentence(graph: nx.DiGraph, selected: Pick | None) -> str:
+def _missed(view: View) -> list[Edge]:
+    return list(view.comparison.missed) if view.comparison else []
+
+
+def _menus(view: View, slot: str) -> None:
+    """Narrow the picture, and open a link without the mouse."""
+    focus, point = control(slot, "focus"), viewpoint(slot)
+    st.session_state[focus["key"]] = view.focus
+    hint = "Narrow to a variable"
+    plain: dict[str, Any] = {"index": None, "label_visibility": "collapsed"}
+    st.selectbox(hint, view.variables, placeholder=hint, **plain, **focus)
+    links, menu = list(view.graph.edges), widget_key(f"{slot}-table", "link")
+    st.session_state[menu] = point.selected if point.selected in links else None
+    st.selectbox(
+        "Open a link",
+        links,
+        format_func=" → ".join,
+        placeholder="Open a link",
+        key=menu,
+        on_change=lambda: point.select(st.session_state[menu]),
+        **plain,
+    )
+
+
+def _view_options(view: View, slot: str, lags: bool, truth: bool) -> None:
+    for name in ("confidence", "strength"):
+        if nx.get_edge_attributes(view.whole, name):
+            st.slider(f"Least {name}", 0, 100, 0, format="%d%%", **control(slot, name))
+    if lags:
+        st.toggle("Unroll: a node for each earlier step", **control(slot, "unroll"))
+    if truth:
+        st.toggle("Mark against the true graph", True, **control(slot, "truth"))
+    st.segmented_control(
+        "Sort the table by", SORTINGS, default=SORTINGS[0], required=True, **control(slot, "sort")
+    )
+    st.button(
+        "Lay the graph out afresh",
+        help="Nodes keep their places after a correction. This puts causes above effects again.",
+        on_click=viewpoint(slot).layouts.clear,
+    )
+
+
+def _left_out(view: View) -> str:
+    shown, every = len(view.graph.edges), len(view.whole.edges)
+    words = f"Showing {shown:,} of {counted(every, 'link')}." * (shown < every)
+    if view.focus is not None:
+        words += f" Narrowed to the causes and effects of **{markdown_text(view.focus)}**"
+        words += f", without the {view.beyond:,} farthest." if view.beyond else "."
+    return words
+
+
+def _selection_sentence(view: View, selected: Pick | None) -> str:
     if isinstance(selected, tuple):
         cause, effect = map(markdown_text, selected)
-        fate = "Its curve is below." if graph.has_edge(*selected) else "It is true, but was missed."
-        return f"Selected: **{cause}** → **{effect}**. {fate}"
-    if selected not in graph:
-        return "Click a variable to see its causes and effects, or an arrow to see its curve."
+        fate = "" if view.graph.has_edge(*selected) else " It is true, but was missed."
+        return f"Selected: **{cause}** → **{effect}**.{fate}"
+    if selected not in view.whole:
+        return "Click a variable to see its causes and effects, or a link to examine it."
+    columns = [name for name in view.whole if variable_of(name, view.layout.lagged) == selected]
     causes, effects = (
-        joined(map(markdown_text, names(selected))) or "none"
-        for names in (graph.predecessors, graph.successors)
+        joined(map(markdown_text, dict.fromkeys(chain(*map(kin, columns))))) or "none"
+        for kin in (view.whole.predecessors, view.whole.successors)
     )
     return f"**{markdown_text(selected)}**. Direct causes: {causes}. Direct effects: {effects}."
-
-
-def _edge_table(
-    graph: nx.DiGraph, comparison: Comparison | None, selected: Pick | None, room: float
-) -> None:
-    """The edges, or those of the selected node, in a table about `room` pixels high."""
-    verdicts = edge_verdicts(comparison)
-    rows = []
-    for edge in dict.fromkeys([*graph.edges, *verdicts]):
-        facts = graph.get_edge_data(*edge, default={})
-        direction = "undecided" if facts.get("undecided") else None
-        if not isinstance(selected, str) or selected in edge:
-            rows.append(
-                (
-                    *edge,
-                    facts.get("strength"),
-                    facts.get("frequency"),
-                    direction,
-                    verdicts.get(edge),
-                )
-            )
-    if not rows:
-        st.info("No arrows were found here.", icon=":material/info:")
-        return
-    table = pd.DataFrame(
-        rows, columns=["Cause", "Effect", "Strength", "Found", "Direction", "Truth"]
-    )
-    config = st.column_config
-    st.dataframe(
-        table.sort_values("Strength", ascending=False).dropna(axis=1, how="all"),
-        hide_index=True,
-        placeholder="",
-        height=35 * min(len(rows), max(8, min(int(room) // 35 + 1, 16))) + 38,
-        column_config={
-            "Strength": config.ProgressColumn(
-                min_value=0,
-                max_value=1,
-                format="%.2f",
-                color=style.BLUE,
-                width=110,
-                help="The share that it explains of what the effect's other causes leave open.",
-            ),
-            "Found": config.NumberColumn(format="percent", help="How often resamples found it."),
-        },
-    )
-
-
-def truth_metrics(result: Result, truth: nx.DiGraph) -> None:
-    """How far `result` is from `truth`, beside the empty graph's distance."""
-    comparison = compare(result, truth)
-    with st.container(border=True):
-        st.markdown(
-            f"**Against the true graph.** Drawing no arrows would get {len(truth.edges)} wrong."
-        )
-        with st.container(horizontal=True):
-            for field, (label, meaning) in _METRICS.items():
-                value = getattr(comparison, field)
-                shown = f"{value:.2f}" if isinstance(value, float) else value
-                st.metric(label, shown, help=meaning, width=150)
-        if unseen := sum(not set(edge) <= set(result.graph) for edge in truth.edges):
-            st.caption(
-                f"Among the missed: {counted(unseen, 'edge')} of columns that were left out."
-            )

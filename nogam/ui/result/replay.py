@@ -8,20 +8,30 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import combinations
 
+import networkx as nx
+import numpy as np
 import streamlit as st
 
 from nogam.evidence.sample import constraints_of
 from nogam.figures import replay as figures
 from nogam.figures.layout import Edge
+from nogam.figures.views import first_focus
 from nogam.result import Result, Step
+from nogam.ui.result.store import gather
 from nogam.ui.widgets.charts import graph_and_aside, layout_of, show_chart, show_graph
 from nogam.ui.widgets.state import widget_key
 from nogam.ui.widgets.text import markdown_text
 from nogam.wording import counted, joined
 
 _SECONDS_A_FRAME = 2.0
+_MOST_CHIPS = 30
 
 _LEAF = "A leaf causes none of the others. Each one found goes last, and is set aside."
+_REFINED = (
+    "The leaves are a first guess, which takes all noise to be additive and passes over columns "
+    "without a score. The refinement judges whole orders with a model for each kind of column, so "
+    "the final order can differ."
+)
 _MATHEMATICS = r"""
 The model is $X_i = f_i(\mathrm{PA}_i) + N_i$, with independent noises of any density $p_i$.
 The **score** is the gradient of the log density, $s(x) = \nabla \log p(x)$, and its entries are
@@ -40,7 +50,7 @@ $\mathbb{E}\big[(s_i - \mathbb{E}[s_i \mid R_i])^2\big]$ is least.
 
 def replay_panel(result: Result, slot: str) -> None:
     """A slider over the leaves, then the moves, then the pruning, with buttons to step and play."""
-    if not result.steps:
+    if not result.steps and result.method != "robust":
         st.info("This run chose no leaves, so there is nothing to replay.", icon=":material/info:")
         return
     playing = _key(slot, "tick") in st.session_state
@@ -63,12 +73,19 @@ def leaf_sentence(step: Step) -> str:
 
 
 def show_order(steps: Sequence[Step], first: Sequence[str] = ()) -> None:
-    """The order after `steps`, which fills from its end. `first` stand before all by choice."""
+    """The order after `steps`, which fills from its end. `first` have no score."""
     left = [name for name in steps[-1].mse if name != steps[-1].leaf]
-    chips = [_chip(name) for name in first]
+    chips = [_chip(f"{len(first)} without a score", "open")] * bool(first)
     chips.append(_chip(left[0]) if len(left) == 1 else _chip(f"{len(left)} still to place", "open"))
-    chips += [_chip(step.leaf, "new" * (step is steps[-1])) for step in reversed(steps)]
-    st.html(f'<div class="order">Order so far, causes first: {" ".join(chips)}</div>')
+    latest = steps[: -_MOST_CHIPS - 1 : -1]
+    chips += [_chip(step.leaf, "new" * (step is steps[-1])) for step in latest]
+    if len(steps) > len(latest):
+        chips.append(_chip(f"{len(steps) - len(latest)} more", "open"))
+    _show_chips("Order so far", chips)
+
+
+def _show_chips(title: str, chips: Sequence[str]) -> None:
+    st.html(f'<div class="order">{title}, causes first: {" ".join(chips)}</div>')
 
 
 def _chip(text: str, kind: str = "") -> str:
@@ -76,11 +93,12 @@ def _chip(text: str, kind: str = "") -> str:
 
 
 def _key(slot: str, name: str) -> str:
-    return widget_key(f"{slot}-result", f"replay-{name}")
+    return widget_key(f"{slot}-evidence", f"replay-{name}")
 
 
 def _player(result: Result, slot: str, playing: bool) -> None:
-    frames = [partial(_leaf, result, slot, index) for index in range(len(result.steps))]
+    frames = [partial(_unscored, result)] * bool(_without_score(result))
+    frames += [partial(_leaf, result, slot, index) for index in range(len(result.steps))]
     frames += [partial(_move, result, slot, index) for index in range(len(result.moves))]
     frames += [partial(_pruning, result, slot, index) for index in range(len(result.order))]
     frames[_controls(slot, len(frames), playing) - 1]()
@@ -144,14 +162,17 @@ def _caption_frame(title: str, sentence: str) -> None:
 def _leaf(result: Result, slot: str, index: int) -> None:
     step = result.steps[index]
     _caption_frame(f"Leaf {index + 1} of {len(result.steps)}", f"{_LEAF} {leaf_sentence(step)}")
-    show_order(result.steps[: index + 1], _placed_first(result))
+    show_order(result.steps[: index + 1], _without_score(result))
     bars, *plots = st.columns([4, 3, 3] if step.fits else [1], gap="medium")
     with bars:
         show_chart(
             figures.error_bars(step, len(result.steps[0].mse)),
             f"{slot}-bars",
             "Each variable's error",
+            place=f"{slot}-replay",
         )
+        if len(step.mse) > figures.MOST_BARS:
+            st.caption(f"These are the {figures.MOST_BARS} least of {len(step.mse)} errors.")
     if not step.fits:
         return
     second = figures.runner_up(step)
@@ -175,24 +196,60 @@ def _leaf(result: Result, slot: str, index: int) -> None:
     )
 
 
-def _placed_first(result: Result) -> list[str]:
-    return [name for name in result.order if name not in result.steps[0].mse]
+def _without_score(result: Result) -> list[str]:
+    """The columns that took no part in the choice of leaves."""
+    if result.steps:
+        return [name for name in result.order if name not in result.steps[0].mse]
+    return [name for name in result.order if _has_no_score(result, name)]
+
+
+def _has_no_score(result: Result, name: str) -> bool:
+    return result.kinds.get(name) in ("binary", "category")
+
+
+def _unscored(result: Result) -> None:
+    names = _without_score(result)
+    labelled = [f"**{markdown_text(name)}**" for name in names if _has_no_score(result, name)]
+    given = [f"**{markdown_text(name)}**" for name in names if not _has_no_score(result, name)]
+    sentences = []
+    if labelled:
+        sentences.append(
+            "Leaves are chosen by the score, the slope of the density, and a yes/no or categorical "
+            f"column has no slope. That holds for {joined(labelled, 12)}. Such a column starts in "
+            "front, or as early as your choices allow. That is only a start: the refinement moves "
+            "it later wherever the data fit better so."
+        )
+    if given:
+        sentences.append(f"Nothing in the table may cause {joined(given, 12)}: no score is needed.")
+    _caption_frame("Columns without a score", "\n\n".join(sentences))
+
+
+def _first_order(result: Result) -> list[str]:
+    """Where the refinement started: the leaves' order, behind the rest as far as that may be."""
+    leaves = [step.leaf for step in reversed(result.steps)]
+    names = list(
+        dict.fromkeys([*_without_score(result), *(set(result.order) - {*leaves}), *leaves])
+    )
+    before = np.asarray(constraints_of(result, names).before)
+    order = nx.lexicographical_topological_sort(nx.DiGraph(before))
+    return [names[index] for index in order]
 
 
 def _move(result: Result, slot: str, index: int) -> None:
-    move, final = result.moves[index], result.steps[-1]
-    root = [name for name in final.mse if name != final.leaf]
-    by_leaves = [*_placed_first(result), *root, *(step.leaf for step in reversed(result.steps))]
-    before = list(result.moves[index - 1].order) if index else by_leaves
+    move = result.moves[index]
+    before = result.moves[index - 1].order if index else _first_order(result)
     _caption_frame(
         f"Refinement, move {index + 1} of {len(result.moves)}",
         f"**{markdown_text(move.node)}** moves from place {before.index(move.node) + 1} to place "
-        f"{move.order.index(move.node) + 1}, because that order leaves less unexplained.",
+        f"{move.order.index(move.node) + 1}, because that order leaves less unexplained. "
+        + _REFINED,
     )
-    with st.container(width=720):
-        figure = figures.move_figure(before, move.order, move.node)
-        show_chart(figure, f"{slot}-move", "The order before and after the move")
-    st.caption(f"The residuals' total entropy falls by {move.gain:.3g} nats a row.")
+    if len(before) <= figures.MOST_BARS:
+        with st.container(width=720):
+            figure = figures.move_figure(before, move.order, move.node)
+            alt = "The order before and after the move"
+            show_chart(figure, f"{slot}-move", alt, place=f"{slot}-replay")
+    st.caption(f"The move gains {move.gain:.3g} nats a row.")
 
 
 def _candidates(result: Result) -> list[Edge]:
@@ -223,13 +280,17 @@ def _pruning(result: Result, slot: str, reached: int) -> None:
             f"Of its {offered}, **{markdown_text(node)}** keeps {joined(causes) or 'none'}."
             + final * (reached == last),
         )
-    so_far = result.graph.copy()
+    if first_focus(result.graph, {}, None):
+        st.caption("The graph is too large to draw whole. The Graph tab shows any part of it.")
+        return
+    so_far = gather(result, slot).mark(result).graph
     so_far.remove_edges_from(result.graph.in_edges(result.order[reached + 1 :]))
     layout = layout_of(result.graph)
     picture, arcs, room = graph_and_aside(layout, 480)
     with arcs, st.container(width=460):
         figure = figures.pruning_figure(result.order, candidates, result.graph.edges, reached)
-        show_chart(figure, f"{slot}-pruning", "The arrows kept, dropped and not yet tested")
+        alt = "The arrows kept, dropped and not yet tested"
+        show_chart(figure, f"{slot}-pruning", alt, place=f"{slot}-replay")
         st.caption("Every arc runs downwards, from cause to effect.")
     with picture:
         st.caption("The arrows kept so far", text_alignment="center")

@@ -1,34 +1,28 @@
-"""The sentence above the graph, and the tab of the checks behind it."""
+"""The tab of the checks behind each link's kind and confidence."""
 
 from __future__ import annotations
 
 import pandas as pd
 import streamlit as st
-from streamlit import column_config
 
 from nogam.evidence import Checks
 from nogam.evidence.findings import VariableCheck
+from nogam.evidence.links import NAMES
+from nogam.figures.drawing import percent
 from nogam.figures.evidence import pair_figure, residual_figure
 from nogam.result import Result
-from nogam.ui.jobs import background
-from nogam.ui.result.evidence.store import control_key, gather, job_key, start_checks
+from nogam.ui.result.store import control, gather
+from nogam.ui.result.tables import show_table
 from nogam.ui.widgets.charts import show_chart
 from nogam.ui.widgets.page import show_notes
 from nogam.ui.widgets.text import markdown_text
-from nogam.wording import joined
 
-_MOST_ROWS = 14
 _VERDICTS = {
     "uneven": "⚠ Uneven noise",
     "dependent": "⚠ Dependent noise",
     "passed": "✓ Passed",
     "untested": "Not tested",
     "source": "No parents",
-    "reversed": "⚠ Reverse fits better",
-    "undecided": "? Undecided",
-    "doubtful": "? Doubtful",
-    "decided": "✓ Decided",
-    "known": "Set by knowledge",
 }
 _MATHEMATICS = r"""
 The model is $X_i = f_i(\mathrm{PA}_i) + N_i$, with noises that are independent of each other.
@@ -44,20 +38,6 @@ tests. A hidden cause that acts linearly with Gaussian noise leaves nothing to f
 """
 
 
-def verdict(result: Result, slot: str) -> None:
-    """The one sentence about the whole graph, or the progress towards it."""
-    checks, key = gather(result, slot).checks, job_key(slot, "checks")
-    if checks is None:
-        stopped = not background.running(key)
-        background.watch(key)
-        if stopped:
-            st.button("Check the assumptions", on_click=start_checks, args=(result, slot))
-    elif checks.warning:
-        st.warning(f"{markdown_text(checks.summary)} See **Checks**.", icon=":material/warning:")
-    else:
-        st.success(markdown_text(checks.summary), icon=":material/check_circle:")
-
-
 def checks_panel(result: Result, slot: str) -> None:
     """Each variable's noise, each arrow's direction, and the pairs that stay dependent."""
     checks = gather(result, slot).checks
@@ -67,13 +47,13 @@ def checks_panel(result: Result, slot: str) -> None:
     st.markdown(f"**What to do next.** {markdown_text(checks.advice)}")
     show_notes(checks.notes)
     _variables(result, checks, slot)
-    _directions(checks)
+    _directions(checks, slot)
     _pairs(result, checks, slot)
     with st.expander("The mathematics", type="compact"):
         st.markdown(_MATHEMATICS)
 
 
-def show_finding(finding: str, advice: str, *, failed: bool) -> None:
+def _show_finding(finding: str, advice: str, *, failed: bool) -> None:
     """A verdict in words, with its advice if there is something to do."""
     if failed:
         with st.container(gap="xsmall"):
@@ -90,33 +70,26 @@ def _variables(result: Result, checks: Checks, slot: str) -> None:
     listing, detail = st.columns([5, 6], gap="medium")
     with listing:
         columns = {
-            "name": column_config.TextColumn("Variable"),
-            "verdict": column_config.TextColumn("Verdict"),
-            "explained": column_config.NumberColumn(
-                "Explained",
-                format="%.2f",
-                help="The share of its variance that its parents predict.",
-            ),
-            "dependence": column_config.NumberColumn(
-                "Dependence", format="%.2f", help="Of its noise on its parents: 0 is none, 1 total."
-            ),
-            "spread_ratio": column_config.NumberColumn(
-                "Spread",
-                format="%.1f",
-                help="Its noise at the widest over the narrowest: 1 is even.",
-            ),
+            "name": "Variable",
+            "verdict": "Verdict",
+            "explained": "Explained",
+            "dependence": "Dependence",
+            "spread_ratio": "Spread",
         }
-        _show_table(table, columns)
+        show_table(table[list(columns)].rename(columns=columns), f"{slot}-noise", "Variables")
+        st.caption(
+            "Explained is the share of a variable that its parents predict. Dependence, of its "
+            "noise on them, runs from 0 to 1. Spread is 1 where the noise is even."
+        )
     with detail:
         with st.container(horizontal=True):
-            key = control_key(slot, "variable")
-            name = st.selectbox("Variable", table["name"], key=key, persist_state="session")
+            name = st.selectbox("Variable", table["name"], **control(slot, "variable", "evidence"))
             variable = by_name[name]
             against = _against(variable, slot)
         if variable.dependence is None:
             st.info(markdown_text(variable.finding))
         else:
-            show_finding(variable.finding, variable.advice, failed=variable.failed)
+            _show_finding(variable.finding, variable.advice, failed=variable.failed)
         figure = residual_figure(result, checks, name, against)
         show_chart(figure, f"{slot}-residuals", "The residuals and their distribution")
         if variable.parents:
@@ -132,42 +105,34 @@ def _against(variable: VariableCheck, slot: str) -> str | None:
         "Plotted against",
         range(len(choices)),
         format_func=lambda index: choices[index] or "its fitted value",
-        key=control_key(slot, f"against-{variable.name}"),
+        **control(slot, f"against-{variable.name}", "evidence"),
     )
     return choices[position]
 
 
-def _directions(checks: Checks) -> None:
-    st.subheader("Can the data tell which way each arrow points?", anchor=False)
+def _directions(checks: Checks, slot: str) -> None:
+    st.subheader("Can the data tell which way each link points?", anchor=False)
     if not checks.edges:
-        st.info("The graph has no arrows.")
+        st.info("The graph has no links.")
         return
     st.caption(
-        "Each arrow is turned round and the graph is fitted again. The margin is how much "
-        "worse that fits. Arrows without a clear margin are dashed in the graph."
+        "Each link is turned round and the graph is fitted again. The margin is how much worse "
+        "that fits, in nats a row. The least certain links come first."
     )
-    listing, detail = st.columns([5, 6], gap="medium")
-    with listing:
-        columns = {
-            "source": column_config.TextColumn("Cause"),
-            "target": column_config.TextColumn("Effect"),
-            "verdict": column_config.TextColumn("Direction"),
-            "margin": column_config.NumberColumn(
-                "Margin", format="%.3f", help="How much worse the reverse fits, in nats a row."
-            ),
-            "error": column_config.NumberColumn(
-                "±", format="%.3f", help="The margin's standard error."
-            ),
+    edges = sorted(checks.edges, key=lambda e: (not e.undecided, e.confidence or 0, e.margin or 0))
+    rows = [
+        {
+            "Cause": edge.source,
+            "Effect": edge.target,
+            "Link": NAMES[edge.kind],
+            "Confidence": None if edge.confidence is None else percent(edge.confidence),
+            "Margin": None if edge.margin is None else f"{edge.margin:.3f}",
+            "±": None if edge.error is None else f"{edge.error:.3f}",
+            "Finding": edge.finding,
         }
-        _show_table(_worst_first(checks.edge_table().sort_values("margin")), columns)
-    with detail:
-        if all(edge.verdict in ("decided", "known") for edge in checks.edges):
-            st.success("Every direction is settled, by the data or by your knowledge.")
-        for kind in ("reversed", "undecided", "doubtful"):
-            if edges := [edge for edge in checks.edges if edge.verdict == kind]:
-                arrows = joined((f"{edge.source} → {edge.target}" for edge in edges), 4)
-                finding = f"{arrows}. {edges[0].finding}"
-                show_finding(finding, edges[0].advice, failed=True)
+        for edge in edges
+    ]
+    show_table(pd.DataFrame(rows), f"{slot}-directions", "Links")
 
 
 def _pairs(result: Result, checks: Checks, slot: str) -> None:
@@ -177,13 +142,11 @@ def _pairs(result: Result, checks: Checks, slot: str) -> None:
         return
     listing, detail = st.columns([5, 6], gap="medium")
     with listing:
-        columns = {
-            "first": column_config.TextColumn("Variable"),
-            "second": column_config.TextColumn("And"),
-            "dependence": column_config.NumberColumn("Dependence", format="%.2f"),
-            "linked": column_config.CheckboxColumn("Has an edge"),
-        }
-        _show_table(checks.pair_table(), columns)
+        columns = {"first": "Variable", "second": "And", "dependence": "Dependence"}
+        table = checks.pair_table()
+        linked = table["linked"].map({True: "yes", False: "no"})
+        table = table[list(columns)].rename(columns=columns).assign(Linked=linked)
+        show_table(table, f"{slot}-pairs", "Pairs")
     with detail:
         position = st.selectbox(
             "Pair",
@@ -191,10 +154,10 @@ def _pairs(result: Result, checks: Checks, slot: str) -> None:
             format_func=lambda index: (
                 f"{checks.pairs[index].first} and {checks.pairs[index].second}"
             ),
-            key=control_key(slot, "pair"),
+            **control(slot, "pair", "evidence"),
         )
         pair = checks.pairs[position]
-        show_finding(pair.finding, pair.advice, failed=True)
+        _show_finding(pair.finding, pair.advice, failed=True)
         figure = pair_figure(result, checks, pair.first, pair.second)
         show_chart(figure, f"{slot}-pair", "One variable's residuals against the other's")
 
@@ -202,13 +165,3 @@ def _pairs(result: Result, checks: Checks, slot: str) -> None:
 def _worst_first(table: pd.DataFrame) -> pd.DataFrame:
     ranks = table["verdict"].map(list(_VERDICTS).index)
     return table.iloc[ranks.argsort(kind="stable")].assign(verdict=table["verdict"].map(_VERDICTS))
-
-
-def _show_table(table: pd.DataFrame, columns: dict) -> None:
-    st.dataframe(
-        table[list(columns)],
-        hide_index=True,
-        placeholder="",
-        column_config=columns,
-        height=35 * min(len(table), _MOST_ROWS) + 38,
-    )

@@ -11,10 +11,12 @@ from nogam.evidence import Stability, stability
 from nogam.evidence.frequencies import THRESHOLD
 from nogam.evidence.resampling import RESAMPLES
 from nogam.figures.evidence import stability_matrix
+from nogam.figures.views import MOST_VARIABLES, first_focus, narrowed
 from nogam.formats import write_graph, write_table
 from nogam.result import Result
 from nogam.ui.jobs import background
-from nogam.ui.result.evidence.store import control_key, gather, job_key
+from nogam.ui.result.store import control, gather, job_key, setting
+from nogam.ui.result.tables import show_table
 from nogam.ui.widgets.charts import graph_and_aside, layout_of, show_chart, show_graph, show_legend
 from nogam.ui.widgets.page import show_notes
 from nogam.ui.widgets.text import markdown_text
@@ -72,9 +74,8 @@ def _show_stability(result: Result, found: Stability, slot: str) -> None:
         round(100 * THRESHOLD),
         5,
         format="%d%%",
-        key=control_key(slot, "threshold"),
         width=420,
-        persist_state="session",
+        **control(slot, "threshold"),
     )
     graph = gather(result, slot).mark_consensus(found.consensus(percent / 100))
     shared = len(graph.edges & result.graph.edges)
@@ -87,10 +88,14 @@ def _show_stability(result: Result, found: Stability, slot: str) -> None:
         arrows = markdown_text(joined(left_out))
         st.caption(f"Left out, to avoid a cycle or a path against your knowledge: {arrows}.")
 
-    picture, detail, room = graph_and_aside(layout_of(graph), _HALF_PAGE)
+    lagged, part = result.design.lagged, graph
+    if focus := first_focus(graph, lagged, setting(slot, "focus") or result.outcome):
+        part = narrowed(graph, focus, lagged)[0]
+        st.caption(f"The picture is narrowed to **{markdown_text(focus)}**.")
+    picture, detail, room = graph_and_aside(layout_of(part, (), lagged), _HALF_PAGE)
     with picture:
-        show_graph(graph, f"{slot}-consensus", room=room)
-        show_legend(graph)
+        show_graph(part, f"{slot}-consensus", room=room, lagged=lagged)
+        show_legend(part, lagged=lagged)
     with detail:
         _frequencies(found, slot)
     st.caption(
@@ -108,26 +113,20 @@ def _show_stability(result: Result, found: Stability, slot: str) -> None:
 
 
 def _frequencies(found: Stability, slot: str) -> None:
-    view = st.segmented_control(
+    view = len(found.names) <= MOST_VARIABLES and st.segmented_control(
         "Frequencies",
         ("By direction", "Either way", "As a list"),
         default="By direction",
         required=True,
-        key=control_key(slot, "view"),
         label_visibility="collapsed",
-        persist_state="session",
+        **control(slot, "frequencies"),
     )
-    if view != "As a list":
+    if view and view != "As a list":
         figure = stability_matrix(found, linked=view == "Either way")
         show_chart(figure, f"{slot}-matrix", "The percentage of resamples that found each arrow")
         return
-    shares = {"linked": "Linked", "frequency": "This way", "reverse": "Reversed"}
-    columns = {
-        name: st.column_config.ProgressColumn(title, min_value=0, max_value=1, format="percent")
-        for name, title in shares.items()
-    }
-    st.dataframe(
-        found.pair_table(),
-        hide_index=True,
-        column_config={"source": "Cause", "target": "Effect", **columns},
+    table = found.pair_table().set_axis(
+        ["Cause", "Effect", "Linked", "This way", "Reversed"], axis=1
     )
+    shares = {name: table[name].map("{:.0%}".format) for name in table.columns[2:]}
+    show_table(table.assign(**shares), f"{slot}-pairs-found", "Pairs")

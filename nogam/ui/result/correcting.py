@@ -1,0 +1,84 @@
+"""Tell the graph what you know: a link's buttons, the ranked questions, and what came of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from nogam.evidence import Checks
+from nogam.figures.layout import Edge
+from nogam.result import Result
+from nogam.ui.jobs import background
+from nogam.ui.result.graph import viewpoint
+from nogam.ui.widgets.corrections import can_correct, correct, last_correction, undo
+from nogam.ui.widgets.state import RULE_VERBS
+from nogam.ui.widgets.text import markdown_text
+from nogam.wording import joined
+
+_MOST_QUESTIONS = 3
+
+
+def link_buttons(result: Result, slot: str, edge: Edge) -> None:
+    """Confirm, reverse or remove `edge`."""
+    if not can_correct(slot):
+        return
+    with st.container(horizontal=True, gap="xsmall"):
+        _button(result, slot, "Confirm", "required", edge, icon=":material/check:")
+        _button(result, slot, "Reverse", "required", edge[::-1], icon=":material/swap_horiz:")
+        _button(result, slot, "Remove the link", "unlinked", edge, icon=":material/link_off:")
+
+
+def questions_panel(result: Result, checks: Checks | None, slot: str) -> None:
+    """The open pairs whose direction would settle most, each answered with one click."""
+    if checks is None or not checks.questions or not can_correct(slot):
+        return
+    with st.container(border=True, gap="xsmall", key=f"{slot}-questions"):
+        st.markdown("**Do you know which way these run?** An answer may settle other links too.")
+        for pair in checks.questions[:_MOST_QUESTIONS]:
+            with st.container(horizontal=True, gap="xsmall", wrap=False):
+                for edge in (pair, pair[::-1]):
+                    label = " → ".join(map(markdown_text, edge))
+                    _button(result, slot, label, "required", edge, width="stretch", wrap=True)
+                _button(result, slot, "No link", "unlinked", pair)
+
+
+def correction_line(slot: str, changes: Mapping[Edge, str] | None) -> None:
+    """The last correction with its Undo, and the `changes` since the result before, if any."""
+    rule, sentences = last_correction(slot), []
+    if rule is not None:
+        cause, effect = (f"**{markdown_text(name)}**" for name in rule[1:])
+        sentences.append(f"Added to your knowledge: {cause} {RULE_VERBS[rule[0]]} {effect}.")
+    if changes and not background.running(slot):
+        said = (f"{cause} → {effect} ({how})" for (cause, effect), how in changes.items())
+        sentences.append(f"Changed: {markdown_text(joined(said, 4))}.")
+    elif rule is not None and changes is not None and not background.running(slot):
+        sentences.append("No link changed.")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        if sentences:
+            st.info(" ".join(sentences), icon=":material/edit:")
+        if rule is not None:
+            st.button("Undo", icon=":material/undo:", on_click=undo, args=(slot,))
+
+
+def _button(result: Result, slot: str, label: str, kind: str, edge: Edge, **look: Any) -> None:
+    def apply() -> None:
+        viewpoint(slot).select(None)
+        correct(slot, kind, *edge)
+
+    obstacle = _obstacle(result, edge) if kind == "required" else None
+    key = f"{slot}-rule-{(label, kind, edge)}"
+    st.button(label, key, obstacle, apply, disabled=obstacle is not None, **look)
+
+
+def _obstacle(result: Result, edge: Edge) -> str | None:
+    """Why the choices of columns rule out `edge`, if they do."""
+    cause, effect = edge
+    if effect in result.design.lagged:
+        return "The present cannot cause the past."
+    if effect in result.cause_only:
+        return f"You chose that nothing in the table causes {markdown_text(effect)}."
+    if cause == result.outcome:
+        return f"You chose {markdown_text(cause)} as the outcome, which causes nothing else."
+    return None

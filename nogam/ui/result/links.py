@@ -1,0 +1,119 @@
+"""The links as a table, and the card of one link: its evidence, its curve and its corrections."""
+
+from __future__ import annotations
+
+import pandas as pd
+import streamlit as st
+
+from nogam.errors import InputError
+from nogam.evidence import Evidence
+from nogam.evidence.links import MEANINGS, NAMES, link_kind
+from nogam.figures.drawing import SIGNS, Marks, links_of, percent
+from nogam.figures.evidence import curve_figure
+from nogam.figures.layout import Edge, variable_of
+from nogam.result import Result
+from nogam.ui.jobs import background
+from nogam.ui.result.correcting import link_buttons
+from nogam.ui.result.graph import SORTINGS, View, viewpoint
+from nogam.ui.result.store import control, gather, job_key, setting
+from nogam.ui.result.tables import show_table
+from nogam.ui.result.work import fit_curve
+from nogam.ui.widgets.charts import show_chart
+from nogam.ui.widgets.page import refuse, scroll_to
+from nogam.ui.widgets.text import markdown_text
+from nogam.wording import joined
+
+_MARKS = ["confidence", "strength", "frequency", "truth"]
+
+
+def link_table(view: View, slot: str) -> None:
+    """The links in view, or those of the selected variable."""
+    selected, lagged = viewpoint(slot).selected, view.layout.lagged
+    rows = [
+        (*edge, _kind(marks), SIGNS.get(marks.get("sign", "")), *map(marks.get, _MARKS))
+        for edge, marks in links_of(view.graph, view.comparison).items()
+        if not isinstance(selected, str) or selected in (variable_of(end, lagged) for end in edge)
+    ]
+    if not rows:
+        st.info("There are no links to list here.", icon=":material/info:")
+        return
+    columns = ["Cause", "Effect", "Link", "Sign", "Confidence", "Strength", "Found", "Truth"]
+    first = setting(slot, "sort", SORTINGS[0])
+    table = pd.DataFrame(rows, columns=columns).sort_values("Strength", ascending=False)
+    table = table.sort_values(first, ascending=first in columns[:2], kind="stable")
+    shares = {name: table[name].map(percent, na_action="ignore") for name in columns[4:7]}
+    show_table(table.assign(**shares), f"{slot}-links", "Links")
+    st.caption(
+        "Confidence is the probability that the link is direct and points this way. Strength is "
+        "the share that it explains of what the effect's other causes leave open."
+        + " Found is how often resamples drew it."
+        * bool(table["Found"].notna().any())
+    )
+
+
+def link_card(result: Result, slot: str, edge: Edge | None) -> None:
+    """What is known about the link that is picked, the buttons that correct it, and its curve."""
+    key = f"{slot}-curve"
+    before, st.session_state[f"{key}-before"] = st.session_state.get(f"{key}-before"), edge
+    if edge is None:
+        return
+    evidence = gather(result, slot)
+    marks = evidence.mark(result).graph.edges[edge]
+    cause, effect = map(markdown_text, edge)
+    with st.container(border=True, key=key, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.subheader(f"{cause} → {effect}", anchor=False)
+            close = viewpoint(slot).select
+            st.button(
+                "Close", type="tertiary", on_click=close, args=(None,), icon=":material/close:"
+            )
+        if kind := _kind(marks):
+            sure = f", confidence {percent(marks['confidence'])}" if "confidence" in marks else ""
+            st.markdown(f"**{kind.capitalize()}{sure}.** {MEANINGS[link_kind(marks)]}")
+        link_buttons(result, slot, edge)
+        _curve(result, slot, edge)
+        _evidence(evidence, edge)
+    if edge != before:
+        scroll_to(key, "nearest")
+
+
+def _kind(marks: Marks) -> str | None:
+    return NAMES[link_kind(marks)] if "undecided" in marks else None
+
+
+def _curve(result: Result, slot: str, edge: Edge) -> None:
+    key, stamp = job_key(slot, "curve"), (result, edge)
+    try:
+        curve = background.compute(key, stamp, "Fitting the curve", fit_curve, result, *edge)
+    except InputError as error:
+        refuse(error)
+        return
+    picture = st.container()
+    cause, effect = map(markdown_text, edge)
+    measure = "The mean of" if curve.label is None else "The probabilities for"
+    others = joined(map(markdown_text, curve.others))
+    held = f", with {others} left as observed" if others else ""
+    notes = " ".join(map(markdown_text, curve.notes))
+    st.caption(f"{measure} **{effect}** as **{cause}** varies{held}. {notes}")
+    adjusted = bool(others and not curve.shares) and st.toggle(
+        "Take the other causes' part out of the rows", True, **control(slot, "adjusted")
+    )
+    with picture:
+        figure = curve_figure(curve, adjusted=adjusted)
+        show_chart(figure, f"{slot}-curve-chart", "The link's fitted curve over the data")
+
+
+def _evidence(evidence: Evidence, edge: Edge) -> None:
+    sentences = []
+    if (checks := evidence.checks) is not None:
+        link = next(each for each in checks.edges if (each.source, each.target) == edge)
+        noise = next(each for each in checks.variables if each.name == edge[1])
+        sentences += [link.finding, link.advice * link.undecided]
+        sentences += [noise.finding, noise.advice] * noise.failed
+    if evidence.stability is not None:
+        shares = evidence.stability.frequency
+        sentences.append(
+            f"Resamples found it {shares.at[edge]:.0%} of the time, "
+            f"and its reverse {shares.at[edge[::-1]]:.0%}."
+        )
+    st.caption(markdown_text(" ".join(sentences)))

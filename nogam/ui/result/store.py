@@ -1,0 +1,98 @@
+"""What has been worked out about the result in one slot, and the jobs that work it out."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, field, replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import streamlit as st
+
+from nogam.evidence import Drivers, Evidence, Scenario, check, find_drivers
+from nogam.result import Result
+from nogam.ui.jobs import background
+from nogam.ui.visit import kept, remembered
+from nogam.ui.widgets.state import renew, widget_key
+
+Question = tuple[str, str | None]  # an outcome, and its label if it is a category
+
+# Most checks end within this time, and the graph is then drawn once, with its marks.
+_SECONDS_FOR_CHECKS = 2.0
+
+
+@dataclass(eq=False)
+class Known:
+    """All that is known about one result. It lives as long as that result, so an undo is instant.
+
+    Attributes:
+        asked: the outcome whose drivers were last sent for.
+        what_if: the scenario last answered, for the report.
+    """
+
+    evidence: Evidence = field(default_factory=Evidence)
+    drivers: dict[Question, Drivers] = field(default_factory=dict)
+    asked: Question | None = None
+    what_if: Scenario | None = None
+
+
+def known(result: Result) -> Known:
+    """What is known about `result` so far."""
+    every: WeakKeyDictionary[Result, Known] = kept().setdefault("known", WeakKeyDictionary())
+    return every.setdefault(result, Known())
+
+
+def gather(result: Result, slot: str, saved: Evidence | None = None) -> Evidence:
+    """Take in what the jobs have found. A new result takes what was `saved`, or gets checked."""
+    held = known(result)
+    if kept().get(f"known:{slot}") is not held:
+        kept()[f"known:{slot}"] = held
+        renew(f"{slot}-evidence")
+        for part in ("checks", "stability", "drivers", "curve", "what-if"):
+            background.forget(job_key(slot, part))
+        held.asked = None
+        if held.evidence.checks is None:
+            held.evidence = saved or held.evidence
+        if held.evidence.checks is None:
+            start_checks(result, slot)
+            deadline = time.monotonic() + _SECONDS_FOR_CHECKS
+            while background.running(job_key(slot, "checks")) and time.monotonic() < deadline:
+                time.sleep(0.02)
+    for part in ("checks", "stability"):
+        if job := background.finished(job_key(slot, part)):
+            held.evidence = replace(held.evidence, **{part: job.value})
+    if job := background.finished(job_key(slot, "drivers")):
+        held.drivers[job.stamp] = job.value
+    return held.evidence
+
+
+def start_checks(result: Result, slot: str) -> None:
+    background.start(job_key(slot, "checks"), check, result)
+
+
+def drivers_of(result: Result, slot: str, question: Question | None) -> Drivers | None:
+    """The answer to `question` if it is in. Otherwise it is sent for, once the checks are."""
+    held, checks = known(result), gather(result, slot).checks
+    if question is None or question in held.drivers:
+        return held.drivers.get(question) if question else None
+    if checks is not None and held.asked != question:
+        held.asked, key = question, job_key(slot, "drivers")
+        background.start(key, find_drivers, result, checks, *question, stamp=question)
+    return None
+
+
+def job_key(slot: str, part: str) -> str:
+    return f"{slot}-{part}"
+
+
+def control(slot: str, name: str, group: str = "table") -> dict[str, Any]:
+    """Keywords for a widget whose value outlives a change of tab, and a reload.
+
+    It returns to its default with each new table, or in the group "evidence" with each result.
+    """
+    return {"key": remembered(widget_key(f"{slot}-{group}", name)), "persist_state": "session"}
+
+
+def setting(slot: str, name: str, default: object = None) -> Any:
+    """The value of a control, for what is drawn above it."""
+    return st.session_state.get(control(slot, name)["key"], default)
