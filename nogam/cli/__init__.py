@@ -1,6 +1,8 @@
 """The `nogam` command. Each subcommand lives in the module of its name, as `command`."""
 
 import importlib
+import io
+import sys
 from typing import Any
 
 import click
@@ -42,3 +44,7 @@ class _Subcommands(click.Group):
 @click.version_option(package_name="nogam")
 def main() -> None:
     """Get a causal graph from a table."""
+    # Windows gives a redirected stream a code page, which cannot spell every column's name.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,16 @@ from nogam.cli.table_options import TableCommand, table_options
 
 FORMATS = ["csv", "adjacency", "gml", "graphml", "dot", "dagitty", "tetrad"]
 FORMATS += ["svg", "png", "html", "python", "analysis"]
-TABLES = ("order", "score", "pairs", "variables", "directions", "dependent")
+TABLES = ["drivers", "companions", "questions"]
+TABLES += ["order", "score", "pairs", "variables", "directions", "dependent"]
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def _named(flag: str, metavar: str, text: str) -> Callable[[Any], Any]:
+    return click.option(
+        flag, nargs=2, multiple=True, metavar=metavar, help=f"{text} May be repeated."
+    )
 
 
 @click.command(cls=TableCommand)
@@ -28,7 +36,11 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--no-checks", is_flag=True, help="Skip the checks of the assumptions.")
 @click.option("--show", type=click.Choice(TABLES), help="Print this table instead of the graph.")
 @click.option("--curve", nargs=2, metavar="CAUSE EFFECT", help="Print an edge's fitted curve.")
-@click.option("--what-if", nargs=2, metavar="NAME VALUE", help="Print how its descendants shift.")
+@_named("--what-if", "NAME VALUE", "Set it, and print how its descendants shift.")
+@_named("--shift", "NAME AMOUNT", "The same, but add an amount such as 5 or -10%.")
+@_named("--where", "NAME VALUES", "Change only the rows with this label, or in LOW..HIGH.")
+@click.option("--label", help="The outcome's label whose share the drivers change.")
+@click.option("--exposure", metavar="NAME", help="The driver to mark in dagitty or python (DoWhy).")
 @click.option("--seed", type=int, help="Fixes every random choice. Default: 0.")
 @click.option("--sparsity", type=float, help="robust: higher gives fewer edges. Default: 1.")
 @click.option("--alpha", type=float, help="paper: the ridge penalty. Default: 0.01.")
@@ -42,9 +54,9 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 def command(**flags: Any) -> None:
     """Find the causal graph of FILE, and print its edges as CSV.
 
-    FILE is CSV or other delimited text, xlsx, xls, ods or Parquet; - is standard input. It may
-    also be a saved analysis, whose graph is given as it was found. Notes and the checks of the
-    assumptions go to standard error.
+    FILE is a table, such as CSV, a workbook or an SPSS file; - is standard input. It may also be
+    a saved analysis, whose graph is given as it was found. Notes, a summary and what limits the
+    answer go to standard error. For the causes of one column, add --outcome NAME --show drivers.
     """
     from nogam.cli.discovery_run import run
 

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import click
-import pandas as pd
+import networkx as nx
 
 from nogam import evidence, formats
+from nogam.cli.discovery_output import CHECK_TABLES, DRIVER_TABLES, say, say_verdicts, shown_table
 from nogam.cli.progress import shown_progress
-from nogam.cli.table_options import NAME_LISTS, READING, choices_from, file_content, read_options
+from nogam.cli.table_options import CHOOSING, READING, choices_from, file_content, read_options
 from nogam.discovery import discover
 from nogam.errors import InputError, check_positive, check_whole
 from nogam.formats import FORMATS, Analysis
@@ -25,13 +27,9 @@ from nogam.wording import quoted, suggestion
 Flags = dict[str, Any]
 
 _OPTIONS = ("seed", "sparsity", "alpha", "gamma", "cutoff", "regressor")
-_SETTLED = (*READING, *NAME_LISTS, *_OPTIONS, "missing", "method", "knowledge", "no_prune")
-_CHECK_TABLES = {
-    "variables": evidence.Checks.variable_table,
-    "directions": evidence.Checks.edge_table,
-    "dependent": evidence.Checks.pair_table,
-}
-_MOST_FINDINGS = 8
+# On a saved analysis, --outcome only asks for that column's drivers.
+_SETTLED = (*READING, *CHOOSING, *_OPTIONS, "method", "knowledge", "no_prune")
+_HOLDING = ("html", "python", "analysis")  # the formats that can hold a what-if
 
 
 def run(flags: Flags) -> None:
@@ -40,19 +38,29 @@ def run(flags: Flags) -> None:
     _check_flags(flags, key)
     content = file_content(flags["file"])
     analysis = _reopened(content, flags) if is_analysis(content) else _discovered(content, flags)
-    _say("Note", analysis.result.notes)
-    if flags["bootstrap"] or flags["save"]:
-        _try_questions(analysis, flags)
-    analysis = _with_evidence(analysis, flags)
-    _say_verdicts(analysis)
+    say("Note", analysis.result.notes)
+    analysis = _checked(analysis, flags)
+    checks = analysis.evidence.checks
+    model = cache(partial(evidence.effects, analysis.result, checks))
+    # A wrong edge or value is refused before resamples are spent on it, or it is saved.
+    analysis, answer = _answered(analysis, model, flags)
+    analysis = _resampled(analysis, flags)
+    say_verdicts(analysis)
     if flags["save"]:
         flags["save"].write_bytes(formats.export(analysis, "analysis"))
-    table = _table(analysis, flags, key)
-    if table is None:
-        _say("Note", formats.export_notes(analysis, key))
-        output = formats.export(analysis, key)
+    if answer is not None:
+        say("Note", answer.notes)
+        say("Caution", answer.cautions if isinstance(answer, evidence.WhatIf) else ())
+    if flags["show"]:
+        output = formats.write_table(shown_table(analysis, flags["show"])).encode()
+    elif answer is not None and key == "csv":
+        output = formats.write_table(answer.table()).encode()
+    elif flags["exposure"]:
+        write = formats.dagitty_text if key == "dagitty" else formats.dowhy_lines
+        output = write(analysis, flags["exposure"]).encode()
     else:
-        output = formats.write_table(table).encode()
+        say("Note", formats.export_notes(analysis, key))
+        output = formats.export(analysis, key, model() if key == "html" else None)
     if flags["output"]:
         flags["output"].write_bytes(output)
     else:
@@ -74,16 +82,19 @@ def _given(flags: Flags, names: Iterable[str]) -> list[str]:
 
 
 def _check_flags(flags: Flags, key: str) -> None:
-    held = key in ("html", "python", "analysis")  # these can hold a what-if
-    tables = _given(flags, ("show", "curve") if held else ("show", "curve", "what_if"))
+    changes = _given(flags, ("what_if", "shift"))
+    tables = _given(flags, ("show", "curve")) + ([] if key in _HOLDING else changes[:1])
+    if flags["where"] and not changes:
+        raise InputError("--where picks the rows of a what-if. Add --what-if or --shift.")
+    if flags["exposure"] and key not in ("dagitty", "python"):
+        raise InputError("--exposure marks a driver. Add --format dagitty, or python for DoWhy.")
     if len(tables) > 1:
         raise InputError(f"{tables[0]} and {tables[1]} each print a table. Give one at a time.")
     if tables and key != "csv":
         raise InputError(f"{tables[0]} prints CSV, not {key}. Leave out one or the other.")
-    if flags["show"] in _CHECK_TABLES and _given(flags, ("no_checks", "no_prune")):
-        raise InputError(
-            f"--show {flags['show']} needs the checks. Leave out --no-checks and --no-prune."
-        )
+    asked = f"--show {flags['show']}" if flags["show"] in CHECK_TABLES else _wants_drivers(flags)
+    if asked and _given(flags, ("no_checks", "no_prune")):
+        raise InputError(f"{asked} needs the checks. Leave out --no-checks and --no-prune.")
     if flags["bootstrap"] is not None:
         check_whole("--bootstrap", flags["bootstrap"], least=2)
     elif flags["scheduler"]:
@@ -101,14 +112,26 @@ def _check_flags(flags: Flags, key: str) -> None:
         taken.append(path.resolve())
 
 
-def _check_needs(flags: Flags, names: list[str], has_resamples: bool, has_truth: bool) -> None:
+def _wants_drivers(flags: Flags) -> str | None:
+    """The flag that cannot do without the drivers, if any."""
+    if flags["show"] in DRIVER_TABLES:
+        return f"--show {flags['show']}"
+    return next(iter(_given(flags, ("exposure", "label"))), None)
+
+
+def _check_needs(
+    flags: Flags, names: list[str], outcome: str | None, has_resamples: bool, has_truth: bool
+) -> None:
+    if outcome is None and (wanting := _wants_drivers(flags)):
+        raise InputError(f"{wanting} needs an outcome. Name its column with --outcome.")
     if not has_resamples and (flags["consensus"] is not None or flags["show"] == "pairs"):
         asked = "--show pairs" if flags["show"] == "pairs" else "--consensus"
         raise InputError(f"{asked} needs resamples. Ask for some with --bootstrap N.")
     if flags["show"] == "score" and not has_truth:
         raise InputError("--show score needs the true graph. Give it with --truth.")
-    for name in (*(flags["curve"] or ()), *(flags["what_if"] or ())[:1]):
-        if name not in names:
+    changed = [name for flag in ("what_if", "shift", "where") for name, _ in flags[flag]]
+    for name in (*(flags["curve"] or ()), *changed, flags["exposure"], outcome):
+        if name is not None and name not in names:
             raise InputError(f"No column {quoted(name)} is analysed. {suggestion(name, names)}")
 
 
@@ -120,11 +143,13 @@ def _discovered(content: bytes, flags: Flags) -> Analysis:
     try:
         prepared = prepare(table, choices)
     except InputError:
-        _say("Note", table.attrs[NOTES])  # a wrong guess may be the cause
+        say("Note", table.attrs[NOTES])  # a wrong guess may be the cause
         raise
+    used = list(prepared.data)
+    names = list(dict.fromkeys([*used, *prepared.left_out, *names]))
     knowledge = formats.read_knowledge(flags["knowledge"], names) if flags["knowledge"] else None
-    truth = formats.read_graph(flags["truth"], names) if flags["truth"] else None
-    _check_needs(flags, list(prepared.data), flags["bootstrap"] is not None, truth is not None)
+    truth = _truth(flags, names)
+    _check_needs(flags, used, prepared.outcome, flags["bootstrap"] is not None, truth is not None)
     with shown_progress() as progress:
         result = discover(
             prepared,
@@ -142,100 +167,89 @@ def _discovered(content: bytes, flags: Flags) -> Analysis:
 
 
 def _reopened(content: bytes, flags: Flags) -> Analysis:
-    if settled := _given(flags, _SETTLED):
+    if settled := _given(flags, (name for name in _SETTLED if name != "outcome")):
         raise InputError(
             f"A saved analysis is opened as it was run. Leave out {settled[0]}, or give the table."
         )
     analysis = formats.open_analysis(content)
+    result = analysis.result
     if flags["truth"]:
-        truth = formats.read_graph(flags["truth"], list(analysis.table.columns))
-        analysis = replace(analysis, truth=truth)
+        names = list(dict.fromkeys([*result.order, *analysis.table.columns]))
+        analysis = replace(analysis, truth=_truth(flags, names))
     has_resamples = flags["bootstrap"] is not None or analysis.evidence.stability is not None
-    _check_needs(flags, analysis.result.order, has_resamples, analysis.truth is not None)
+    outcome = _outcome(analysis, flags)
+    _check_needs(flags, result.order, outcome, has_resamples, analysis.truth is not None)
     return analysis
 
 
-def _try_questions(analysis: Analysis, flags: Flags) -> None:
-    """A wrong edge or value is refused before resamples are spent on it, or it is saved."""
-    if flags["what_if"]:
-        evidence.effects(analysis.result).what_if(*flags["what_if"])
+def _outcome(analysis: Analysis, flags: Flags) -> str | None:
+    if flags["outcome"] is None:
+        return (analysis.drivers or analysis.result).outcome
+    if flags["outcome"] in analysis.result.order:
+        return flags["outcome"]
+    return analysis.choices.rename.get(flags["outcome"], flags["outcome"])
+
+
+def _truth(flags: Flags, names: list[str]) -> nx.DiGraph | None:
+    if not flags["truth"]:
+        return None
+    truth = formats.read_graph(flags["truth"], names)
+    say("Note", truth.graph.get("notes", ()))
+    return truth
+
+
+def _checked(analysis: Analysis, flags: Flags) -> Analysis:
+    checks = None if flags["no_checks"] else analysis.evidence.checks
+    if checks is None and not flags["no_checks"] and analysis.result.settings.get("prune", True):
+        with shown_progress() as progress:
+            checks = evidence.check(analysis.result, progress)
+    return replace(analysis, evidence=replace(analysis.evidence, checks=checks))
+
+
+def _answered(
+    analysis: Analysis, model: Callable[[], evidence.Effects], flags: Flags
+) -> tuple[Analysis, evidence.Curve | evidence.WhatIf | None]:
+    """The analysis with its drivers and its what-if, and the answer to print, if one is asked."""
+    answer: evidence.Curve | evidence.WhatIf | None = None
     if flags["curve"]:
-        evidence.effects(analysis.result).curve(*flags["curve"])
+        answer = model().curve(*flags["curve"])
+    elif flags["what_if"] or flags["shift"]:
+        answer = asked = model().what_if(**_changes(flags, analysis.result.categories))
+        analysis = replace(analysis, what_if=asked.scenario)
+    found, outcome = analysis.drivers, _outcome(analysis, flags)
+    stale = found is None or found.outcome != outcome or flags["label"] is not None
+    if outcome is not None and stale and analysis.evidence.checks is not None:
+        with shown_progress() as progress:
+            analysis = replace(analysis, drivers=model().explain(outcome, flags["label"], progress))
+    return analysis, answer
 
 
-def _with_evidence(analysis: Analysis, flags: Flags) -> Analysis:
-    result, checks, stability = (
-        analysis.result,
-        analysis.evidence.checks,
-        analysis.evidence.stability,
-    )
+def _changes(flags: Flags, labelled: Container[str]) -> dict[str, Any]:
+    """The keywords of `what_if`."""
+    where: dict[str, list[str | None]] = {}
+    for name, text in flags["where"]:
+        if name in labelled:
+            where.setdefault(name, []).append(text)
+        elif name in where:
+            raise InputError(f"--where names {quoted(name)} twice. Give one range, as LOW..HIGH.")
+        else:
+            where[name] = [end or None for end in text.split("..")]
+    return {
+        "to": dict(flags["what_if"]),
+        "shift": {name: by for name, by in flags["shift"] if not by.endswith("%")},
+        "percent": {name: by[:-1] for name, by in flags["shift"] if by.endswith("%")},
+        "where": where,
+    }
+
+
+def _resampled(analysis: Analysis, flags: Flags) -> Analysis:
+    if flags["consensus"] is not None:
+        analysis = replace(analysis, consensus=flags["consensus"])
+    if flags["bootstrap"] is None:
+        return analysis
+    where = {"workers": flags["workers"], "scheduler": flags["scheduler"]}
     with shown_progress() as progress:
-        if flags["bootstrap"] is not None:
-            where = {"workers": flags["workers"], "scheduler": flags["scheduler"]}
-            stability = evidence.stability(result, flags["bootstrap"], progress=progress, **where)
-        if flags["no_checks"]:
-            checks = None
-        elif checks is None and result.settings.get("prune", True):
-            checks = evidence.check(result, progress)
-    asked = {name: flags[name] for name in ("consensus", "what_if") if flags[name] is not None}
-    return replace(analysis, evidence=evidence.Evidence(checks, stability), **asked)
-
-
-def _table(analysis: Analysis, flags: Flags, key: str) -> pd.DataFrame | None:
-    """The table that is asked for in place of the graph, if any."""
-    show, checks, stability = flags["show"], analysis.evidence.checks, analysis.evidence.stability
-    if flags["what_if"]:
-        answer = evidence.effects(analysis.evidence.mark(analysis.result)).what_if(
-            *flags["what_if"]
+        stability = evidence.stability(
+            analysis.result, flags["bootstrap"], progress=progress, **where
         )
-        _say("Note", answer.notes)
-        _say("Caution", answer.cautions)
-        return answer.table() if key == "csv" else None
-    if flags["curve"]:
-        curve = evidence.effects(analysis.result).curve(*flags["curve"])
-        _say("Note", curve.notes)
-        return curve.table()
-    if show == "order":
-        return pd.DataFrame({"variable": analysis.result.order})
-    if show == "score" and (score := analysis.comparison) is not None:
-        measures = ("shd", "sid", "d_top", "precision", "recall", "f1")
-        return pd.DataFrame([{name: getattr(score, name) for name in measures}])
-    if show == "pairs" and stability is not None:
-        return stability.pair_table()
-    if show in _CHECK_TABLES and checks is None:
-        raise InputError(f"--show {show} needs the checks, and an unpruned graph has none.")
-    return _CHECK_TABLES[show](checks) if show and checks else None
-
-
-def _say(label: str, sentences: Iterable[str]) -> None:
-    for sentence in sentences:
-        click.echo(f"{label}: {sentence}", err=True)
-
-
-def _say_verdicts(analysis: Analysis) -> None:
-    if (stability := analysis.evidence.stability) is not None:
-        _say("Note", stability.notes)
-        _say("Note", analysis.consensus_notes)
-    if (checks := analysis.evidence.checks) is not None:
-        _say("Note", checks.notes)
-        _say(
-            "Warning" if checks.warning else "Checks", [f"{checks.summary} {checks.advice}".strip()]
-        )
-        findings = [v.finding for v in checks.variables if v.failed]
-        findings += [pair.finding for pair in checks.pairs]
-        for finding in findings[:_MOST_FINDINGS]:
-            click.echo(f"  {finding}", err=True)
-        if len(findings) > _MOST_FINDINGS:
-            more = len(findings) - _MOST_FINDINGS
-            click.echo(f"  And {more} more: see --show variables and --show dependent.", err=True)
-    if (score := analysis.comparison) is not None:
-        order = "" if score.d_top is None else f", D_top {score.d_top}"
-        _say(
-            "Against the true graph",
-            [
-                f"SHD {score.shd}, SID {score.sid}{order}, precision {score.precision:.2f}, "
-                f"recall {score.recall:.2f}, F1 {score.f1:.2f} ({len(score.right)} right, "
-                f"{len(score.reversed)} reversed, {len(score.extra)} extra, "
-                f"{len(score.missed)} missed)."
-            ],
-        )
+    return replace(analysis, evidence=replace(analysis.evidence, stability=stability))

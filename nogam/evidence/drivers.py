@@ -14,7 +14,7 @@ from nogam.evidence.adjustment import Edge, Reading, Readings
 from nogam.evidence.answers import Companion, Driver, Drivers
 from nogam.evidence.contrasts import Contrast, Outcome
 from nogam.evidence.links import Link
-from nogam.evidence.sample import constraints_of
+from nogam.knowledge import constraints_of
 from nogam.result import Progress, ProgressCallback
 from nogam.wording import joined, listed, quoted
 
@@ -26,7 +26,7 @@ _WORST_FIRST: tuple[Link, ...] = ("hidden", "open", "arrow")
 def rank_drivers(outcome: Outcome, graph: nx.DiGraph, progress: ProgressCallback | None) -> Drivers:
     """`graph` is the result's, with the marks of the checks."""
     result, names = outcome.model.result, list(outcome.model.columns)
-    readings = Readings(graph, names, constraints_of(result, names))
+    readings = Readings(graph, names, constraints_of(result, result.knowledge, names))
     ranking = _Ranking(outcome, readings)
     paths = readings.paths_to(outcome.name)
     doubted = [b for a, b in readings.open if a == outcome.name]

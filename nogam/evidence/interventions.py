@@ -126,12 +126,15 @@ class Effects:
             adjusted,
         )
 
-    def what_if(self, variable: str | Scenario, value: float | str | None = None) -> WhatIf:
+    def what_if(
+        self, variable: str | Scenario | None = None, value: float | str | None = None, **parts
+    ) -> WhatIf:
         """Set `variable` to `value` in every row, and follow the change through the graph.
 
         Each row keeps its own noise and the values of all that is not downstream, so common
         causes are held as they were. For a category, `value` is one of its labels.
         """
+        variable = Scenario(**parts) if variable is None else variable
         if isinstance(variable, Scenario):
             if len(variable.to) != 1 or variable != Scenario(variable.to):
                 raise InputError("Set one variable to a value, in all rows.")

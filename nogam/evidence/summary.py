@@ -64,7 +64,8 @@ def _of_outcome(found: Drivers) -> Iterator[str]:
     else:
         yield f"No column in the table was found to drive {outcome}."
     if turned := [each.name for each in found.drivers if not each.drawn]:
-        yield f"The data do not settle whether {outcome} acts on {listed(turned, 3)} or the reverse."
+        others = listed(turned, 3)
+        yield f"The data do not settle whether {outcome} acts on {others} or the reverse."
     if names := [each.name for each in found.companions]:
         go, do = ("go", "do") if names[1:] else ("goes", "does")
         yield f"{listed(names, 3)} {go} with {outcome} but {do} not drive it in this graph."
@@ -84,18 +85,16 @@ def _doubt(drivers: list[Driver]) -> str:
 
 
 def _effect(found: Drivers, driver: Driver) -> str:
-    if found.label is None:
-        measure, unit, sizes = "the mean", "", (driver.effect, driver.low, driver.high)
-    else:
-        measure, unit = f"the share of {quoted(found.label)}", " points"
-        sizes = (100 * driver.effect, 100 * driver.low, 100 * driver.high)
-    size, *ends = (abs(each) for each in sizes)
-    low, high = (shown(each, 3 if found.label is None else 2) for each in sorted(ends))
+    measure, unit, factor, figures = "the mean", "", 1, 3
+    if found.label is not None:
+        measure, unit, factor, figures = f"the share of {quoted(found.label)}", " points", 100, 2
+    ends = sorted((driver.low, driver.high), key=abs)
+    size, low, high = (shown(factor * abs(each), figures) for each in (driver.effect, *ends))
+    verb = "raises" if driver.effect > 0 else "lowers"
     later = f" {counted(driver.lag, 'step')} later" if driver.lag else ""
     way = "" if driver.direct else f", through {listed(driver.path[1:-1], 2)}"
     return (
-        f"going from {driver.change} {'raises' if driver.effect > 0 else 'lowers'} {measure}{later} "
-        f"by {shown(size, 3 if found.label is None else 2)}{unit} "
+        f"going from {driver.change} {verb} {measure}{later} by {size}{unit} "
         f"(95% interval {low} to {high}){way}"
     )
 

@@ -6,8 +6,9 @@ import networkx as nx
 
 from nogam.errors import InputError
 from nogam.evidence import Driver
+from nogam.formats import graph_writing
 from nogam.formats.analysis import Analysis
-from nogam.formats.graph_writing import write_graph
+from nogam.formats.python_lines import run_lines
 from nogam.wording import quoted, suggestion
 
 
@@ -16,21 +17,26 @@ def dagitty_text(analysis: Analysis, name: str) -> str:
     driver, graph = _question(analysis, name)
     roles = dict.fromkeys(driver.adjust_for, "adjusted")
     nx.set_node_attributes(graph, roles | {name: "exposure", driver.path[-1]: "outcome"}, "role")
-    return write_graph(graph, "dagitty")
+    return graph_writing.write_graph(graph, "dagitty")
 
 
 def dowhy_lines(analysis: Analysis, name: str) -> str:
-    """Python that hands the question to DoWhy."""
+    """A script that repeats the run, and gives DoWhy its rows, the graph and the question."""
     driver, graph = _question(analysis, name)
-    return (
-        "import networkx as nx\nfrom dowhy import CausalModel\n\n"
-        f"graph = nx.DiGraph({list(graph.edges)!r})\n"
-        f"model = CausalModel(result.data, [{name!r}], [{driver.path[-1]!r}], graph)\n"
-    )
+    rows = "table = result.data  # labels are held as their positions in result.categories"
+    question = graph_writing.dowhy_lines(graph, name, driver.path[-1])
+    return "\n".join([*run_lines(analysis), rows, "", question])
 
 
 def _question(analysis: Analysis, name: str) -> tuple[Driver, nx.DiGraph]:
     found = {each.name: each for each in analysis.drivers.drivers} if analysis.drivers else {}
     if name not in found:
         raise InputError(f"{quoted(name)} is not among the drivers. {suggestion(name, found)}")
-    return found[name], analysis.evidence.mark(analysis.result).graph
+    driver, graph = found[name], analysis.evidence.mark(analysis.result).graph
+    if not driver.drawn:  # the question only has a point with the open link turned round
+        outcome = driver.path[-1]
+        later = nx.descendants(graph, outcome) | {outcome}
+        for parent in later.intersection(graph.pred[name]):
+            graph.remove_edge(parent, name)
+            graph.add_edge(name, parent)
+    return driver, graph

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 
 from nogam.errors import check_choice
+from nogam.evidence import Effects
+from nogam.evidence.links import link_kind
 from nogam.formats.analysis import Analysis
 from nogam.formats.graph_writing import WRITERS, edge_table, write_graph
 from nogam.formats.names import renamed
@@ -41,8 +44,8 @@ FORMATS = {
 }
 
 
-def export(analysis: Analysis, key: str) -> bytes:
-    """The file for one key of FORMATS. Text is UTF-8."""
+def export(analysis: Analysis, key: str, model: Effects | None = None) -> bytes:
+    """The file for one key of FORMATS. Text is UTF-8. The report uses the fits of `model`."""
     check_choice("format", key, FORMATS)
     if key == "analysis":
         return save_analysis(analysis)
@@ -56,7 +59,7 @@ def export(analysis: Analysis, key: str) -> bytes:
     if key == "html":
         from nogam.formats.report import html_report
 
-        return html_report(analysis).encode()
+        return html_report(analysis, model).encode()
     from nogam.formats.picture import graph_png, graph_svg
 
     graph, comparison = analysis.graph, analysis.comparison
@@ -71,11 +74,12 @@ def export_notes(analysis: Analysis, key: str) -> list[str]:
         notes.append(f"This format cannot hold every name, so it has {joined(pairs)}.")
     if key in ("csv", "adjacency") and (risky := [name for name in graph if FORMULA.match(name)]):
         notes.append(f"An apostrophe keeps spreadsheets from running {listed(risky)} as a formula.")
-    undecided = sum(bool(mark) for *_, mark in graph.edges(data="undecided"))
-    if undecided and key in ("adjacency", "tetrad"):
+    kinds = Counter(link_kind(marks) for *_, marks in graph.edges(data=True))
+    unmarked = {"adjacency": kinds["open"] + kinds["hidden"], "tetrad": kinds["open"]}.get(key)
+    if unmarked:
         notes.append(
-            f"This format does not mark undecided directions, and the graph has "
-            f"{counted(undecided, 'such edge')}. The edge list does."
+            f"This format draws {counted(unmarked, 'link')} like an arrow to believe, though the "
+            "data do not settle the direction. The edge list marks each link's kind."
         )
     return notes
 
@@ -85,7 +89,9 @@ def _edge_list(analysis: Analysis) -> str:
     has = {
         "strength": analysis.result.settings.get("prune", True),
         "frequency": analysis.evidence.stability is not None,
-        "undecided": analysis.evidence.checks is not None,
+        **dict.fromkeys(
+            ("undecided", "confidence", "hidden_cause"), bool(analysis.evidence.checks)
+        ),
     }
     table = edge_table(analysis.graph)
     marks = [mark for mark, asked in has.items() if asked or mark in table]

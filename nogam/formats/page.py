@@ -9,17 +9,24 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from nogam.evidence.scenarios import shown
 from nogam.formats.picture import escaped
 
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 )
 _PLOT = '<div class="plot"'
+# A folded plot has no width yet, so it is drawn when it is unfolded.
 _DRAW = """
-for (const plot of document.querySelectorAll(".plot")) {
-  const {data, layout} = JSON.parse(plot.nextElementSibling.textContent);
-  Plotly.newPlot(plot, data, layout, {displayModeBar: false, responsive: true});
+function draw() {
+  for (const plot of document.querySelectorAll(".plot:empty")) {
+    if (plot.closest("details:not([open])")) continue;
+    const {data, layout} = JSON.parse(plot.nextElementSibling.textContent);
+    Plotly.newPlot(plot, data, layout, {displayModeBar: false, responsive: true});
+  }
 }
+document.addEventListener("toggle", draw, true);
+draw();
 """
 
 
@@ -65,9 +72,10 @@ def table(frame: pd.DataFrame) -> str:
     return f'<div class="table"><table><thead>{head}</thead><tbody>{rows}</tbody></table></div>'
 
 
-def folded(summary: str, inner: str) -> str:
-    """`inner`, which is HTML, one click away."""
-    return f"<details>{tag('summary', summary)}{inner}</details>"
+def folded(summary: str, parts: Iterable[str]) -> str:
+    """`parts`, which are HTML, one click away. Nothing if there are none."""
+    inner = "".join(parts)
+    return f"<details>{tag('summary', summary)}{inner}</details>" if inner else ""
 
 
 def plot(figure: go.Figure) -> str:
@@ -81,10 +89,10 @@ def plot(figure: go.Figure) -> str:
 def plots(titled: Iterable[tuple[str, go.Figure]]) -> str:
     """Figures side by side, each under its title."""
     cells = "".join(f"<div>{tag('h3', title)}{plot(figure)}</div>" for title, figure in titled)
-    return f'<div class="figures">{cells}</div>'
+    return f'<div class="figures">{cells}</div>' if cells else ""
 
 
 def _cell(value: object) -> object:
     if pd.isna(value):
         return ""
-    return f"{value:.4g}" if isinstance(value, float) else value
+    return shown(value) if isinstance(value, float) else value

@@ -8,25 +8,21 @@ from typing import Any
 
 from nogam.formats.analysis import Analysis
 
+# A notebook's stream cannot be reconfigured, and has no need of it.
+_ANY_CONSOLE = """\
+if hasattr(sys.stdout, "reconfigure"):  # print any name on any console
+    sys.stdout.reconfigure(errors="backslashreplace")
+"""
+
 
 def python_lines(analysis: Analysis) -> str:
-    """A script that leaves `result`, and `checks` and `stability` if the analysis has them."""
-    result, evidence = analysis.result, analysis.evidence
-    if analysis.example is None:
-        overrides = {k: v for k, v in asdict(analysis.options).items() if v is not None}
-        lines = ["import nogam", ""]
-        lines.append(_call("table", "nogam.read_table", [repr(analysis.source)], overrides))
-    else:
-        lines = ["import nogam", "from nogam.datasets import load_example", ""]
-        lines.append(f"table, truth = load_example({analysis.example!r})")
-    arguments = ["table", f"method={result.method!r}"]
-    if result.knowledge:
-        parts = {k: _listed(k, v) for k, v in asdict(result.knowledge).items() if v}
-        lines.append(_call("knowledge", "nogam.Knowledge", [], parts))
-        arguments.append("knowledge=knowledge")
-    settings = {k: v for k, v in result.settings.items() if (k, v) != ("prune", True)}
-    lines.append(_call("result", "nogam.discover", arguments, settings | _choices(analysis)))
-    lines += ["print(*result.notes, sep='\\n')", "print(list(result.graph.edges))"]
+    """A script that leaves `result`, and `checks`, `stability` and `effects` where they apply."""
+    result, evidence, found = analysis.result, analysis.evidence, analysis.drivers
+    lines = [
+        *run_lines(analysis),
+        "print(*result.notes, sep='\\n')",
+        "print(list(result.graph.edges))",
+    ]
     if evidence.checks is not None:
         lines += ["", "checks = nogam.check(result)", "print(checks.summary)"]
     if (stability := evidence.stability) is not None:
@@ -37,26 +33,44 @@ def python_lines(analysis: Analysis) -> str:
         lines.append("print(stability.pair_table())")
         if analysis.consensus is not None:
             lines.append(f"consensus = stability.consensus({analysis.consensus!r})")
-    if analysis.what_if is not None:
-        lines += ["", f"print(nogam.effects(result).what_if{analysis.what_if!r}.table())"]
+    outcome = (found or result).outcome if evidence.checks is not None else None
+    if outcome is not None or analysis.scenario is not None:
+        lines += [
+            "",
+            f"effects = nogam.effects(result{', checks' * (evidence.checks is not None)})",
+        ]
+    if outcome is not None:
+        label = {"label": found.label} if found and found.label is not None else {}
+        lines += [_call("drivers", "effects.drivers", [repr(outcome)], label)]
+        lines += ["print(drivers.to_string())"]
+    if analysis.scenario is not None:
+        changes = {part: each for part, each in asdict(analysis.scenario).items() if each}
+        lines += [_call("what_if", "effects.what_if", [], changes), "print(what_if.table())"]
     return "\n".join([*lines, ""])
+
+
+def run_lines(analysis: Analysis) -> list[str]:
+    """The lines that read the table and find the graph."""
+    result, lines = analysis.result, ["import sys", "", "import nogam"]
+    if analysis.example is None:
+        overrides = {k: v for k, v in asdict(analysis.options).items() if v is not None}
+        reading = _call("table", "nogam.read_table", [repr(analysis.source)], overrides)
+    else:
+        lines.append("from nogam.datasets import load_example")
+        reading = f"table, truth = load_example({analysis.example!r})"
+    lines += ["", _ANY_CONSOLE, reading]
+    arguments = ["table", f"method={result.method!r}"]
+    if result.knowledge:
+        parts = {k: _listed(k, v) for k, v in asdict(result.knowledge).items() if v}
+        lines.append(_call("knowledge", "nogam.Knowledge", [], parts))
+        arguments.append("knowledge=knowledge")
+    settings = {k: v for k, v in result.settings.items() if (k, v) != ("prune", True)}
+    choices = analysis.choices.keywords()
+    return [*lines, _call("result", "nogam.discover", arguments, settings | choices)]
 
 
 def _listed(field: str, values: tuple[Any, ...]) -> list[Any]:
     return [list(value) if field == "tiers" else value for value in values]
-
-
-def _choices(analysis: Analysis) -> dict[str, Any]:
-    given = asdict(analysis.choices)
-    if given.pop("exclude"):  # `discover` is told what to use, not what to leave out
-        given["columns"] = list(analysis.result.data.columns)
-    return {
-        key: {name: list(codes) for name, codes in value.items()}
-        if isinstance(value, Mapping)
-        else list(value)
-        for key, value in given.items()
-        if value
-    }
 
 
 def _call(variable: str, function: str, first: list[str], keywords: Mapping[str, Any]) -> str:

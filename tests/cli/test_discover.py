@@ -46,7 +46,14 @@ def edges_of(table):
 def test_edges_go_to_standard_output_and_the_verdict_to_standard_error():
     done = nogam("discover data.csv --truth truth.csv")
     table = pd.read_csv(io.StringIO(done.stdout))
-    assert list(table) == ["source", "target", "strength", "undecided"]
+    assert list(table) == [
+        "source",
+        "target",
+        "strength",
+        "undecided",
+        "confidence",
+        "hidden_cause",
+    ]
     assert edges_of(table) == EDGES
     assert "Checks: " in done.stderr and "SHD 0, SID 0, D_top 0" in done.stderr
 
@@ -108,6 +115,25 @@ def test_a_saved_analysis_gives_every_answer_without_its_table():
     assert "opened as it was run" in nogam("discover run.nogam --seed 0", code=2).stderr
 
 
+def test_drivers_are_shown_saved_and_handed_on():
+    done = nogam("discover data.csv --outcome gain --show drivers --save run.nogam")
+    table = pd.read_csv(io.StringIO(done.stdout)).set_index("driver")
+    assert table["path"].to_dict() == {
+        "flow": "flow -> gain",
+        "température": "température -> flow -> gain",
+    }
+    assert table.loc["flow", "adjust_for"] == "température"
+    assert "Summary: " in done.stderr and "driver of 'gain'" in done.stderr
+    assert nogam("discover run.nogam --show drivers").stdout == done.stdout
+    other = printed("discover run.nogam --outcome flow --show drivers")
+    assert other["driver"].tolist() == ["température"]
+    text = nogam("discover run.nogam --exposure flow --format dagitty").stdout
+    for mark in ('"flow" [exposure]', '"gain" [outcome]', '"température" [adjusted]'):
+        assert mark in text
+    lines = nogam("discover run.nogam --exposure flow --format python").stdout
+    assert "treatment=['flow'], outcome=['gain']" in lines and "nogam.read_table" in lines
+
+
 def test_curve_and_what_if():
     curve = printed("discover data.csv --no-checks --curve température flow")
     assert np.abs(curve["mean"] - 5000 - 2000 * np.sin(curve["value"] / 5)).mean() < 100
@@ -134,6 +160,11 @@ def test_curve_and_what_if():
         ("data.csv --show order --format gml", "prints CSV"),
         ("data.csv --curve flow gian", "Did you mean 'gain'"),
         ("data.csv --what-if flow much --save run.nogam", "cannot be set to 'much'"),
+        ("data.csv --show drivers", "--outcome"),
+        ("data.csv --show drivers --outcome gain --no-checks", "needs the checks"),
+        ("data.csv --outcome gain --exposure flow", "--format dagitty"),
+        ("data.csv --where flow 1..2", "Add --what-if or --shift"),
+        ("data.csv --shift flwo 1", "Did you mean 'flow'"),
         ("data.csv -o data.csv", "would replace"),
         ("data.csv -o missing/edges.csv", "no folder"),
     ],
@@ -163,7 +194,7 @@ def test_inspect_reports_rows_columns_and_guesses():
     table.loc[:4, "flow"], table.loc[9, "gain"] = -999, 7
     table.to_csv("data.csv", index=False, sep=";")
     report = json.loads(nogam("inspect data.csv --json --missing -999 --missing gain=7").stdout)
-    assert (report["rows_read"], report["rows_used"]) == (200, 194)
+    assert (report["rows_read"], report["rows_used"]) == (200, 200)
     assert [(c["name"], c["used"], c["reason"], c["missing"]) for c in report["columns"][1:]] == [
         ("flow", True, "continuous", 5),
         ("gain", True, "continuous", 1),
@@ -188,6 +219,20 @@ def test_output_is_utf8_in_any_locale():
         check=True,
     )
     assert "température,flow" in done.stdout.decode()
+
+
+def test_all_output_survives_a_console_that_cannot_spell_the_names():
+    TABLE.rename(columns={"flow": "流量"}).to_csv("data.csv", index=False)
+    nogam("discover data.csv --outcome gain -o lines.py")
+    for line, expected in (
+        ("lines.py", rb"\u6d41\u91cf"),
+        ("-m nogam inspect data.csv", "température".encode("cp1252")),
+        ("-m nogam discover data.csv --outcome gain --show drivers", "流量".encode()),
+    ):
+        narrow = os.environ | {"PYTHONIOENCODING": "cp1252"}
+        done = subprocess.run([sys.executable, *line.split()], env=narrow, capture_output=True)
+        assert done.returncode == 0, done.stderr
+        assert expected in done.stdout
 
 
 def test_the_help_loads_no_numerical_library():

@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -11,7 +12,8 @@ from PIL import Image
 
 import nogam
 from nogam.datasets import load_example
-from nogam.formats import Analysis, export, export_notes, python_lines
+from nogam.evidence import summarise
+from nogam.formats import Analysis, export, export_notes, open_analysis, python_lines
 from nogam.formats.picture import graph_png, graph_svg
 from tests.browser.driver import find_chromium, open_browser
 from tests.formats.samples import COST, DOSE, GAIN, NAMES, SOURCE, trial_file
@@ -33,6 +35,16 @@ def test_the_python_lines_repeat_the_run(analysis, tmp_path, monkeypatch):
     assert again["checks"].summary == analysis.evidence.checks.summary
     assert again["stability"].frequency.equals(analysis.evidence.stability.frequency)
     assert set(again["consensus"].edges) == set(analysis.evidence.stability.consensus(0.6).edges)
+
+
+def test_the_python_lines_of_a_version_1_analysis_still_run(tmp_path, monkeypatch):
+    old = open_analysis(Path(__file__).with_name("analysis-v1.nogam"))
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / SOURCE).write_bytes(trial_file())
+    again = executed(old)
+    assert set(again["result"].order) == set(old.result.order)
+    assert again["what_if"].value == "drug"
+    assert b"What if arm is drug?" in export(old, "html")
 
 
 def test_the_python_lines_of_an_example_need_no_file():
@@ -72,13 +84,15 @@ def test_the_edge_list_keeps_its_columns_when_it_has_no_edges(analysis):
     evidence = replace(analysis.evidence, checks=None)
     empty = replace(analysis, result=replace(analysis.result, graph=bare), evidence=evidence)
     assert export(empty, "csv") == b"source,target,strength,frequency\n"
-    assert b"No edge was found" in export(empty, "html")
+    assert b"No link was found" in export(empty, "html")
 
 
 def test_the_report_opens_offline_and_names_stay_text(analysis, tmp_path):
     if find_chromium() is None:
         pytest.skip("Chromium is not installed")
     path = tmp_path / "report.html"
+    found = nogam.effects(analysis.result, analysis.evidence.checks).explain(COST)
+    analysis = replace(analysis, drivers=found)
     path.write_bytes(export(analysis, "html"))
     requests, faults = [], []
     with open_browser() as browser:
@@ -87,11 +101,16 @@ def test_the_report_opens_offline_and_names_stay_text(analysis, tmp_path):
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda line: faults.append(line.text) if line.type == "error" else None)
         page.goto(path.as_uri(), timeout=120_000)
+        assert page.evaluate("document.body.scrollHeight") < 2000
+        finding = summarise(analysis.result, analysis.evidence.checks, analysis.drivers)
+        assert page.locator(".verdict").first.inner_text() == " ".join(finding)
+        ranked = page.locator(".drivers li > div:first-child strong").all_inner_texts()
+        assert ranked == [each.name for each in analysis.drivers.drivers] and GAIN in ranked
+        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
         page.wait_for_function("() => !document.querySelector('.plot:not(:has(.main-svg))')")
         assert page.locator(".plot").count() >= 7 and page.locator("img, i").count() == 0
         assert page.locator("h1").inner_text() == f"Causal graph of {SOURCE}"
-        assert page.locator(".verdict").first.inner_text() == analysis.evidence.checks.summary
-        edges = page.locator("table").first.inner_text()
+        edges = page.locator("details table").first.inner_text()
         assert f"{DOSE}\t{GAIN}" in edges and f"{GAIN}\t{COST}" in edges
         assert page.locator("pre").text_content() == python_lines(analysis)
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]

@@ -1,0 +1,86 @@
+"""What `nogam discover` prints: a table on standard output, and words on standard error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import click
+import pandas as pd
+
+from nogam.errors import InputError
+from nogam.evidence import Checks, Drivers, summarise
+from nogam.formats import Analysis
+
+CHECK_TABLES = ("questions", "variables", "directions", "dependent")
+DRIVER_TABLES = ("drivers", "companions")
+
+_MOST_FINDINGS = 8
+
+
+def shown_table(analysis: Analysis, show: str) -> pd.DataFrame:
+    """The table that `--show` names."""
+    checks, stability = analysis.evidence.checks, analysis.evidence.stability
+    if show == "order":
+        return pd.DataFrame({"variable": analysis.result.order})
+    if show == "score" and (score := analysis.comparison) is not None:
+        measures = ("shd", "sid", "d_top", "precision", "recall", "f1")
+        return pd.DataFrame([{name: getattr(score, name) for name in measures}])
+    if show == "pairs" and stability is not None:
+        return stability.pair_table()
+    if show in DRIVER_TABLES and (found := analysis.drivers) is not None:
+        say("Note", [f"Effects are changes in the {found.measure}.", *found.notes])
+        return _drivers(found) if show == "drivers" else found.companion_table()
+    if checks is None:
+        raise InputError(f"--show {show} needs the checks, and an unpruned graph has none.")
+    if show == "questions":
+        return pd.DataFrame(list(checks.questions), columns=["first", "second"])
+    tables = {"variables": checks.variable_table, "directions": checks.edge_table}
+    return tables.get(show, checks.pair_table)()
+
+
+def _drivers(found: Drivers) -> pd.DataFrame:
+    return found.table().assign(
+        adjust_for=[", ".join(each.adjust_for) for each in found.drivers],
+        path=[" -> ".join(each.path) for each in found.drivers],
+    )
+
+
+def say(label: str, sentences: Iterable[str]) -> None:
+    """A line each on standard error. Programs may look for the label."""
+    for sentence in sentences:
+        click.echo(f"{label}: {sentence}", err=True)
+
+
+def say_verdicts(analysis: Analysis) -> None:
+    """The finding, and how far to believe it."""
+    if (stability := analysis.evidence.stability) is not None:
+        say("Note", [*stability.notes, *analysis.consensus_notes])
+    if (checks := analysis.evidence.checks) is not None:
+        say("Note", checks.notes)
+        say("Summary", [" ".join(summarise(analysis.result, checks, analysis.drivers))])
+        _say_checks(checks)
+    if (score := analysis.comparison) is not None:
+        order = "" if score.d_top is None else f", D_top {score.d_top}"
+        sentence = (
+            f"SHD {score.shd}, SID {score.sid}{order}, precision {score.precision:.2f}, "
+            f"recall {score.recall:.2f}, F1 {score.f1:.2f} ({len(score.right)} right, "
+            f"{len(score.reversed)} reversed, {len(score.extra)} extra, "
+            f"{len(score.missed)} missed)."
+        )
+        say("Against the true graph", [sentence])
+
+
+def _say_checks(checks: Checks) -> None:
+    label = "Warning" if checks.warning else "Checks"
+    if checks.limits:
+        say(label, [checks.summary])
+        say("Limit", map(" ".join, checks.limits))
+        return
+    # An analysis that was saved in version 1 has findings, but no limits.
+    say(label, [f"{checks.summary} {checks.advice}".strip()])
+    findings = [each.finding for each in checks.variables if each.failed]
+    findings += [pair.finding for pair in checks.pairs]
+    for finding in findings[:_MOST_FINDINGS]:
+        click.echo(f"  {finding}", err=True)
+    if (more := len(findings) - _MOST_FINDINGS) > 0:
+        click.echo(f"  And {more} more: see --show variables and --show dependent.", err=True)
