@@ -184,7 +184,7 @@ def _reopened(content: bytes, flags: Flags) -> Analysis:
 
 def _outcome(analysis: Analysis, flags: Flags) -> str | None:
     if flags["outcome"] is None:
-        return (analysis.drivers or analysis.result).outcome
+        return analysis.outcome
     if flags["outcome"] in analysis.result.order:
         return flags["outcome"]
     return analysis.choices.rename.get(flags["outcome"], flags["outcome"])

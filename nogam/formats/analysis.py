@@ -42,6 +42,11 @@ class Analysis:
     drivers: Drivers | None = None
 
     @property
+    def outcome(self) -> str | None:
+        """The column whose drivers were asked for, or else the run's outcome."""
+        return (self.drivers or self.result).outcome
+
+    @property
     def scenario(self) -> Scenario | None:
         """`what_if` in one form."""
         return Scenario(dict([self.what_if])) if isinstance(self.what_if, tuple) else self.what_if

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 from nogam.errors import check_choice
 from nogam.evidence import Effects
@@ -62,8 +63,9 @@ def export(analysis: Analysis, key: str, model: Effects | None = None) -> bytes:
         return html_report(analysis, model).encode()
     from nogam.formats.picture import graph_png, graph_svg
 
-    graph, comparison = analysis.graph, analysis.comparison
-    return graph_png(graph, comparison) if key == "png" else graph_svg(graph, comparison).encode()
+    drawn = analysis.graph, analysis.comparison
+    look: dict[str, Any] = {"lagged": analysis.result.design.lagged, "outcome": analysis.outcome}
+    return graph_png(*drawn, **look) if key == "png" else graph_svg(*drawn, **look).encode()
 
 
 def export_notes(analysis: Analysis, key: str) -> list[str]:

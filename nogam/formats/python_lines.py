@@ -33,7 +33,7 @@ def python_lines(analysis: Analysis) -> str:
         lines.append("print(stability.pair_table())")
         if analysis.consensus is not None:
             lines.append(f"consensus = stability.consensus({analysis.consensus!r})")
-    outcome = (found or result).outcome if evidence.checks is not None else None
+    outcome = analysis.outcome if evidence.checks is not None else None
     if outcome is not None or analysis.scenario is not None:
         lines += [
             "",

@@ -10,7 +10,9 @@ from importlib.metadata import version
 from nogam.datasets import EXAMPLES
 from nogam.evidence import Driver, Drivers, Effects, effects, summarise
 from nogam.evidence.links import MEANINGS, NAMES, link_kind
-from nogam.figures.evidence import what_if_figure
+from nogam.figures.evidence import what_if_columns, what_if_figure
+from nogam.figures.layout import variable_of
+from nogam.figures.views import first_focus, narrowed
 from nogam.formats.analysis import Analysis
 from nogam.formats.page import bullets, folded, page, plots, table, tag
 from nogam.formats.picture import graph_svg
@@ -50,9 +52,14 @@ def html_report(analysis: Analysis, model: Effects | None = None) -> str:
 
 
 def _graph(analysis: Analysis) -> Iterator[str]:
-    graph = analysis.graph
-    least = f"--least: {min(40 * len(graph), 800) if len(graph) > 12 else 0}px"
-    picture = graph_svg(graph, analysis.comparison)
+    graph, lagged = analysis.graph, analysis.result.design.lagged
+    drawn, comparison = graph, analysis.comparison
+    outcome = analysis.outcome
+    if (focus := first_focus(graph, lagged, outcome and variable_of(outcome, lagged))) is not None:
+        drawn, comparison = narrowed(graph, focus, lagged)[0], None
+        yield tag("p", f"The picture shows {focus} with its nearest causes and effects.", "quiet")
+    least = f"--least: {min(40 * len(drawn), 800) if len(drawn) > 12 else 0}px"
+    picture = graph_svg(drawn, comparison, lagged=lagged, outcome=outcome)
     yield f'<div class="picture" style="{least}">{picture}</div>'
     yield from (tag("p", note) for note in analysis.consensus_notes)
     if analysis.evidence.checks is not None:
@@ -123,7 +130,7 @@ def _what_if(analysis: Analysis, model: Effects) -> Iterator[str]:
     yield from (tag("p", caution, "verdict warning") for caution in answer.cautions)
     if len(answer.errors):
         yield table(answer.table().drop(columns=["sd_before", "sd_after"]))
-        names = list(answer.after)[-_MOST_SHIFTS:]
+        names = list(what_if_columns(answer))[-_MOST_SHIFTS:]
         figures = plots((name, what_if_figure(answer, [name])) for name in names)
         yield folded("Before and after", [bullets(answer.notes), figures])
 

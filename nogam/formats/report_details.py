@@ -91,8 +91,7 @@ def _curves(analysis: Analysis, model: Effects) -> Iterator[str]:
     edges = [edge for edge in result.graph.edges(data="strength") if edge[2] is not None]
     if not edges:
         return
-    outcome = analysis.drivers.outcome if analysis.drivers else None
-    edges.sort(key=lambda edge: (edge[1] != outcome, -edge[2]))
+    edges.sort(key=lambda edge: (edge[1] != analysis.outcome, -edge[2]))
     which = f"{_MOST_PLOTS} of the links" if len(edges) > _MOST_PLOTS else "The links"
     yield tag(
         "p",
