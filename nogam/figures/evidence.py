@@ -12,11 +12,11 @@ from scipy.stats import rankdata
 from nogam.evidence import Checks, Curve, Stability, WhatIf
 from nogam.evidence.answers import Band
 from nogam.figures.style import BLUE, GREY, ORANGE, SERIES, framed, translucent
-from nogam.figures.text import plotly_text
+from nogam.figures.text import plotly_text, wrap_name
 from nogam.numerics import Array, Mask
 from nogam.result import Result
 
-_TITLE_LETTERS, _TICK_LETTERS = 40, 18
+_LINE_LETTERS, _TICK_LETTERS = 30, 22
 _MOST_LEVELS = 31
 _MOST_LABELLED = 14  # variables in a matrix whose cells have room for a figure
 
@@ -70,7 +70,7 @@ def pair_figure(result: Result, checks: Checks, first: str, second: str) -> go.F
 def stability_matrix(stability: Stability, *, linked: bool = False) -> go.Figure:
     """How often each edge was found; if `linked`, in either direction. The row is the cause."""
     shares = (stability.linked if linked else stability.frequency).to_numpy()
-    names, size = [plotly_text(name, _TITLE_LETTERS) for name in stability.names], len(shares)
+    names, size = [_title(name) for name in stability.names], len(shares)
     heatmap = go.Heatmap(
         z=shares,
         zmin=0,
@@ -115,7 +115,7 @@ def curve_figure(curve: Curve, *, adjusted: bool = True) -> go.Figure:
     figure.update_yaxes(title=_title(curve.effect), zeroline=False, **_category_ticks(curve.scale))
     if curve.label is not None or curve.shares:
         which = "" if curve.shares else f" is {plotly_text(curve.label, _TICK_LETTERS)}"
-        title = f"Probability: {plotly_text(curve.effect, 24)}{which}"
+        title = f"Probability: {_title(curve.effect)}{which}"
         figure.update_yaxes(title=title, tickformat=".0%", rangemode="tozero")
     for axis, name in ((figure.layout.xaxis, curve.cause), (figure.layout.yaxis, curve.effect)):
         if name in curve.logged:
@@ -220,7 +220,7 @@ def _band(x: Array, band: Band, colour: str, opacity: float) -> go.Scatter:
 
 
 def _title(name: str) -> str:
-    return plotly_text(name, _TITLE_LETTERS)
+    return "<br>".join(map(plotly_text, wrap_name(name, _LINE_LETTERS, 3)))
 
 
 def _analysed(result: Result, name: str) -> str:

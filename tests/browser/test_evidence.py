@@ -101,6 +101,7 @@ def test_no_table_hides_a_row_or_clips_a_name(visit, width):
     names = [f"how_satisfied_were_you_with_the_{'delivery_' * 2}in_week_{n}" for n in range(7)]
     edges = [(a, b) for index, a in enumerate(names) for b in names[index + 1 :]][:18]
     result = result_of(dict(zip(names, normals(7, 60), strict=True)), edges)
+    result.kinds.update(dict.fromkeys(names, "number"))
     analysis = Analysis(result.data, result, evidence=Evidence(nogam.check(result)))
     page = visit(viewport={"width": width, "height": 800})
     upload(page, "survey.nogam", export(analysis, "analysis"))
