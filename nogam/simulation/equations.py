@@ -127,7 +127,7 @@ class Equation:
         else:
             values = signal + self.deviation * size * noise
         if self.cuts is not None:
-            return np.searchsorted(self.cuts, values) + float(self.plan.kind == "ordered")
+            return np.searchsorted(self.cuts, values).astype(float) + (self.plan.kind == "ordered")
         if self.floor is not None:
             values = np.maximum(values - self.floor, 0)
         return values if self.ceiling is None else np.minimum(values, self.ceiling)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
+from scipy.special import ndtri
 
 from nogam.errors import InputError, check_choice, check_positive, check_whole
 from nogam.numerics import Array
@@ -14,7 +15,9 @@ from nogam.numerics.entropy import GAUSSIAN_ENTROPY, entropy
 from nogam.simulation.noise import FAMILIES, standard_noise
 
 MOST_DELTA = 2.0
+CAUSES = ("uniform", "normal")
 _CAUSE_WIDTH, _NOISE_MEAN = 5.0, 2.5
+_CHANCE = 0.7  # over the root of the rows, about twice the deviation of a margin that is truly 0
 _SPLINES = 25  # the reverse curve has corners
 
 
@@ -35,13 +38,18 @@ class Direction:
 
 @dataclass(frozen=True, eq=False)
 class Inversion:
-    """A sample of effect = cause^(1 + delta) + noise, fitted both ways."""
+    """A sample of effect = cause^(1 + delta) + noise, fitted both ways.
+
+    Attributes:
+        symmetric: the link is straight and all is normal, so that no sample can show a direction.
+    """
 
     cause: Array
     noise: Array
     effect: Array
     forward: Direction
     reverse: Direction
+    symmetric: bool
 
     @property
     def margin(self) -> float:
@@ -53,11 +61,31 @@ class Inversion:
         """The same under the Gaussian assumption."""
         return self.reverse.gaussian_total - self.forward.gaussian_total
 
+    @property
+    def close(self) -> bool:
+        """Whether chance alone could give `margin`."""
+        return self.symmetric or bool(abs(self.margin) < _CHANCE / np.sqrt(len(self.cause)))
+
+    @property
+    def gaussian_close(self) -> bool:
+        """Whether `gaussian_margin` is within two standard errors of 0."""
+        parts = (self.effect, self.reverse.residuals, self.cause, self.forward.residuals)
+        shares = [(part - part.mean()) ** 2 / (2 * part.var()) for part in parts]
+        error = np.std(shares[0] + shares[1] - shares[2] - shares[3]) / np.sqrt(len(self.cause))
+        return self.symmetric or bool(abs(self.gaussian_margin) < 2 * error)
+
 
 def inversion(
-    delta: float = 0.1, noise: str = "uniform", width: float = 3.0, rows: int = 2000, seed: int = 0
+    delta: float = 0.1,
+    noise: str = "uniform",
+    width: float = 3.0,
+    rows: int = 2000,
+    seed: int = 0,
+    shape: str = "uniform",
 ) -> Inversion:
     """Draw Example 1, whose settings are the defaults. The cause is uniform on [0, 5].
+
+    With `shape` "normal" it has that mean and variance, and a negative value keeps its sign.
 
     Uniform noise spans `width`; another family gets the same variance, width^2 / 12. One seed
     gives the same cause and noise at every `delta`.
@@ -69,17 +97,21 @@ def inversion(
     if not (isinstance(delta, Real) and 0 <= delta <= MOST_DELTA):
         raise InputError(f"delta is {delta!r}. Give a number from 0 to {MOST_DELTA:g}.")
     check_choice("noise", noise, FAMILIES)
+    check_choice("shape", shape, CAUSES)
     check_positive("width", width)
     check_whole("rows", rows, least=50)
     check_whole("seed", seed, least=0)
     rng = np.random.default_rng(seed)
     cause = rng.uniform(0, _CAUSE_WIDTH, rows)
+    if shape == "normal":
+        cause = _CAUSE_WIDTH * (0.5 + ndtri(cause / _CAUSE_WIDTH) / np.sqrt(12))
     disturbance = _NOISE_MEAN + width / np.sqrt(12) * standard_noise(noise, rows, rng)
-    effect = cause ** (1 + delta) + disturbance
+    effect = np.sign(cause) * np.abs(cause) ** (1 + delta) + disturbance
     fits = AdditiveFits(np.column_stack([cause, effect]), _SPLINES)
     forward = _direction(cause, effect, fits.residuals(1, [0]) * effect.std())
     reverse = _direction(effect, cause, fits.residuals(0, [1]) * cause.std())
-    return Inversion(cause, disturbance, effect, forward, reverse)
+    symmetric = delta == 0 and noise == shape == "normal"
+    return Inversion(cause, disturbance, effect, forward, reverse, symmetric)
 
 
 def _direction(source: Array, target: Array, residuals: Array) -> Direction:

@@ -165,12 +165,12 @@ def simulate(
     truth = nx.DiGraph()
     for lag in range(lags + 1):
         truth.add_nodes_from(
-            (_lagged(name, lag), {"kind": plan.kind})
+            (lagged_name(name, lag), {"kind": plan.kind})
             for name, plan in zip(names, plans, strict=False)
         )
     truth.add_edges_from((names[cause], names[effect]) for cause, effect in links)
     back = [(echo, names[effect]) for effect in sorted(echoes) for echo in echoes[effect]]
-    truth.add_edges_from((_lagged(names[e.column], e.lag), to) for e, to in back if e.lag)
+    truth.add_edges_from((lagged_name(names[e.column], e.lag), to) for e, to in back if e.lag)
     return Simulation(
         _with_design(data, drawn, design),
         truth,
@@ -231,7 +231,8 @@ def _draw_echoes(
     return echoes
 
 
-def _lagged(name: str, lag: int) -> str:
+def lagged_name(name: str, lag: int) -> str:
+    """The node of variable `name` at `lag` steps back."""
     return f"{name} (t-{lag})" if lag else name
 
 

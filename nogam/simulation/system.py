@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nogam.numerics import Array
+from nogam.numerics.canonical import Positions
 from nogam.simulation.equations import Echo, Equation, draw_equation, label_scores
 from nogam.simulation.traits import Plan
 
@@ -23,10 +24,10 @@ class Rows:
     """Drawn `values`, with each row's subject and its step within that subject."""
 
     values: Array
-    subjects: Array
-    steps: Array
+    subjects: Positions
+    steps: Positions
 
-    def take(self, rows: Array) -> Rows:
+    def take(self, rows: Positions) -> Rows:
         return Rows(self.values[rows], self.subjects[rows], self.steps[rows])
 
 
@@ -65,7 +66,7 @@ class System:
                 drawn = each(values[:, each.parents], *chance(each))
                 values[:, each.column] = fixed.get(each.column, drawn)
         table = Rows(values, subjects, steps)
-        return table.take(steps >= 0) if run_in else table
+        return table.take(np.flatnonzero(steps >= 0)) if run_in else table
 
     def _settle(
         self, values: Array, chances: list[tuple[Array, Array]], fixed: Mapping[int, float]
@@ -88,7 +89,7 @@ class System:
                     pull = outside[rows]
                     for echo in each.echoes:
                         pull += echo(scales[echo.column](values[rows - echo.lag, echo.column]))
-                    drawn = each(values[np.ix_(rows, each.parents)], pull, noise[rows])
+                    drawn = each(values[rows[:, None], each.parents], pull, noise[rows])
                     values[rows, each.column] = fixed.get(each.column, drawn)
             same = step >= stretch + self.lags and np.allclose(before, values[rows], atol=1e-6)
             unchanged = unchanged + 1 if same else 0
@@ -96,7 +97,7 @@ class System:
                 return
 
 
-def _clock(steps: Array) -> Array:
+def _clock(steps: Positions) -> Array:
     """Two trends and three cycles, each as a sine and a cosine, all of deviation near 1."""
     span = 2 * steps / max(steps.max(), 1) - 1
     angles = 2 * np.pi * steps[:, None] / np.array([_DAY, _DAY / 2, _WEEK])

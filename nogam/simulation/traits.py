@@ -25,6 +25,17 @@ TRAITS = {
     "trend": "The rows are hours, and every column drifts over time.",
     "season": "The rows are hours, and every column has a daily and a weekly cycle.",
 }
+TRAIT_TITLES = {name: name.title() for name in TRAITS} | {
+    "kinds": "Labels and counts",
+    "uneven": "Uneven noise",
+    "multiplicative": "Multiplied noise",
+    "floored": "Floors",
+    "capped": "Ceilings",
+    "distorted": "Distorted scales",
+    "rounded": "Rounding",
+    "mismeasured": "Measurement error",
+    "season": "Seasons",
+}
 LABELS = {"binary": ("no", "yes"), "category": ("pine", "ash", "oak", "elm")}
 
 _MIXED: tuple[Kind, ...] = ("binary", "category", "count", "ordered", "binary")

@@ -38,3 +38,12 @@ def test_an_existing_file_is_kept_unless_forced(tmp_path):
 def test_a_bad_setting_exits_2_with_the_remedy():
     run = simulate("--edges", 7)
     assert (run.exit_code, "fewer edges" in run.stderr) == (2, True)
+
+
+def test_traits_reach_the_table_and_what_the_edges_cannot_hold_is_said():
+    run = simulate("--trait", "kinds", "--trait", "feedback", "--hidden", 1, "--lags", 1)
+    expected = nogam.simulate(4, rows=50, traits=["kinds", "feedback"], hidden=1, lags=1)
+    assert run.stdout == expected.data.to_csv(index=False, lineterminator="\n")
+    assert "A hidden cause acts on {} and {}.".format(*expected.confounded[0]) in run.stderr
+    assert "{} also acts back on its cause {}.".format(*expected.feedback[0]) in run.stderr
+    assert "x1 (t-1),x1" in run.stderr and "--time time --lags 1" in run.stderr

@@ -38,3 +38,13 @@ def test_every_family_has_the_variance_of_the_uniform(noise):
 def test_bad_settings_are_refused_by_name(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         inversion(**bad)
+
+
+def test_a_margin_is_too_close_to_call_only_where_the_sample_cannot_tell():
+    examples = [inversion(seed=seed) for seed in range(5)]
+    assert not any(each.close or each.gaussian_close for each in examples)
+    # A straight link from a normal cause fits as well backwards, by its variances alone.
+    straight = [inversion(0, "uniform", seed=seed, shape="normal") for seed in range(10)]
+    assert sum(each.gaussian_close for each in straight) >= 8
+    assert not any(each.close or each.symmetric for each in straight)
+    assert inversion(0, "normal", shape="normal").symmetric and not inversion(0, "normal").symmetric
