@@ -12,13 +12,14 @@ from nogam.cli.progress import shown_progress
 from nogam.errors import InputError
 from nogam.evaluation import records
 from nogam.evaluation.benchmark import run_benchmark
-from nogam.evaluation.contenders import TITLES, WITHOUT_ORDER
+from nogam.evaluation.contenders import BUILT_IN, TITLES, WITHOUT_ORDER
 from nogam.evaluation.grid import FIRST_SEED, Known, Run, known_grid, seed_range, simulated_grid
+from nogam.evaluation.outside import environment
 from nogam.evaluation.presets import PRESETS, STORED_ON, stored_results
 from nogam.evaluation.summary import markdown_table, readable, summarise
 from nogam.formats import read_graph
 from nogam.simulation import GRAPHS, MECHANISMS, NOISES, UNITS
-from nogam.tables import prepare, read_table
+from nogam.tables import Choices, prepare, read_table
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _SEEDS = 10
@@ -30,7 +31,7 @@ def _axis(name: str, kind: Any, text: str) -> Any:
 
 @click.command()
 @click.option("--preset", type=click.Choice([*PRESETS, "speed"]), help="A named benchmark.")
-@_axis("method", click.Choice(list(TITLES)), "Default: all.")
+@_axis("method", click.Choice(list(TITLES)), "Default: all that need no --install-peers.")
 @_axis("graph", click.Choice(GRAPHS), "Erdos-Renyi or scale-free. Default: er.")
 @_axis("nodes", int, "Default: 10.")
 @_axis("density", float, "Edges a node. Default: 1.")
@@ -38,17 +39,22 @@ def _axis(name: str, kind: Any, text: str) -> Any:
 @_axis("noise", click.Choice(NOISES), "Default: normal.")
 @_axis("rows", int, "Default: 1000.")
 @_axis("units", click.Choice(UNITS), "Default: raw.")
+@_axis("trait", str, "Such as kinds, gaps+rounded, hidden=3 or lags=2. Default: none.")
 @click.option("--seeds", type=int, help="How many. Default: the preset's, 1 with --data, or 10.")
 @click.option("--first-seed", type=int, default=FIRST_SEED, show_default=True)
 @click.option("--order-only", is_flag=True, help="Score the order alone, by D_top.")
 @click.option("--data", type=_FILE, help="Score on this table instead of simulations.")
 @click.option("--truth", type=_FILE, help="The true graph of --data, such as source,target CSV.")
+@click.option("--group", metavar="NAME", help="The column of --data that names the subjects.")
+@click.option("--time", metavar="NAME", help="The column of --data that gives the time.")
+@click.option("--lags", type=int, help="How many earlier steps of --data may be causes.")
 @click.option("-o", "--output", type=_FILE, help="Keep the runs in this CSV, and resume from it.")
 @click.option("--retry-failed", is_flag=True, help="Repeat the runs that failed in --output.")
 @click.option("--summary", type=_FILE, help="Write the summary to this CSV as well.")
 @click.option("--stored", is_flag=True, help="Run nothing: summarise the preset's stored results.")
 @click.option("--workers", type=int, help="Processes. Default: one a core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@click.option("--install-peers", is_flag=True, help="Install PC, DirectLiNGAM, BOSS and TOPIC.")
 def command(
     preset: str | None,
     output: Path | None,
@@ -57,16 +63,21 @@ def command(
     stored: bool,
     workers: int | None,
     scheduler: str | None,
+    install_peers: bool,
     **selection: Any,
 ) -> None:
     """Score methods against known graphs: SHD, SID, D_top, F1 and CPU seconds.
 
-    Repeat an option from --method to --units to run every combination. With --preset, those
+    Repeat an option from --method to --trait to run every combination. With --preset, those
     options pick some of its runs.
 
     With --output the summary goes to standard output. Without it the CSV does, and the summary
     goes to standard error. The exit status is 1 if a run failed.
     """
+    if install_peers:
+        _allow_only("--install-peers", "install_peers")
+        environment.install()
+        return click.echo(f"The peers are ready in '{environment.folder()}'.", err=True)
     if preset == "speed":
         _allow_only("--preset speed", "preset", "output")
         return _speed(output)
@@ -97,12 +108,17 @@ def _runs(
     order_only: bool,
     data: Path | None,
     truth: Path | None,
+    group: str | None,
+    time: str | None,
+    lags: int | None,
     **axes: tuple[Any, ...],
 ) -> list[Run]:
     def chosen_seeds(default: int) -> range:
         return seed_range(default if seeds is None else seeds, first_seed)
 
     axes = {name: values for name, values in axes.items() if values}
+    if data is None:
+        _refuse("simulations, which take --trait", "group", "time", "lags")
     if preset is not None:
         _refuse("--preset", "data", "truth", "order_only")
         runs = PRESETS[preset].runs(chosen_seeds)
@@ -114,21 +130,20 @@ def _runs(
                 )
             runs = [run for run in runs if getattr(run, name) in values]
         return runs
-    everyone = [name for name in TITLES if not (order_only and name in WITHOUT_ORDER)]
+    everyone = [name for name in BUILT_IN if not (order_only and name in WITHOUT_ORDER)]
     methods = axes.pop("method", everyone)
     if data is None and truth is None:
         return simulated_grid(methods, chosen_seeds(_SEEDS), prune=not order_only, **axes)
     if data is None or truth is None:
         raise InputError("A table is scored against its true graph. Give both --data and --truth.")
     _refuse("--data", *axes)
-    known = _read_known(data, truth)
+    known = _read_known(data, truth, Choices(group=group, time=time, lags=lags))
     label = f"file:{' '.join(data.name.splitlines())}:{known.fingerprint()}"
     return known_grid(methods, chosen_seeds(1), label, known, prune=not order_only)
 
 
-def _read_known(data: Path, truth: Path) -> Known:
-
-    table = prepare(read_table(data))
+def _read_known(data: Path, truth: Path, choices: Choices) -> Known:
+    table = prepare(read_table(data), choices)
     for note in table.notes:
         click.echo(note, err=True)
     return Known(table, read_graph(truth, [*table.data.columns, *table.left_out]))

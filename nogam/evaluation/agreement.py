@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from statistics import fmean
 
@@ -12,60 +12,82 @@ import networkx as nx
 import pandas as pd
 
 from nogam.errors import InputError, check_choice
-from nogam.evaluation.contenders import METHODS, TITLES, Outcome, run_contender
+from nogam.evaluation.contenders import METHODS, OUTSIDE, TITLES, Outcome, run_contender
 from nogam.evaluation.metrics import Edge, compare
+from nogam.evidence import Evidence, check
+from nogam.evidence.links import link_kind
 from nogam.knowledge import Knowledge
 from nogam.result import Progress, ProgressCallback
-from nogam.tables import Prepared
+from nogam.tables import Choices, prepare
 
-ALONG, AGAINST, UNDIRECTED = "→", "←", "—"
+ALONG, AGAINST, UNDIRECTED, HIDDEN, UNUSED = "→", "←", "—", "↔", "n/a"
 
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
-    """What each method found over `names`, and the reason of each that `refused` the table."""
+    """What each method found over `names`, and the reason of each that `refused` the table.
+
+    The methods may have used different columns. `lagged` is that of the table's design.
+    """
 
     names: list[str]
     outcomes: dict[str, Outcome]
     refused: dict[str, str]
+    lagged: dict[str, tuple[str, int]] = field(default_factory=dict)
 
     def votes(self) -> Counter[Edge]:
-        """How many methods drew each arrow. An undirected edge is a vote for neither direction."""
+        """How many methods drew each arrow. A link of another kind votes for neither direction."""
         return Counter(edge for each in self.outcomes.values() for edge in _directed(each.graph))
 
-    def graph(self, least: int) -> nx.DiGraph:
-        """The arrows that `least` methods or more drew, with their mean strengths.
+    def links(self) -> Counter[Edge]:
+        """How many methods link each pair, turned its commoner way. The firmest arrow is first."""
+        votes, pairs = self.votes(), dict[frozenset[str], Edge]()
+        drawn = [edge for each in self.outcomes.values() for edge in each.graph.edges]
+        for edge in sorted(drawn, key=lambda edge: -votes[edge]):
+            pairs.setdefault(frozenset(edge), edge)
+        counts = Counter(pairs[frozenset(edge)] for edge in drawn)
+        return Counter({edge: counts[edge] for edge in pairs.values()})
 
-        They go in from the most voted down. One that would close a cycle stays out, and is
-        listed in `graph.graph["left_out"]`.
+    def graph(self, least: int) -> nx.DiGraph:
+        """The links that `least` methods or more found, with their mean strengths.
+
+        A link is an arrow if that many drew it one way, and fewer the other. Otherwise its
+        direction is open, as is that of an arrow that would close a cycle of firmer ones.
         """
-        graph = nx.DiGraph(left_out=[])
-        graph.add_nodes_from(self.names)
-        graphs = [each.graph for each in self.outcomes.values()]
-        for edge, votes in self.votes().most_common():
-            if votes < least:
-                break
-            if nx.has_path(graph, *edge[::-1]):
-                graph.graph["left_out"].append(edge)
-            else:
-                strengths = [
-                    each.edges[edge]["strength"] for each in graphs if each.has_edge(*edge)
-                ]
-                graph.add_edge(*edge, strength=fmean(strengths))
+        votes, graph = self.votes(), nx.empty_graph(self.names, create_using=nx.DiGraph)
+        kept = [edge for edge, count in self.links().items() if count >= least]
+        firm = {edge for edge in kept if votes[edge] >= max(least, votes[edge[::-1]] + 1)}
+        for edge in sorted(kept, key=lambda edge: edge not in firm):
+            found = [
+                each.graph.edges[way]
+                for each in self.outcomes.values()
+                for way in (edge, edge[::-1])
+                if each.graph.has_edge(*way)
+            ]
+            way = edge[::-1] if nx.has_path(graph, *edge[::-1]) else edge
+            hidden = any(marks.get("hidden_cause") for marks in found)
+            graph.add_edge(*way, undecided=way not in firm, hidden_cause=hidden)
+            if strengths := [marks["strength"] for marks in found if "strength" in marks]:
+                graph.edges[way]["strength"] = fmean(strengths)
         return graph
 
     def pair_table(self) -> pd.DataFrame:
-        """A row for each pair that some method links, turned its commoner way, by votes."""
-        votes = self.votes()
-        pairs: dict[frozenset[str], Edge] = {}
-        for edge in [*dict(votes.most_common()), *self._all_edges()]:
-            pairs.setdefault(frozenset(edge), edge)
+        """A row for each of `links`: how many drew that arrow, and what each method says."""
+        votes, outcomes = self.votes(), self.outcomes.values()
         rows = [
-            [*edge, votes[edge], *(_mark(each.graph, edge) for each in self.outcomes.values())]
-            for edge in pairs.values()
+            [*edge, votes[edge], *(_mark(each.graph, edge) for each in outcomes), count]
+            for edge, count in self.links().most_common()
         ]
         titles = [TITLES[method] for method in self.outcomes]
-        return pd.DataFrame(rows, columns=["From", "To", "Agree", *titles])
+        return pd.DataFrame(rows, columns=["From", "To", "Agree", *titles, "Link it"])
+
+    def unused(self) -> dict[str, list[str]]:
+        """For each method that did not use every column, those that it left out."""
+        absent = {
+            TITLES[method]: [name for name in self.names if name not in outcome.graph]
+            for method, outcome in self.outcomes.items()
+        }
+        return {title: names for title, names in absent.items() if names}
 
     def overlap(self) -> pd.DataFrame:
         """For each two methods, the arrows that both drew. The diagonal counts a method's own."""
@@ -81,7 +103,7 @@ class Agreement:
             if truth is not None:
                 scores = compare(outcome.graph, truth)
                 row |= {"SHD": scores.shd, "SID": scores.sid, "F1": round(scores.f1, 2)}
-            rows.append(row | {"CPU s": round(outcome.seconds, 1)})
+            rows.append(row | {"CPU s": round(outcome.seconds, 1), "Columns": len(outcome.graph)})
         return pd.DataFrame(rows)
 
     def notes(self) -> dict[str, list[str]]:
@@ -92,19 +114,21 @@ class Agreement:
                 notes.setdefault(note, []).append(TITLES[method])
         return notes
 
-    def _all_edges(self) -> list[Edge]:
-        return [edge for each in self.outcomes.values() for edge in each.graph.edges]
-
 
 def agreement(
-    table: Prepared,
+    data: pd.DataFrame,
     methods: Sequence[str],
     knowledge: Knowledge | None = None,
     progress: ProgressCallback | None = None,
+    choices: Choices | None = None,
 ) -> Agreement:
-    """Run each of `methods` with its defaults. A refusal by one does not stop the rest."""
+    """Run each of `methods` with its defaults. A refusal by one does not stop the rest.
+
+    The robust method's links are of the kinds that its checks give them, as on the Discover page.
+    """
     for method in methods:
-        check_choice("method", method, METHODS)
+        check_choice("method", method, (*METHODS, *OUTSIDE))
+    table = prepare(data, choices)
 
     def report(place: int, update: Progress) -> None:
         if progress is not None:
@@ -114,20 +138,25 @@ def agreement(
     outcomes, refused = {}, {}
     for place, method in enumerate(methods):
         try:
-            outcomes[method] = run_contender(
+            outcome = run_contender(
                 method, table, 0, knowledge=knowledge, progress=partial(report, place)
             )
+            graph, result = outcome.graph, outcome.result
+            if method == "robust" and result is not None:
+                graph = Evidence(check(result)).mark(result).graph
+            outcomes[method] = replace(outcome, graph=graph, result=None)
         except InputError as error:
             refused[method] = str(error)
-    return Agreement(list(table.data.columns), outcomes, refused)
+    return Agreement(list(table.data.columns), outcomes, refused, table.design.lagged)
 
 
 def _directed(graph: nx.DiGraph) -> list[Edge]:
-    return [(a, b) for a, b, undecided in graph.edges(data="undecided") if not undecided]
+    return [(a, b) for a, b, marks in graph.edges(data=True) if link_kind(marks) == "arrow"]
 
 
 def _mark(graph: nx.DiGraph, edge: Edge) -> str:
-    for found, mark in ((edge, ALONG), (edge[::-1], AGAINST)):
+    for found, arrow in ((edge, ALONG), (edge[::-1], AGAINST)):
         if graph.has_edge(*found):
-            return UNDIRECTED if graph.edges[found].get("undecided") else mark
-    return ""
+            marks = {"arrow": arrow, "open": UNDIRECTED, "hidden": HIDDEN}
+            return marks[link_kind(graph.edges[found])]
+    return "" if all(name in graph for name in edge) else UNUSED

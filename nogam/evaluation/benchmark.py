@@ -12,14 +12,16 @@ import pandas as pd
 
 from nogam.errors import InputError
 from nogam.evaluation import records
-from nogam.evaluation.contenders import run_contender
-from nogam.evaluation.grid import Known, Run
+from nogam.evaluation.contenders import NOGAM, OUTSIDE, coded, run_contender
+from nogam.evaluation.grid import PLAIN, Known, Run, trait_settings
 from nogam.evaluation.metrics import compare, order_divergence
+from nogam.evaluation.outside.environment import check_installed
+from nogam.evaluation.real import REAL_SETS, real_set
 from nogam.evaluation.records import Record
 from nogam.evidence.parallel import run_tasks
 from nogam.result import Progress, ProgressCallback
-from nogam.simulation import simulate
-from nogam.tables import Prepared
+from nogam.simulation import Simulation, simulate
+from nogam.tables import Choices, Prepared, prepare
 
 
 def run_benchmark(
@@ -43,6 +45,7 @@ def run_benchmark(
         done = _resume(output, set(wanted) if retry_failed else set())
     waiting = [run for key, run in wanted.items() if key not in done]
     earlier = len(wanted) - len(waiting)
+    check_runnable(waiting)
 
     def keep(_: int, record: Record) -> None:
         done[records.key_of(record)] = record
@@ -62,12 +65,25 @@ def run_benchmark(
     return records.as_frame(done[key] for key in wanted)
 
 
+def check_runnable(runs: Sequence[Run]) -> None:
+    """Say once, before any run, that a peer's package or a real table is absent."""
+    if any(run.method in OUTSIDE for run in runs):
+        check_installed()
+    for name in sorted({run.data for run in runs} & set(REAL_SETS)):
+        real_set(name)
+
+
 def score_run(run: Run) -> Record:
-    """One line of results. A run that raises is recorded as failed, with no figures."""
+    """One line of results. A run that raises is recorded as failed, with no figures.
+
+    The peers get every column, coded. NoGAM's methods get the table as `discover` gives it to
+    them, and a true edge at a column that they leave out counts as missed.
+    """
     record = {**records.describe(run), "release": version("nogam"), "format": records.FORMAT}
     try:
-        known = run.known or _simulated(replace(run, method="", prune=True))
-        outcome = run_contender(run.method, known.table, run.seed, prune=run.prune)
+        known = run.known or _known(replace(run, method="", prune=True))
+        table = known.table if run.method in NOGAM else coded(known.table)
+        outcome = run_contender(run.method, table, run.seed, prune=run.prune)
         figures: dict[str, float] = {"seconds": round(outcome.seconds, 3)}
         if outcome.order is not None:
             figures["d_top"] = order_divergence(outcome.order, known.truth)
@@ -81,7 +97,9 @@ def score_run(run: Run) -> Record:
 
 
 @lru_cache(maxsize=1)  # the methods of one data set follow each other
-def _simulated(case: Run) -> Known:
+def _known(case: Run) -> Known:
+    if case.trait is None:
+        return real_set(case.data)
     simulation = simulate(
         case.nodes,
         case.edges,
@@ -91,8 +109,17 @@ def _simulated(case: Run) -> Known:
         noise=case.noise,
         units=case.units,
         seed=case.seed,
+        **trait_settings(case.trait),
     )
-    return Known(Prepared(simulation.data), simulation.graph)
+    if case.trait == PLAIN:
+        return Known(Prepared(simulation.data), simulation.graph)
+    return Known(prepare(simulation.data, simulated_choices(simulation)), simulation.graph)
+
+
+def simulated_choices(simulation: Simulation) -> Choices:
+    """Every variable by name, so that none is taken for an identifier, and the rows' design."""
+    variables = [name for name in simulation.data if name in simulation.graph]
+    return Choices(columns=variables, **simulation.design)
 
 
 def _resume(output: Path, retry: set[tuple[str, ...]]) -> dict[tuple[str, ...], Record]:

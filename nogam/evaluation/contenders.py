@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import importlib
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import networkx as nx
+import numpy as np
 
 from nogam.discovery import METHODS as DISCOVERY_METHODS
 from nogam.discovery import discover
+from nogam.errors import InputError
 from nogam.evaluation.baselines import NAIVE_ORDERS
+from nogam.evaluation.outside.environment import installed
+from nogam.evaluation.outside.graphs import consult, one_member
 from nogam.knowledge import Knowledge
 from nogam.methods import Problem
 from nogam.methods.pruning.cam import significant_edges
 from nogam.model.constraints import Constraints
-from nogam.result import ProgressCallback
+from nogam.result import ProgressCallback, Result
 from nogam.tables import Prepared
+from nogam.tables.limits import MIN_ROWS
 
 TITLES = {
     "robust": "Robust",
@@ -26,14 +31,23 @@ TITLES = {
     "cam": "CAM",
     "resit": "RESIT",
     "ges": "GES",
+    "pc": "PC",
+    "lingam": "DirectLiNGAM",
+    "boss": "BOSS",
+    "topic": "TOPIC",
     "empty": "Empty graph",
     "random-order": "Random order",
     "sort-variance": "Sort by variance",
     "sort-r2": "Sort by R²",
 }
 BASELINES = ("empty", *NAIVE_ORDERS)
-METHODS = tuple(name for name in TITLES if name not in BASELINES)
-WITHOUT_ORDER = ("ges", "empty")
+OUTSIDE = ("pc", "lingam", "boss", "topic")  # these need the environment of `outside`
+METHODS = tuple(name for name in TITLES if name not in (*BASELINES, *OUTSIDE))
+BUILT_IN = (*METHODS, *BASELINES)
+NOGAM = ("robust", "paper", "paper-lasso")
+WITHOUT_ORDER = ("ges", "pc", "boss", "empty")
+
+_MOST_OUTSIDE_ROWS = 10_000
 
 # What the methods import on first use, which is no part of their time.
 _LIBRARIES = ("pygam", "sklearn.linear_model", "ges")
@@ -41,12 +55,40 @@ _LIBRARIES = ("pygam", "sklearn.linear_model", "ges")
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What a contender found, and the CPU `seconds` that it took on one thread."""
+    """What a contender found, and the CPU `seconds` that it took on one thread.
+
+    `graph` has the columns that it used. Only the built-in methods have a `result`.
+    """
 
     order: list[str] | None
     graph: nx.DiGraph
     seconds: float
     notes: list[str] = field(default_factory=list)
+    result: Result | None = field(default=None, repr=False)
+
+
+def offered() -> list[str]:
+    """All that can run here, in the sequence of `TITLES`."""
+    return [name for name in TITLES if name not in OUTSIDE or installed()]
+
+
+def coded(table: Prepared) -> Prepared:
+    """The table with every column, for a peer that takes only complete rows of numbers.
+
+    Labels become their positions. Filling the gaps made PC, BOSS and DirectLiNGAM worse than
+    dropping those rows, and changed little for TOPIC.
+    """
+    complete = table.take(np.flatnonzero(table.data.notna().all(axis=1)))
+    kept, rows = len(complete.data), len(table.data)
+    if kept < MIN_ROWS:
+        raise InputError(
+            f"Only {kept} of {rows:,} rows are complete, and it needs {MIN_ROWS}. Leave out the "
+            "columns with most missing values."
+        )
+    notes = [f"Used only the {kept:,} complete rows of {rows:,}."] * (kept < rows)
+    notes += ["Took labels as the numbers 0, 1, 2 and so on."] * bool(table.categories)
+    flat = dict.fromkeys(complete.flat_columns(), "constant in the complete rows")
+    return replace(complete.without(flat), notes=notes, categories={}, kinds={}, as_numbers=())
 
 
 def run_contender(
@@ -59,12 +101,14 @@ def run_contender(
     progress: ProgressCallback | None = None,
 ) -> Outcome:
     """Run one of `TITLES` in this thread. Only the methods take `knowledge` and `progress`."""
+    if name in OUTSIDE:
+        return _outside(name, table, seed, knowledge)
     for library in _LIBRARIES:
         importlib.import_module(library)
     start = time.thread_time()
     if name in BASELINES:
         order, graph = _baseline(name, table, seed, prune)
-        notes = []
+        notes, found = [], None
     else:
         method, _, regressor = name.partition("-")
         options = {"regressor": regressor} if regressor else {}
@@ -73,7 +117,23 @@ def run_contender(
         )
         order, graph, notes = found.order, found.graph, found.notes
     seconds = time.thread_time() - start
-    return Outcome(None if name in WITHOUT_ORDER else order, graph, seconds, notes)
+    return Outcome(None if name in WITHOUT_ORDER else order, graph, seconds, notes, found)
+
+
+def _outside(name: str, table: Prepared, seed: int, knowledge: Knowledge | None) -> Outcome:
+    if knowledge or table.cause_only or table.outcome or table.design.lags:
+        raise InputError(
+            "It cannot honour prior knowledge, an outcome, cause-only columns or lags. Leave "
+            "those out to run it."
+        )
+    table = coded(table)
+    data, notes = table.data, table.notes
+    if len(data) > _MOST_OUTSIDE_ROWS:
+        data = data.sample(_MOST_OUTSIDE_ROWS, random_state=seed)
+        notes = [*notes, f"Worked on a random sample of {len(data):,} rows."]
+    answer = consult(name, data, seed)
+    graph = one_member(list(data), answer["arrows"], seed)
+    return Outcome(answer["order"], graph, answer["seconds"], notes)
 
 
 def _baseline(name: str, table: Prepared, seed: int, prune: bool) -> tuple[list[str], nx.DiGraph]:

@@ -6,17 +6,21 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from typing import Any
 
 import networkx as nx
 
 from nogam.errors import InputError, check_choice, check_whole
 from nogam.evaluation.contenders import TITLES, WITHOUT_ORDER
-from nogam.simulation import GRAPHS, MECHANISMS, NOISES, UNITS
+from nogam.simulation import GRAPHS, MECHANISMS, NOISES, TRAITS, UNITS
 from nogam.tables import Prepared
 
 # No method or check was tuned on a seed from here up.
 FIRST_SEED = 100
+PLAIN = "none"  # the trait of a simulation without any
+
 _FEWEST_ROWS = 20
+_COUNTED = ("hidden", "subjects", "lags")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,8 @@ class Known:
         """Changes with the values and the edges, so that a changed file is run afresh."""
         digest = hashlib.sha256(self.table.data.to_numpy().astype("<f8").tobytes())
         digest.update(repr((list(self.table.data.columns), sorted(self.truth.edges))).encode())
+        if (design := self.table.design).group or design.time:
+            digest.update(repr((design.group, design.time)).encode())
         return digest.hexdigest()[:8]
 
 
@@ -37,7 +43,8 @@ class Known:
 class Run:
     """One method on one data set. `density` is edges a node; `prune` False scores the order alone.
 
-    A run on a `known` table names it in `data`, and leaves the simulator's settings blank.
+    `data` is "simulated", or with traits such as "simulated:kinds+hidden=3". A run on a real table
+    names it there, and leaves the simulator's settings blank.
     """
 
     data: str
@@ -58,6 +65,33 @@ class Run:
         """The number of true edges."""
         return round(self.density * self.nodes)
 
+    @property
+    def trait(self) -> str | None:
+        """The traits as `simulated_grid` takes them. None for a real table."""
+        source, _, trait = self.data.partition(":")
+        return (trait or PLAIN) if source == "simulated" else None
+
+
+def trait_settings(trait: str) -> dict[str, Any]:
+    """The arguments of `simulate` for traits that are joined by "+".
+
+    >>> trait_settings("kinds+gaps+hidden=3")
+    {'traits': ['kinds', 'gaps'], 'hidden': 3}
+    """
+    settings: dict[str, Any] = {"traits": []}
+    for part in [] if trait == PLAIN else trait.split("+"):
+        name, _, count = part.partition("=")
+        if name in _COUNTED and count.isdecimal():
+            settings[name] = int(count)
+        elif part in TRAITS:
+            settings["traits"].append(part)
+        else:
+            raise InputError(
+                f"Unknown trait {part!r}. Choose {PLAIN}, or join any of these with '+': "
+                f"{', '.join(TRAITS)}, hidden=3, subjects=100, lags=2."
+            )
+    return settings
+
 
 def seed_range(count: int, first: int = FIRST_SEED) -> range:
     """`count` seeds from `first` up."""
@@ -77,6 +111,7 @@ def simulated_grid(
     noise: Sequence[str] = ("normal",),
     rows: Sequence[int] = (1000,),
     units: Sequence[str] = ("raw",),
+    trait: Sequence[str] = (PLAIN,),
     prune: bool = True,
 ) -> list[Run]:
     """Every combination, a seed at a time, so that a benchmark cut short is still balanced.
@@ -93,6 +128,8 @@ def simulated_grid(
     ):
         for value in values:
             check_choice(name, value, choices)
+    for each in trait:
+        trait_settings(each)
     for count in rows:
         check_whole("rows", count, least=_FEWEST_ROWS)
     for size, per_node in product(nodes, density):
@@ -102,10 +139,11 @@ def simulated_grid(
                 f"{size} nodes have room for 0 to {(size - 1) / 2:g} edges a node, not "
                 f"{per_node:g}. Change the density, or the number of nodes."
             )
-    cases = product(seeds, graph, nodes, density, mechanism, noise, rows, units, methods)
+    sources = ["simulated" if each == PLAIN else f"simulated:{each}" for each in trait]
+    cases = product(seeds, sources, graph, nodes, density, mechanism, noise, rows, units, methods)
     runs = (
-        Run("simulated", kind, size, float(per_node), link, family, count, unit, seed, name, prune)
-        for seed, kind, size, per_node, link, family, count, unit, name in cases
+        Run(data, kind, size, float(per_node), link, family, count, unit, seed, name, prune)
+        for seed, data, kind, size, per_node, link, family, count, unit, name in cases
     )
     return list(dict.fromkeys(runs))
 

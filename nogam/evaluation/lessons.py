@@ -45,9 +45,11 @@ class UnitChange:
     changed_pairs: int
 
 
-def gaussian_trap(delta: float, noise: str, width: float, rows: int, seed: int) -> Trap:
+def gaussian_trap(
+    delta: float, noise: str, width: float, rows: int, seed: int, shape: str = "uniform"
+) -> Trap:
     """Draw Example 1, and let both of NoGAM's methods direct it."""
-    example = inversion(delta, noise, width, rows, seed)
+    example = inversion(delta, noise, width, rows, seed, shape)
     data = pd.DataFrame({"effect": example.effect, "cause": example.cause})
     # Named, the columns stay in even where one nearly repeats the other.
     published, robust = (
@@ -58,11 +60,16 @@ def gaussian_trap(delta: float, noise: str, width: float, rows: int, seed: int) 
     return Trap(example, errors["effect"], errors["cause"], robust.order[0] == "cause")
 
 
-def margins_over_delta(noise: str, width: float, rows: int, seed: int) -> pd.DataFrame:
-    """Each verdict's margin for the true direction, on the same draws, indexed by delta."""
-    examples = (inversion(float(delta), noise, width, rows, seed) for delta in _DELTAS)
-    margins = [(example.margin, example.gaussian_margin) for example in examples]
-    return pd.DataFrame(margins, index=_DELTAS, columns=["free", "gaussian"])
+def margins_over_delta(
+    noise: str, width: float, rows: int, seed: int, shape: str = "uniform"
+) -> pd.DataFrame:
+    """Each verdict's margin for the true direction, on the same draws, indexed by delta.
+
+    `close` marks where the Gaussian verdict is too close to call.
+    """
+    examples = (inversion(float(delta), noise, width, rows, seed, shape) for delta in _DELTAS)
+    margins = [(each.margin, each.gaussian_margin, each.gaussian_close) for each in examples]
+    return pd.DataFrame(margins, index=_DELTAS, columns=["free", "gaussian", "close"])
 
 
 def flips(margins: pd.Series) -> list[float]:

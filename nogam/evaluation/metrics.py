@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -15,6 +16,8 @@ from nogam.result import Result
 
 Edge = tuple[str, str]
 GraphLike: TypeAlias = Result | nx.DiGraph | pd.DataFrame
+
+_LAGGED = re.compile(r"(.*?)(?: \(t-(\d+)\))?", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -50,12 +53,16 @@ def compare(found: GraphLike, truth: GraphLike) -> Comparison:
 
     Each is a Result, a networkx.DiGraph, an adjacency DataFrame whose row is the cause, or a
     DataFrame with the columns `source` and `target`. Both must be acyclic. A variable that only
-    one of them holds has no edges in the other.
+    one of them holds has no edges in the other, so a true edge at a column that a method left
+    out counts as missed. Against a result with lags, the truth may be unrolled: an edge from
+    "x (t-2)" to "y (t-1)" is the one from "x (t-1)" to "y".
 
     >>> compare(nx.DiGraph([("b", "a")]), nx.DiGraph([("a", "b"), ("b", "c")])).shd
     2
     """
     guess, true = _as_graph(found, "found"), _as_graph(truth, "true")
+    if isinstance(found, Result) and found.design.lagged:
+        true = _in_the_present(true)
     if len(guess) and len(true) and set(guess).isdisjoint(true):
         raise InputError(
             f"The two graphs share no name: one has {next(iter(guess))!r}, the other "
@@ -88,6 +95,18 @@ def order_divergence(order: list[str], truth: nx.DiGraph) -> int:
         cause not in position or effect not in position or position[cause] > position[effect]
         for cause, effect in truth.edges
     )
+
+
+def _in_the_present(graph: nx.DiGraph) -> nx.DiGraph:
+    """Each edge moved forward in time until its effect is in the present."""
+    moved = nx.create_empty_copy(graph)
+    for edge in graph.edges:
+        parts = [_LAGGED.fullmatch(name) for name in edge]
+        (cause, back), (effect, shift) = ((x[1], int(x[2] or 0)) for x in parts if x)
+        if back < shift:
+            raise InputError(f"In the true graph, {edge[0]!r} causes the past. Turn that edge.")
+        moved.add_edge(f"{cause} (t-{back - shift})" if back > shift else cause, effect)
+    return _as_graph(moved, "true")
 
 
 def _intervention_distance(guess: nx.DiGraph, true: nx.DiGraph) -> int:

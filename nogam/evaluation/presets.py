@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -10,15 +10,15 @@ from typing import Any
 
 import pandas as pd
 
-from nogam.datasets import load_example
 from nogam.evaluation import records
 from nogam.evaluation.baselines import NAIVE_ORDERS
-from nogam.evaluation.contenders import BASELINES, METHODS
-from nogam.evaluation.grid import Known, Run, known_grid, seed_range, simulated_grid
-from nogam.tables import prepare
+from nogam.evaluation.contenders import BASELINES, BUILT_IN, METHODS, OUTSIDE
+from nogam.evaluation.grid import PLAIN, Run, seed_range, simulated_grid
+from nogam.evaluation.real import REAL_SETS
 
+TRADE_OFF = "errors and time"
 STORED = Path(__file__).with_name("stored")
-STORED_ON = "a two-core AMD EPYC machine"
+STORED_ON = "two-core cloud machines"
 
 # Given how many seeds a part of a preset has by default, the seeds to run it on.
 Seeds = Callable[[int], Sequence[int]]
@@ -33,6 +33,12 @@ _ROTATION = (
     *("normal", "laplace", "uniform", "student", "mixed"),
 )
 _MODELS = (("gp", 1), ("gp", 4), ("neural", 1), ("neural", 2), ("additive", 2), ("linear", 2))
+_RIVALS = (*(name for name in METHODS if name != "paper-lasso"), *OUTSIDE, "empty")
+_TRAITS = (
+    *(PLAIN, "kinds", "uneven", "multiplicative", "floored"),
+    *("capped", "distorted", "rounded", "gaps"),
+)
+_SEEDED = ("robust", "ges", "pc", "boss", "random-order")
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,7 @@ class Preset:
     Attributes:
         pooled: the settings that its summary takes together.
         published: the metrics that the paper gives for the same experiment.
-        metric: the one to show first.
+        metric: the one to show first. With `TRADE_OFF`, one machine made all its stored times.
     """
 
     title: str
@@ -103,14 +109,19 @@ def _timing(seeds: Seeds) -> list[Run]:
     return _by_size(_PAPER_METHODS, seeds) + _by_size(["paper", "score", "cam"], seeds, prune=False)
 
 
-def _sachs(seeds: Seeds) -> list[Run]:
-    data, truth = load_example("sachs")
-    known = Known(prepare(data), truth)
-    seeded = ["robust", "ges", "random-order"]
-    fixed = [name for name in (*METHODS, *BASELINES) if name not in seeded]
-    return known_grid(seeded, seeds(5), "sachs", known) + known_grid(
-        fixed, seeds(1), "sachs", known
-    )
+def _against_rivals(seeds: Seeds, **axes: Any) -> list[Run]:
+    return simulated_grid(_RIVALS, seeds(5), density=[1.5], noise=["mixed"], **axes)
+
+
+def _real(names: Iterable[str], methods: Sequence[str], seeds: Seeds, repeats: int) -> list[Run]:
+    """A method whose answer depends on the seed runs `repeats` times."""
+    return [
+        Run(name, "", nodes, round(edges / nodes, 4), "", "", rows, "", seed, method, True)
+        for name in names
+        for _, rows, nodes, edges, _ in [REAL_SETS[name]]
+        for method in methods
+        for seed in seeds(repeats if method in _SEEDED else 1)
+    ]
 
 
 PRESETS = {
@@ -159,15 +170,13 @@ PRESETS = {
     "sachs": Preset(
         "Sachs proteins",
         "Real measurements, against a consensus graph.",
-        _sachs,
+        lambda seeds: _real(["sachs"], BUILT_IN, seeds, repeats=5),
         published=("shd", "sid", "d_top"),
     ),
     "quick": Preset(
         "A quick look",
         "Every method on three small tables, in a few seconds.",
-        lambda seeds: simulated_grid(
-            [*METHODS, *BASELINES], seeds(3), nodes=[5], noise=["gumbel"], rows=[300]
-        ),
+        lambda seeds: simulated_grid(BUILT_IN, seeds(3), nodes=[5], noise=["gumbel"], rows=[300]),
     ),
 }
 

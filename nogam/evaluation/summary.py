@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from nogam.evaluation.contenders import METHODS, TITLES
+from nogam.evaluation.contenders import BASELINES, TITLES
 from nogam.evaluation.presets import STORED
 from nogam.evaluation.records import METRICS, SETTINGS
 
@@ -44,7 +44,7 @@ def leaders(results: pd.DataFrame, metric: str) -> dict[str, float]:
     On time, only whole runs of real methods count.
     """
     if metric == "seconds":
-        results = results[results["prune"] & results["method"].isin(METHODS)]
+        results = results[results["prune"] & ~results["method"].isin(BASELINES)]
     means = results.groupby("method", sort=False)[metric].mean().dropna().round(6)
     best = means.max() if metric == "f1" else means.min()
     return means[means == best].to_dict()
@@ -53,6 +53,8 @@ def leaders(results: pd.DataFrame, metric: str) -> dict[str, float]:
 def readable(summary: pd.DataFrame) -> pd.DataFrame:
     """A summary as text, such as "1.2 ± 0.4", without the columns that say nothing."""
     varying = [name for name in SETTINGS if name in summary and summary[name].nunique() > 1]
+    if "data" in varying and not summary["data"].str.startswith("simulated").any():
+        varying = ["data"]  # a real table brings its own size
     table = summary[varying].map(lambda cell: f"{cell:g}" if isinstance(cell, float) else str(cell))
     table["method"] = summary["method"].where(summary["prune"], summary["method"] + " (order)")
     table["runs"] = summary["runs"].astype(str)

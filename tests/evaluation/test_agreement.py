@@ -3,38 +3,54 @@ import networkx as nx
 from nogam import Knowledge, simulate
 from nogam.evaluation.agreement import Agreement, agreement
 from nogam.evaluation.contenders import Outcome
-from nogam.tables import prepare
+from nogam.evidence.links import link_kind
 
 
 def agreed(undecided=(), **edges):
     outcomes = {}
     for method, pairs in edges.items():
-        graph = nx.DiGraph()
+        graph = nx.empty_graph("abcd", create_using=nx.DiGraph)
         for pair in pairs.split():
             graph.add_edge(*pair, strength=0.5, undecided=method == "ges" and pair in undecided)
         outcomes[method] = Outcome(None, graph, 1.0)
     return Agreement(list("abcd"), outcomes, {})
 
 
+def kinds(graph):
+    return {a + b: link_kind(marks) for a, b, marks in graph.edges(data=True)}
+
+
 def test_each_pair_is_listed_once_with_every_methods_mark():
     found = agreed(robust="ab bc", cam="ab cb", score="ab bc", ges="ab cd", undecided=["ab", "cd"])
     assert found.pair_table().to_numpy().tolist() == [
-        ["a", "b", 3, "→", "→", "→", "—"],
-        ["b", "c", 2, "→", "←", "→", ""],
-        ["c", "d", 0, "", "", "", "—"],
+        ["a", "b", 3, "→", "→", "→", "—", 4],
+        ["b", "c", 2, "→", "←", "→", "", 3],
+        ["c", "d", 0, "", "", "", "—", 1],
     ]
     assert found.overlap()["Robust"].tolist() == [2, 1, 2, 0]
-    assert list(found.graph(3).edges) == [("a", "b")]
+    assert kinds(found.graph(3)) == {"ab": "arrow", "bc": "open"}
 
 
-def test_a_majority_that_forms_a_cycle_loses_one_arrow_and_says_which():
+def test_a_link_that_all_found_stays_when_they_differ_on_its_direction():
+    found = agreed(robust="ab bc", cam="ba bc")
+    for least in (1, 2):
+        assert kinds(found.graph(least)) == {"ab": "open", "bc": "arrow"}
+
+
+def test_a_majority_that_forms_a_cycle_keeps_every_link_and_opens_one():
     graph = agreed(robust="ab bc", cam="bc ca", score="ca ab").graph(2)
-    assert list(graph.edges) == [("a", "b"), ("b", "c")]
-    assert graph.graph["left_out"] == [("c", "a")]
+    assert kinds(graph) == {"ab": "arrow", "bc": "arrow", "ac": "open"}
+
+
+def test_a_suspected_hidden_cause_votes_for_no_arrow_and_reaches_the_consensus():
+    found = agreed(robust="ab", cam="ab")
+    found.outcomes["robust"].graph.edges["a", "b"]["hidden_cause"] = True
+    assert kinds(found.graph(2)) == {"ab": "hidden"}
+    assert found.pair_table().to_numpy().tolist() == [["a", "b", 1, "↔", "→", 2]]
 
 
 def test_a_method_that_refuses_the_knowledge_does_not_stop_the_others():
-    table, reports = prepare(simulate(3, 2, 200).data), []
+    table, reports = simulate(3, 2, 200).data, []
     knowledge = Knowledge(required=[("x2", "x1")])
     found = agreement(table, ["ges", "robust", "cam"], knowledge, reports.append)
     assert "cannot honour prior knowledge" in found.refused["ges"]

@@ -4,8 +4,9 @@ import pytest
 from nogam import InputError, compare, discover, simulate
 from nogam.evaluation import benchmark
 from nogam.evaluation.benchmark import run_benchmark
-from nogam.evaluation.contenders import TITLES
+from nogam.evaluation.contenders import BUILT_IN
 from nogam.evaluation.grid import simulated_grid
+from nogam.evaluation.presets import PRESETS
 from tests.cluster import two_workers
 
 SMALL = {"nodes": [4], "rows": [100]}
@@ -40,10 +41,31 @@ def test_a_line_holds_what_discover_and_compare_give():
 
 
 def test_every_contender_runs_and_only_two_lack_an_order():
-    results = run_benchmark(simulated_grid(list(TITLES), [0], **SMALL), workers=1)
+    results = run_benchmark(simulated_grid(BUILT_IN, [0], **SMALL), workers=1)
     assert set(results["status"]) == {"ok"}
     assert set(results["method"][results["d_top"].isna()]) == {"ges", "empty"}
     assert results.set_index("method")["shd"]["empty"] == 4
+
+
+def test_edges_at_columns_that_a_method_left_out_are_missed_and_peers_get_every_column():
+    runs = simulated_grid(["paper", "ges"], [0], density=[1.5], trait=["kinds"], **SMALL)
+    published, ges = run_benchmark(runs, workers=1).itertuples()
+    assert published.data == "simulated:kinds"
+    assert published.edges_found <= 1 < ges.edges_found and published.shd >= 5
+
+
+def test_a_series_is_scored_with_its_lags():
+    runs = simulated_grid(["robust", "empty"], [0], nodes=[3], rows=[400], trait=["lags=1"])
+    robust, empty = run_benchmark(runs, workers=1).itertuples()
+    assert empty.shd == 6 and robust.shd <= 3
+
+
+def test_a_real_set_that_does_not_ship_is_asked_for_before_any_run(tmp_path, monkeypatch, calls):
+    monkeypatch.setenv("NOGAM_TEST_DATA", str(tmp_path))
+    runs = [run for run in PRESETS["real"].runs() if run.method == "empty"]
+    with pytest.raises(InputError, match="Set NOGAM_TEST_DATA to a folder with light-tunnel/data"):
+        run_benchmark(runs, workers=1)
+    assert not calls
 
 
 def test_an_order_alone_has_no_graph_scores():
@@ -99,6 +121,7 @@ def test_a_cluster_gives_the_same_figures():
         ({"nodes": [5], "density": [4]}, "room for 0 to 2 edges a node"),
         ({"density": [float("nan")]}, "not nan"),
         ({"nodes": [1]}, "nodes is 1"),
+        ({"trait": ["kinds+hidden"]}, "Unknown trait 'hidden'"),
         ({"rows": [3]}, "rows is 3"),
         ({"prune": False}, "'ges' has no order"),
     ],

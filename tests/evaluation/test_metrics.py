@@ -51,3 +51,15 @@ def test_tables_are_read_with_the_row_as_the_cause():
 def test_a_graph_that_cannot_be_scored_is_refused(found, message):
     with pytest.raises(nogam.InputError, match=message):
         nogam.compare(found, CHAIN)
+
+
+def test_an_unrolled_truth_is_scored_as_the_edges_into_the_present():
+    world = nogam.simulate(2, 1, 300, mechanism="monotone", lags=1)
+    result = nogam.discover(world.data, time="time", lags=2)
+    earlier = {"x1": "x1 (t-1)", "x2": "x2 (t-1)", "x1 (t-1)": "x1 (t-2)", "x2 (t-1)": "x2 (t-2)"}
+    unrolled = nx.compose(world.graph, nx.relabel_nodes(world.graph, earlier))
+    assert len(unrolled.edges) == 6
+    scores, plain = (nogam.compare(result, truth) for truth in (unrolled, world.graph))
+    assert (scores.shd, scores.recall) == (plain.shd, 1)
+    with pytest.raises(nogam.InputError, match="causes the past"):
+        nogam.compare(result, nx.DiGraph([("x1", "x2 (t-1)")]))

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from nogam import simulate
 from nogam.cli import main
-from nogam.evaluation.presets import PRESETS
+from nogam.evaluation.presets import PRESETS, TRADE_OFF
 from tests.pages.driving import press, run, words
 
 
@@ -25,14 +25,13 @@ def boxes(app):
 
 def test_it_opens_on_stored_results_and_names_their_command(open_page):
     app = open_page("compare")
-    for name in PRESETS:
-        assert [code.value for code in app.code] == [
-            f"nogam benchmark --preset {app.selectbox[0].value}"
-        ]
-        assert "Stored results" in words(app)
-        assert all("Robust" in panel or "NoGAM with Lasso" in panel for panel in boxes(app))
-        assert 1 <= len(boxes(app)) <= 6
+    for name, preset in PRESETS.items():
         run(app.selectbox[0].select(name).root)
+        assert [code.value for code in app.code] == [f"nogam benchmark --preset {name}"]
+        assert "Stored results" in words(app)
+        if preset.metric != TRADE_OFF:
+            assert all("Robust" in panel or "NoGAM with Lasso" in panel for panel in boxes(app))
+            assert 1 <= len(boxes(app)) <= 6
 
 
 def test_the_papers_graphs_have_a_panel_a_noise_and_the_papers_figures(open_page):
@@ -87,7 +86,16 @@ def test_methods_are_compared_on_an_uploaded_table(open_tab):
     agreed = pairs[pairs["Agree"] == 2]
     truth = {(names[cause], names[effect]) for cause, effect in world.graph.edges}
     assert set(zip(agreed["From"], agreed["To"], strict=True)) == truth
-    assert "A majority agrees on 2 arrows, and all agree on 2." in words(app)
+    assert "A majority agrees on 2 links. All agree on 2 links." in words(app)
 
     app.pills(key="agreement-methods").set_value(["robust"])
     assert "at least two methods" in words(run(app)) and "stale" in words(app)
+
+
+def test_a_table_with_labels_and_gaps_says_which_method_left_what_out(open_tab):
+    world = simulate(4, 4, 400, mechanism="monotone", traits=["kinds", "gaps"], seed=1)
+    app = open_tab("Your table")
+    app.file_uploader[0].upload("trial.csv", world.data.to_csv(index=False).encode(), "text/csv")
+    app.pills(key="agreement-methods").set_value(["robust", "cam", "ges"])
+    press(run(app), "Run the methods")
+    assert "CAM and GES left out 'x3' and 'x4'" in words(app)

@@ -2,12 +2,23 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import networkx as nx
 import streamlit as st
 
 from nogam.errors import InputError
-from nogam.evaluation.agreement import AGAINST, ALONG, UNDIRECTED, Agreement, agreement
-from nogam.evaluation.contenders import METHODS, TITLES
+from nogam.evaluation.agreement import (
+    AGAINST,
+    ALONG,
+    HIDDEN,
+    UNDIRECTED,
+    UNUSED,
+    Agreement,
+    agreement,
+)
+from nogam.evaluation.contenders import BASELINES, TITLES, offered
+from nogam.evidence.links import NAMES, link_kind
 from nogam.figures.comparison import overlap_figure
 from nogam.formats import write_table
 from nogam.ui.compare.benchmarks import choose_methods, run_button, stale_warning
@@ -15,11 +26,11 @@ from nogam.ui.discover.columns import columns_step
 from nogam.ui.discover.knowledge import knowledge_step
 from nogam.ui.discover.source import data_step
 from nogam.ui.jobs import background
-from nogam.ui.widgets.charts import show_chart, show_graph
+from nogam.ui.widgets.charts import show_chart, show_graph, show_legend
 from nogam.ui.widgets.page import refuse, show_notes, step
 from nogam.ui.widgets.state import Inputs
 from nogam.ui.widgets.text import markdown_text
-from nogam.wording import counted, joined
+from nogam.wording import counted, joined, listed
 
 _JOB = "agreement"
 
@@ -34,15 +45,17 @@ def table_tab() -> None:
     with step(3, "Knowledge"):
         knowledge = knowledge_step(bench)
     with step(4, "Run"):
-        methods = choose_methods(list(METHODS), ["robust", "paper", "score", "cam", "ges"], _JOB)
+        methods = choose_methods([name for name in offered() if name not in BASELINES], _JOB)
         selection, inputs = bench.selection, None
         if len(methods) < 2:
             refuse(InputError("Choose at least two methods to compare."))
         elif selection is not None and knowledge is not None and not selection.report.problem:
             inputs = Inputs(bench.source, selection, knowledge or None, {"methods": methods})
         if run_button("Run the methods", inputs is not None) and inputs is not None:
-            table = inputs.selection.prepared
-            background.start(_JOB, agreement, table, methods, inputs.knowledge, stamp=inputs)
+            data, choices = inputs.selection.table.data, inputs.selection.choices
+            background.start(
+                _JOB, agreement, data, methods, inputs.knowledge, choices=choices, stamp=inputs
+            )
     if job := background.watch(_JOB):
         st.subheader("Where they agree", anchor=False)
         stale_warning(inputs is None or bool(inputs.changed_since(job.stamp)))
@@ -57,24 +70,27 @@ def _show(found: Agreement, truth: nx.DiGraph | None) -> None:
         st.info("Fewer than two methods ran, so there is nothing to compare.")
         return
     pairs = found.pair_table()
-    most, every = ((pairs["Agree"] >= least).sum() for least in (count // 2 + 1, count))
+    most, every = (_kinds(found.graph(least)) for least in (count // 2 + 1, count))
     st.markdown(
         f"Between them, the {count} methods link {counted(len(pairs), 'pair')}. **A majority "
-        f"agrees on {counted(most, 'arrow')}, and all agree on {every or 'none'}.** Agreement is "
-        "no proof: each assumes that no cause is hidden, so they can be wrong together."
+        f"agrees on {most}. All agree on {every}.** Agreement is no proof: the methods share "
+        "assumptions, so they can be wrong together."
     )
+    _show_unused(found)
     picture, table = st.columns([5, 6], gap="medium")
     with picture:
         key = f"{_JOB}-least-{count}"
-        least = st.slider("Arrows drawn by at least this many", 1, count, count // 2 + 1, key=key)
+        least = st.slider("Links found by at least this many", 1, count, count // 2 + 1, key=key)
         graph = found.graph(least)
-        show_graph(graph, f"{_JOB}-graph", room=480)
-        if left_out := graph.graph["left_out"]:
-            arrows = joined(f"{cause} → {effect}" for cause, effect in left_out)
-            st.caption(markdown_text(f"Not drawn, as each would close a cycle: {arrows}."))
+        show_graph(graph, f"{_JOB}-graph", room=480, lagged=found.lagged)
+        show_legend(graph, lagged=found.lagged)
     with table:
-        st.dataframe(pairs, hide_index=True, height=min(38 + 35 * len(pairs), 493))
-        st.caption(f"{ALONG} as listed, {AGAINST} the other way, {UNDIRECTED} with no direction.")
+        st.dataframe(pairs, hide_index=True, height="content")
+        st.caption(
+            f"{ALONG} as listed, {AGAINST} the other way, {UNDIRECTED} {NAMES['open']}, {HIDDEN} "
+            f"{NAMES['hidden']}, {UNUSED} the method left one of the two out. **Agree** counts "
+            "the arrows as listed, and **Link it** the links of any kind."
+        )
         st.download_button(
             "This table as CSV",
             lambda: write_table(pairs),
@@ -92,3 +108,24 @@ def _show(found: Agreement, truth: nx.DiGraph | None) -> None:
         st.dataframe(found.method_table(truth), hide_index=True)
     notes = found.notes().items()
     show_notes([note if len(by) == count else f"{joined(by)}: {note}" for note, by in notes])
+
+
+def _kinds(graph: nx.DiGraph) -> str:
+    """How many links the graph has, and how many of them are no arrows."""
+    kinds = Counter(link_kind(marks) for *_, marks in graph.edges(data=True))
+    doubts = [f"{NAMES[kind]}: {kinds[kind]}" for kind in NAMES if kind != "arrow" and kinds[kind]]
+    return counted(kinds.total(), "link") + (f" ({'; '.join(doubts)})" if doubts else "")
+
+
+def _show_unused(found: Agreement) -> None:
+    by_columns: dict[tuple[str, ...], list[str]] = {}
+    for title, names in found.unused().items():
+        by_columns.setdefault(tuple(names), []).append(title)
+    show_notes(
+        [
+            f"{joined(titles)} left out {listed(names)}, so links there have fewer votes. Lower "
+            "the slider to see them. Where such a column is a common cause, leaving it out makes "
+            "a false link."
+            for names, titles in by_columns.items()
+        ]
+    )

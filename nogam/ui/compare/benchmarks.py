@@ -11,10 +11,10 @@ import streamlit as st
 
 from nogam.errors import InputError
 from nogam.evaluation.benchmark import run_benchmark
-from nogam.evaluation.contenders import TITLES
-from nogam.evaluation.grid import Run, seed_range, simulated_grid
+from nogam.evaluation.contenders import OUTSIDE, TITLES, offered
+from nogam.evaluation.grid import PLAIN, Run, seed_range, simulated_grid
 from nogam.evaluation.presets import PRESETS, STORED_ON, stored_results
-from nogam.simulation import GRAPHS, MECHANISMS, NOISES, UNITS
+from nogam.simulation import GRAPHS, MECHANISMS, NOISES, TRAITS, UNITS
 from nogam.ui.compare.boxes import setting_label, show_results
 from nogam.ui.jobs import background
 from nogam.ui.widgets.page import refuse
@@ -31,6 +31,7 @@ _AXES: dict[str, tuple[str, Sequence[Any], list[Any]]] = {
     "nodes": ("Size", (4, 6, 10, 15, 20), [6]),
     "density": ("Density", (0.5, 1, 1.5, 2, 4), [1]),
     "rows": ("Sample", (100, 300, 500, 1000, 2000), [500]),
+    "trait": ("Traits", (PLAIN, *TRAITS, "hidden=2", "subjects=20", "lags=2"), [PLAIN]),
 }
 
 
@@ -61,8 +62,8 @@ def _stored(name: str) -> pd.DataFrame:
 
 def grid_tab() -> None:
     """Choose methods and settings, and run every combination as a job."""
-    methods = choose_methods(list(TITLES), ["robust", "paper", "score", "cam", "ges"], "grid")
-    places = [*st.columns(4), *st.columns(4)]
+    methods = choose_methods(offered(), "grid")
+    places = [*st.columns(3), *st.columns(3), *st.columns(3)]
     axes = {}
     for place, (axis, (label, options, default)) in zip(places, _AXES.items(), strict=False):
         axes[axis] = place.multiselect(
@@ -91,20 +92,26 @@ def grid_tab() -> None:
     if job := background.watch(_JOB):
         st.subheader("Your results", anchor=False)
         stale_warning(job.stamp != command)
-        show_results(job.value, "grid-results")
+        show_results(job.value, "grid-results", fresh=True)
 
 
-def choose_methods(options: list[str], default: list[str], slot: str) -> list[str]:
+def choose_methods(options: list[str], slot: str) -> list[str]:
     """The methods that the visitor ticked, in the sequence of `options`."""
     chosen = st.pills(
         "Methods",
         options,
         selection_mode="multi",
-        default=default,
+        default=["robust", "paper", "score", "cam", "ges"],
+        wrap=True,
         format_func=TITLES.__getitem__,
         key=f"{slot}-methods",
         persist_state="session",
     )
+    if not set(OUTSIDE) <= set(options):
+        st.caption(
+            "PC, DirectLiNGAM, BOSS and TOPIC join these once the server has run "
+            "`nogam benchmark --install-peers`."
+        )
     return [name for name in options if name in chosen]
 
 

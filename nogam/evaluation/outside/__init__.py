@@ -1,0 +1,1 @@
+"""Peers that run from their own packages, in an environment of their own."""
