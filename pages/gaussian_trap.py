@@ -16,14 +16,14 @@ begin_page(
     "Here **X₁ causes X₂**: we made the data that way. Many methods assume that noise is "
     "bell-shaped. When it is not, they can turn the arrow round.",
 )
-trap, delta, margins = trap_controls()
+trap = trap_controls()
 show_verdicts(trap)
 
 st.header("The same sample, both ways", anchor=False)
 show_panels(trap.example)
 
 st.header("Where the verdict flips", anchor=False)
-show_flips(margins, delta)
+show_flips()
 
 st.header("A second trap: units", anchor="units")
 st.markdown(

@@ -2,7 +2,8 @@
 
 from nogam.knowledge import Knowledge
 from nogam.ui.result.outcome import outcome
-from nogam.ui.simulate.steps import SLOT, model_step, read_link, truth_step
+from nogam.ui.simulate.steps import SLOT, model_step, read_link
+from nogam.ui.simulate.truth import truth_step
 from nogam.ui.widgets.page import begin_page, step
 from nogam.ui.widgets.running import run_step
 
@@ -12,9 +13,12 @@ begin_page(
 )
 read_link()
 with step(1, "Model"):
-    source, selection = model_step()
-with step(2, "Truth"):
-    truth_step(source, selection)
-with step(3, "Run"):
-    inputs = run_step(SLOT, source, selection, Knowledge())
+    made = model_step()
+inputs = None
+if made is not None:
+    simulation, source, selection = made
+    with step(2, "Run"):
+        inputs = run_step(SLOT, source, selection, Knowledge())
+    with step(3, "Truth"):
+        truth_step(simulation, source)
 outcome(SLOT, inputs)

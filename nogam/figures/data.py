@@ -1,14 +1,14 @@
-"""Figures of simulated data: the noise's density, and one column against another."""
+"""Figures of simulated data: the noise's density, and what one true edge does."""
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from pandas.api.types import is_integer_dtype, is_numeric_dtype
 
 from nogam.figures import style
 from nogam.figures.text import plotly_text
 from nogam.simulation.noise import FAMILIES, noise_density
-
-_MOST_DOTS = 1000
+from nogam.simulation.relations import Relation
 
 
 def noise_figure(noise: str) -> go.Figure:
@@ -37,16 +37,37 @@ def noise_figure(noise: str) -> go.Figure:
     return style.framed(figure, 120, showlegend=False, yaxis={"visible": False})
 
 
-def pair_figure(data: pd.DataFrame, across: str, up: str) -> go.Figure:
-    """The first rows of column `up` against column `across`."""
-    rows = data.head(_MOST_DOTS)
-    dots = go.Scatter(
-        x=rows[across],
-        y=rows[up],
-        mode="markers",
-        marker={"color": style.translucent(style.BLUE, 0.5), "size": 5},
-        hoverinfo="skip",
-    )
-    return style.framed(
-        go.Figure(dots), 260, xaxis_title=plotly_text(across), yaxis_title=plotly_text(up)
-    )
+def relation_figure(relation: Relation) -> go.Figure:
+    """A true edge's curve over its dots. An effect with labels shows the share of each."""
+    dots, curve = relation.dots, relation.curve
+    labelled = not is_numeric_dtype(dots[relation.cause])
+    across = np.arange(len(curve)) if labelled else curve.index
+    figure, title = go.Figure(), relation.effect
+    if shares := not is_numeric_dtype(dots[relation.effect]):
+        title = f"Share of each label of {title}"
+        for (label, share), colour in zip(curve.items(), style.SERIES, strict=False):
+            if labelled:
+                figure.add_bar(x=across, y=share, name=label, marker_color=colour)
+            else:
+                figure.add_scatter(x=across, y=share, name=label, mode="lines", line_color=colour)
+        figure.update_yaxes(tickformat=".0%", range=[-0.03, 1.03])
+    else:
+        x, y = (dots[name] for name in (relation.cause, relation.effect))
+        x = pd.Series(curve.index.get_indexer(x)) if labelled else x
+        # Whole numbers would hide each other.
+        shake = np.random.default_rng(0).uniform(-0.2, 0.2, (2, len(dots)))
+        x, y = (each + by * is_integer_dtype(each) for each, by in zip((x, y), shake, strict=True))
+        marker = {"color": style.translucent(style.BLUE, 0.45), "size": 5}
+        figure.add_scatter(x=x, y=y, mode="markers", marker=marker)
+        figure.add_scatter(
+            x=across,
+            y=curve[relation.effect],
+            mode="markers" if labelled else "lines",
+            line={"color": style.ORANGE, "width": 3},
+            marker={"color": style.ORANGE, "size": 13, "symbol": "diamond"},
+        )
+    if labelled:
+        figure.update_xaxes(tickvals=across, ticktext=list(curve.index), zeroline=False)
+    figure.update_traces(hoverinfo="skip")
+    titles = {"xaxis_title": plotly_text(relation.cause), "yaxis_title": plotly_text(title)}
+    return style.framed(figure, 260, showlegend=shares, **titles)

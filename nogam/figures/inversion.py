@@ -40,7 +40,8 @@ def margin_figure(margins: pd.DataFrame, delta: float, flips: Sequence[float]) -
             line={"color": colour, "width": 3, "dash": dash},
             hovertemplate="%{y:+.3f} nats",
         )
-    low, high = min(margins.min(axis=None), 0), max(margins.max(axis=None), 0)
+    both = margins[["gaussian", "free"]]
+    low, high = min(both.min(axis=None), 0), max(both.max(axis=None), 0)
     floor, ceiling = low - 0.2 * (high - low), high + 0.08 * (high - low)
     figure.add_hrect(
         floor,

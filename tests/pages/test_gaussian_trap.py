@@ -6,7 +6,7 @@ from tests.pages.driving import run, words
 
 def verdicts(app):
     """Each card's title, with the arrow that it shows."""
-    return dict(re.findall(r"\*\*(.+)\*\*\n## (X. → X.)", words(app)))
+    return dict(re.findall(r"\*\*(.+)\*\*\n## (X. [→?] X.)", words(app)))
 
 
 def test_it_opens_on_the_papers_example_where_only_the_gaussian_verdict_is_wrong(open_page):

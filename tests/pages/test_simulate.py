@@ -53,6 +53,7 @@ def test_the_url_follows_the_widgets_and_gives_the_same_data_again(open_page):
         ("noise", "*cauchy*"),
         ("density", "nan"),
         ("seed", "-1"),
+        ("traits", "gaps,wobbly"),
     ],
 )
 def test_a_bad_value_in_a_link_is_named_and_the_rest_holds(open_page, name, value):
@@ -67,3 +68,29 @@ def test_the_smallest_worlds_run(open_page, density, arrows):
     assert f"has {arrows}." in words(app)
     assert "among 2 variables" in words(press(app, "Find the graph"))
     assert "Leaf 1 of 1" in words(open_tab(app, "simulate", "Replay"))
+
+
+def test_traits_and_designs_travel_in_the_link(open_page):
+    app = open_page("simulate", **LINK, hidden="1", subjects="5", lags="1")
+    app.pills(key="simulate-trait-pills").set_value(["gaps", "kinds"])
+    query = run(app).query_params
+    settings = {"graph": "sf", "mechanism": "neural", "units": "random", "noise": "laplace"}
+    settings |= {"traits": ["kinds", "gaps"], "hidden": 1, "subjects": 5, "lags": 1, "seed": 4}
+    expected = nogam.simulate(5, 6, 200, **settings)
+    again = open_page("simulate", **query)
+    assert shown_data(again).to_csv() == expected.data.to_csv()
+    assert "a hidden cause links {} with {}".format(*expected.confounded[0]) in words(again)
+
+
+def test_a_series_is_analysed_with_its_lags(open_page):
+    app = press(open_page("simulate", nodes="2", rows="200", lags="1"), "Find the graph")
+    world = nogam.simulate(2, 1, 200, noise="gumbel", lags=1)
+    scores = nogam.compare(nogam.discover(world.data, **world.design), world.graph)
+    assert widget(app.metric, "F1").value == f"{scores.f1:.2f}" != "0.00"
+
+
+def test_settings_that_do_not_fit_together_are_refused_until_mended(open_page):
+    app = open_page("simulate", nodes="2", rows="30", hidden="1")
+    assert "Each hidden cause needs a pair" in words(app) and not app.dataframe
+    widget(app.slider, "Variables").set_value(5)
+    assert shown_data(run(app)).shape == (30, 5)

@@ -2,31 +2,38 @@
 
 from __future__ import annotations
 
-import pandas as pd
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
 import streamlit as st
 
+from nogam.errors import InputError
 from nogam.evaluation import lessons
 from nogam.figures import style
 from nogam.figures.inversion import margin_figure, panel_figure
-from nogam.simulation.inversion import Inversion
+from nogam.simulation.inversion import CAUSES, Inversion
 from nogam.simulation.noise import FAMILIES
+from nogam.ui.jobs import background
 from nogam.ui.widgets.charts import show_chart, show_graph, show_legend
+from nogam.ui.widgets.page import refuse
 from nogam.ui.widgets.settings import Setting, follow_link
 from nogam.wording import counted, joined
 
 _SLOT = "trap"
-_EXAMPLE = (
-    Setting(
-        "delta",
-        "Bend, δ",
-        0.1,
-        "The effect is the cause to the power 1 + δ, plus noise. At 0 the link is straight.",
-        least=0.0,
-        most=lessons.LAST_DELTA,
-        step=0.05,
-        slider=True,
-    ),
-    Setting("noise", "Noise", "uniform", choices={name: name.title() for name in FAMILIES}),
+_DELTA = Setting(
+    "delta",
+    "Bend, δ",
+    0.1,
+    "The effect is the cause to the power 1 + δ, plus noise. At 0 the link is straight.",
+    least=0.0,
+    most=lessons.LAST_DELTA,
+    step=0.05,
+    slider=True,
+)
+_SHAPE = Setting("cause", "Cause", "uniform", choices={name: name.title() for name in CAUSES})
+_NOISE = Setting("noise", "Noise", "uniform", choices={name: name.title() for name in FAMILIES})
+_SAMPLE = (
     Setting(
         "width",
         "Noise width",
@@ -40,57 +47,90 @@ _EXAMPLE = (
     Setting("rows", "Sample size", 2000, least=100, most=3000, step=100, slider=True),
     Setting("seed", "Seed", 0, "Draws another sample.", least=0, most=2**32 - 1, step=1),
 )
+_EXAMPLE = (_DELTA, _NOISE, *_SAMPLE, _SHAPE)  # as `gaussian_trap` takes them
 _FACTORS = ("0.001", "0.01", "0.1", "1", "10", "100", "1000")
 _COLUMN = Setting("column", "Column", "x5", choices={name: name for name in lessons.UNIT_COLUMNS})
 _FACTOR = Setting("factor", "Multiply it by", "1", choices={each: each for each in _FACTORS})
 _FORWARD, _REVERSE = "X₁ → X₂", "X₂ → X₁"
 
-_remembered = st.cache_data(max_entries=64, show_spinner=False)
-_trap = _remembered(lessons.gaussian_trap)
-_margins = _remembered(lessons.margins_over_delta)
-_change_of_unit = _remembered(lessons.change_of_unit)
+_BADGES = {
+    True: ":green-badge[:material/check: right]",
+    False: ":red-badge[:material/close: wrong]",
+}
 
 
-def trap_controls() -> tuple[lessons.Trap, float, pd.DataFrame]:
-    """The example's settings, which live in the URL. Returns the sample, delta and the margins."""
+@lru_cache(maxsize=128)  # a class asks for the same few samples, and they are nobody's own
+def _worked(function: Callable[..., Any], *arguments: Any) -> Any:
+    """`function(*arguments)`, from a worker. If that fails, the page says why and ends."""
+    key = f"{_SLOT}-{function.__name__}"
+    try:
+        return background.compute(key, arguments, "Working it out", function, *arguments)
+    except InputError as error:
+        refuse(error)
+        background.forget(key)
+        st.stop()
+
+
+def trap_controls() -> lessons.Trap:
+    """The example's settings, which live in the URL, and the sample that they give."""
     follow_link((*_EXAMPLE, _COLUMN, _FACTOR), _SLOT)
-    for column, setting in zip(st.columns(len(_EXAMPLE), gap="medium"), _EXAMPLE, strict=True):
-        with column:
-            setting.show(_SLOT)
-    delta, *rest = (setting.value(_SLOT) for setting in _EXAMPLE)
-    return _trap(delta, *rest), delta, _margins(*rest)
+    with st.container(horizontal=True):
+        for setting in (_DELTA, _SHAPE, _NOISE, *_SAMPLE):
+            with st.container(width=160):
+                setting.show(_SLOT)
+    with st.container():
+        trap: lessons.Trap = _worked(lessons.gaussian_trap, *(x.value(_SLOT) for x in _EXAMPLE))
+    return trap
 
 
 def show_verdicts(trap: lessons.Trap) -> None:
-    """Three ways to direct the arrow, side by side."""
-    forward, reverse = trap.example.forward, trap.example.reverse
+    """What to make of normal noise, then three ways to direct the arrow, side by side."""
+    example = trap.example
+    with st.container():
+        if example.symmetric:
+            st.info(
+                "**No method can tell.** With a straight link, a normal cause and normal noise, "
+                "both directions give the very same data. Bend the link, or change either shape."
+            )
+        elif (_NOISE.value(_SLOT), _SHAPE.value(_SLOT)) == ("normal", "uniform"):
+            st.info(
+                "**The noise is normal now, but the cause is still uniform.** The Gaussian fit "
+                "takes X₁ to be bell-shaped too, so its assumption still fails."
+            )
+            normal = {_SHAPE.key(_SLOT): "normal"}
+            st.button("Make the cause normal too", on_click=st.session_state.update, args=(normal,))
+    forward, reverse = example.forward, example.reverse
     gaussian, free, nogam = st.columns(3, border=True, gap="small")
     with gaussian:
-        _verdict("Assuming Gaussian noise", forward.gaussian_total, reverse.gaussian_total)
+        totals = forward.gaussian_total, reverse.gaussian_total
+        _verdict("Assuming Gaussian noise", *totals, example.gaussian_close)
         st.caption("Total entropy in nats, as if all were bell-shaped. The lower wins.")
     with free:
-        _verdict("Allowing any noise", forward.total, reverse.total)
+        _verdict("Allowing any noise", forward.total, reverse.total, example.close)
         st.caption("Total entropy in nats, from the sample's own shape. The lower wins.")
     with nogam:
-        _verdict("NoGAM as published", trap.forward_error, trap.reverse_error)
+        _verdict("NoGAM as published", trap.forward_error, trap.reverse_error, example.symmetric)
         robust = _FORWARD if trap.robust_is_right else _REVERSE
-        st.caption(f"Its error with each as the effect. The lower wins. Robust says {robust}.")
+        also = "" if example.symmetric else f" Robust says {robust}."
+        st.caption(f"Its error with each as the effect. The lower wins.{also}")
 
 
-def _verdict(title: str, forward: float, reverse: float) -> None:
+def _verdict(title: str, forward: float, reverse: float, close: bool) -> None:
     right = forward < reverse
-    badge = (
-        ":green-badge[:material/check: right]" if right else ":red-badge[:material/close: wrong]"
-    )
-    st.markdown(f"**{title}**\n## {_FORWARD if right else _REVERSE} &nbsp;{badge}", anchors=False)
     figures = [f"{forward:.3f}", f"{reverse:.3f}"]
-    figures[not right] = f"**{figures[not right]}**"
+    if close:
+        answer = "X₁ ? X₂ &nbsp;:gray-badge[:material/balance: cannot tell]"
+    else:
+        answer = f"{_FORWARD if right else _REVERSE} &nbsp;{_BADGES[right]}"
+        figures[not right] = f"**{figures[not right]}**"
+    st.markdown(f"**{title}**\n## {answer}", anchors=False)
     st.markdown(f"{_FORWARD}: {figures[0]} &emsp; {_REVERSE}: {figures[1]}")
 
 
 def show_panels(example: Inversion) -> None:
     """The four panels of the paper's Figure 1."""
     cause, effect, reverse = example.cause, example.effect, example.reverse
+    leftover = "is independent too" if example.symmetric else "changes shape with X₂"
     panels = {
         "**Cause and noise** are independent.": panel_figure(
             cause, example.noise, ("X₁", "N₂"), style.BLUE
@@ -101,7 +141,7 @@ def show_panels(example: Inversion) -> None:
         "**The reverse:** X₁ from X₂.": panel_figure(
             effect, cause, ("X₂", "X₁"), style.PURPLE, reverse.fitted
         ),
-        "**Its leftover** changes shape with X₂.": panel_figure(
+        f"**Its leftover** {leftover}.": panel_figure(
             effect, reverse.residuals, ("X₂", "estimated N₁"), style.PURPLE
         ),
     }
@@ -113,15 +153,24 @@ def show_panels(example: Inversion) -> None:
             show_chart(figure, f"trap-panel-{place}", caption.replace("*", ""))
 
 
-def show_flips(margins: pd.DataFrame, delta: float) -> None:
+def show_flips() -> None:
     """Where the Gaussian verdict turns, as the link bends."""
-    flips = lessons.flips(margins["gaussian"])
-    first = "right" if margins["gaussian"].iloc[0] > 0 else "wrong"
-    if flips:
-        places = joined(f"{flip:.2f}" for flip in flips)
-        finding = f"is {first} for a straight link, and **flips at δ ≈ {places}**"
+    delta, *rest = (setting.value(_SLOT) for setting in _EXAMPLE)
+    with st.container():
+        margins = _worked(lessons.margins_over_delta, *rest)
+    clear = margins["gaussian"][~margins["close"]]
+    flips = lessons.flips(clear)
+    first = "right" if (clear.head(1) > 0).all() else "wrong"
+    if clear.empty:
+        finding = f"**cannot tell at any δ** from 0 to {lessons.LAST_DELTA:g}"
+    elif margins["close"].iloc[0]:
+        finding = f"**cannot tell for a straight link**, and is {first} at δ = {clear.index[0]:.2f}"
+    elif flips:
+        finding = f"is {first} for a straight link"
     else:
-        finding = f"is **{first} at every δ** from 0 to {lessons.LAST_DELTA:g}"
+        finding = f"is **{first} at every δ** up to {lessons.LAST_DELTA:g} where it can tell"
+    if flips:
+        finding += f", and **flips at δ ≈ {joined(f'{flip:.2f}' for flip in flips)}**"
     words, chart = st.columns([2, 3], gap="large")
     words.markdown(
         f"On this sample the Gaussian verdict {finding}.\n\n"
@@ -132,8 +181,9 @@ def show_flips(margins: pd.DataFrame, delta: float) -> None:
     )
     with words.expander("The mathematics"):
         st.markdown(
-            r"The model is $X_2 = X_1^{1+\delta} + N_2$, with $X_1$ uniform on $[0, 5]$. Each "
-            "direction is fitted with a spline, and the likelier has the lower total entropy:"
+            r"The model is $X_2 = X_1^{1+\delta} + N_2$, with $X_1$ uniform on $[0, 5]$, or "
+            "normal with the same mean and variance. Each direction is fitted with a spline, and "
+            "the likelier has the lower total entropy:"
         )
         st.latex(r"H(X_1) + H(\hat N_2) \;\lessgtr\; H(X_2) + H(\hat N_1)")
         st.markdown(
@@ -154,7 +204,8 @@ def show_units() -> None:
         factor = st.segmented_control(**_FACTOR.arguments(_SLOT), required=True, wrap=True)
     methods = {"paper": "As published", "robust": "Robust"}
     for side, (method, title) in zip(st.columns(2, border=True), methods.items(), strict=True):
-        change = _change_of_unit(method, column, float(factor))
+        with side.container():
+            change = _worked(lessons.change_of_unit, method, column, float(factor))
         badge = ":green-badge[:material/check: the same graph]"
         if change.changed_pairs:
             badge = f":red-badge[:material/close: {counted(change.changed_pairs, 'arrow')} changed]"
