@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from nogam.model.constraints import Constraints
+from nogam.model.design import Design, Kind
+from nogam.model.families import Memory
 from nogam.numerics import Array
 from nogam.numerics.threads import Spread
 from nogam.result import Move, ProgressCallback, Step
@@ -17,20 +19,24 @@ class Problem:
     """A clean table to find the graph of. Nodes are column positions.
 
     Attributes:
-        values: n x d finite floats, no column constant.
-        categorical: the cause-only columns, which hold category positions.
+        values: n x d floats, no column constant. Only a method that takes categories gets gaps.
         prune: False asks for the order alone.
         spread: maps a function over items on the run's threads, keeping their order.
+        kinds, design: what the family model needs to know of the columns and the rows.
+        memory: the families fitted so far. A run adds to it.
     """
 
     values: Array
     names: list[str]
     constraints: Constraints
-    categorical: frozenset[int]
     prune: bool
     seed: int
     report: ProgressCallback
     spread: Spread
+    kinds: Sequence[Kind] = ()
+    design: Design = field(default_factory=Design)
+    memory: Memory = field(default_factory=dict)
+    workers: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +46,6 @@ class Found:
     Attributes:
         order: causes first.
         edges: (cause, effect) -> strength. None when only the order was asked for.
-        rows: the positions of the rows used, if not all of them.
         undecided: the edges whose direction the method left open.
     """
 
@@ -49,7 +54,6 @@ class Found:
     steps: list[Step] = field(default_factory=list)
     moves: list[Move] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    rows: list[int] | None = None
     undecided: frozenset[tuple[int, int]] = frozenset()
 
 

@@ -19,7 +19,7 @@ def matched_score(points: Single) -> Array:
     Each coordinate is linear plus a sum of kernels on the leading points.
     """
     size, rows = points.shape
-    count = min(_SCORE_LANDMARKS, rows // 4)
+    count = min(_SCORE_LANDMARKS, 20 * size, rows // 4)
     width = size / 2  # squared
     scaled = points / width**0.5
     kernel = landmark_kernel(scaled, scaled[:, :count]).astype(float)
@@ -36,7 +36,9 @@ def residual_given_rest(points: Single, variable: int) -> Array:
     """The leave-one-out residuals of one variable regressed on all the others."""
     others = np.delete(points, variable, axis=0)
     size, rows = others.shape
-    count = min(_LANDMARKS, rows // 4)
+    if not size:
+        return points[variable].astype(float)
+    count = min(_LANDMARKS, 16 * size, rows // 4)
     scaled = others / size**0.5
     kernel = landmark_kernel(scaled, scaled[:, :count])
     prior = 1e-3 * np.eye(size + count)

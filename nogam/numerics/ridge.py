@@ -1,121 +1,128 @@
-"""Bayesian ridge regression, with its shrinkage chosen by marginal likelihood."""
+"""Bayesian ridge regression whose prior is chosen, block by block, by marginal likelihood.
 
-from collections.abc import Iterator
+Variances are relative to the noise's. A likelihood that is not Gaussian uses the same steps on
+its own Hessian, which is Laplace's approximation.
+"""
+
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 
-from nogam.numerics import Array, Single
-from nogam.numerics.factorise import tridiagonalise, whiten
+from nogam.numerics import Array, Mask
+from nogam.numerics.canonical import Positions
 
-_LINEAR_RIDGE = 0.3
-_RIDGES = np.logspace(-5, 2, 29)
-CHUNK_ROWS = 4096
+_ROUNDS = 3
+_DAMPING = 30.0
+_SETTLED = 0.5  # nats
 
 
 @dataclass(frozen=True, eq=False)
-class Ridge:
-    """A regression at one shrinkage, ready for any target.
+class Menu:
+    """The priors to choose among. Features come in blocks, and each block picks an option.
 
     Attributes:
-        factor: the lower Cholesky factor of the posterior precision.
-        complexity: half the log determinant of posterior over prior precision.
+        options: features x options, the prior variances.
+        block: each feature's block, in rising order.
+        price: features' shares of the nats that their block's choice costs, unless it is left out.
+        kept: the features that are never left out.
     """
 
-    features: Array | Single
-    factor: Array
-    complexity: float
+    options: Array
+    block: Positions
+    price: Array
+    kept: Mask
 
-    def fit(self, target: Array) -> tuple[Array, float]:
-        """The fitted values, and the nats that the fit costs beyond its residuals' likelihood."""
-        moment = _moments(self.features, target)
-        weights, _ = lapack.dpotrs(self.factor, moment, lower=True)
-        fitted = np.concatenate([weights @ chunk for _, chunk in _chunks(self.features)])
-        squares = np.dot(target - fitted, target - fitted)
-        penalised = max(target @ target - weights @ moment, squares)
-        return fitted, self.complexity + 0.5 * len(target) * float(np.log(penalised / squares))
-
-    def weights(self, target: Array) -> Array:
-        """The weight of each feature."""
-        return lapack.dpotrs(self.factor, _moments(self.features, target), lower=True)[0]
-
-    def explained(self, targets: Array) -> Array:
-        """The sum of squares that it explains of each row of `targets`."""
-        whitened, _ = lapack.dtrtrs(self.factor, _moments(self.features, targets), lower=True)
-        return (whitened**2).sum(axis=0)
+    def only(self, features: Mask) -> "Menu":
+        """The menu of these features, which make whole blocks."""
+        return Menu(*(each[features] for each in vars(self).values()))
 
 
-class RidgePath:
-    """The fits of `targets` (rows) on centred `features` (rows) at every shrinkage.
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The weights' distribution. With several targets, each has a row of `weights`.
 
-    The first `linear` features have a fixed, broad prior. The rest have the precision `prior`
-    times the shrinkage, relative to the noise. `costs` holds each target's least negative log
-    marginal likelihood, up to a constant.
+    Attributes:
+        active: which of the menu's features are in the model. The rest describe those alone.
+        root: the inverse of the precision's lower Cholesky factor.
+        volume: the Occam factor in nats, the price of the prior's choice included.
     """
 
-    def __init__(self, features: Array | Single, linear: int, prior: Array, targets: Array) -> None:
-        size, rows = features.shape
-        self._features, self._linear, self._prior = features, linear, prior
-        self._gram = np.zeros((size, size))
-        for _, chunk in _chunks(features):
-            self._gram += chunk @ chunk.T
-        self._gram[range(linear), range(linear)] += _LINEAR_RIDGE
-        moments = _moments(features, targets)
+    active: Mask
+    variances: Array
+    weights: Array
+    root: Array
+    volume: float
 
-        # Take out the linear features, which leaves a plain ridge problem in the rest.
-        root = np.linalg.cholesky(self._gram[:linear, :linear])
-        shared = np.linalg.solve(root, np.hstack([self._gram[:linear, linear:], moments[:linear]]))
-        overlap, taken = shared[:, : size - linear], shared[:, size - linear :]
-        left = ((targets**2).sum(axis=1) - (taken**2).sum(axis=0))[None]
-        self._prior_volume = 0.5 * linear * np.log(_LINEAR_RIDGE)
-        volumes = np.log(root.diagonal()).sum(keepdims=True) - self._prior_volume
-        if size > linear:
-            prior_root: Any = np.linalg.cholesky(prior)
-            self._prior_volume += np.log(prior_root.diagonal()).sum()
-            gram = self._gram[linear:, linear:] - overlap.T @ overlap
-            explained, more = _sweep(gram, moments[linear:] - overlap.T @ taken, prior_root)
-            left, volumes = left - explained, volumes + more
-        curves = 0.5 * rows * np.log(np.maximum(left, 1e-9) / rows) + volumes[:, None]
-        self.costs, self._best = curves.min(axis=0), _RIDGES[curves.argmin(axis=0)]
-
-    def best(self, target: int) -> Ridge:
-        """The regression at the shrinkage that suits the target of that position."""
-        ridge = self._best[target]
-        precision = self._gram.copy()
-        precision[self._linear :, self._linear :] += ridge * self._prior
-        factor: Any = np.linalg.cholesky(precision)
-        prior_volume = self._prior_volume + 0.5 * len(self._prior) * np.log(ridge)
-        return Ridge(self._features, factor, float(np.log(factor.diagonal()).sum() - prior_volume))
+    def solve(self, moments: Array) -> Array:
+        """The weights for other targets, given their products with the active features."""
+        return moments @ self.root.T @ self.root
 
 
-def _chunks(features: Array | Single) -> Iterator[tuple[slice, Array]]:
-    """A long table's features may be kept in single precision, but sums need double."""
-    for start in range(0, features.shape[1], CHUNK_ROWS):
-        rows = slice(start, start + CHUNK_ROWS)
-        yield rows, np.asarray(features[:, rows], dtype=float)
+def posterior_root(gram: Array, variances: Array) -> tuple[Array, float]:
+    """The inverse Cholesky factor of the precision, and half its log determinant over the prior's."""
+    precision = gram.copy()
+    precision.flat[:: len(gram) + 1] += 1 / variances
+    factor, _ = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)
+    volume = 0.5 * float(np.log(factor.diagonal() ** 2 * variances).sum())
+    return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0], volume
 
 
-def _moments(features: Array | Single, targets: Array) -> Array:
-    return np.sum([chunk @ targets[..., rows].T for rows, chunk in _chunks(features)], axis=0)
+def better_prior(menu: Menu, variances: Array, doubts: Array, weights: Array) -> Array:
+    """Each block's best option while the others stay (Tipping and Faul 2003). 0 leaves it out.
 
-
-def _sweep(gram: Array, moments: Array, prior_root: Array) -> tuple[Array, Array]:
-    """At each shrinkage, the squares explained of each target, and the fit's complexity.
-
-    One reduction to tridiagonal form costs a third of an eigendecomposition, and then each
-    shrinkage is solved in linear time.
+    `doubts` are the weights' posterior variances. Both have a row a target, in the noise's units.
     """
-    size, count = len(gram), len(_RIDGES)
-    reflectors = np.asfortranarray(gram.T)
-    whiten(reflectors, prior_root)
-    rotated, _ = lapack.dtrtrs(prior_root, moments, lower=True)
-    diagonal, beside, scales = tridiagonalise(reflectors)
-    rotated[1:], *_ = lapack.dormqr("L", "T", reflectors[1:, :-1], scales, rotated[1:], size)
-    # The systems of all shrinkages, laid end to end, make one tridiagonal system.
-    right = np.tile(rotated, (count, 1))
-    links = np.tile(beside, count)[:-1]
-    pivots, _, solved, _ = lapack.dptsv((diagonal + _RIDGES[:, None]).ravel(), links, right)
-    explained = (solved * right).reshape(count, size, -1).sum(axis=1)
-    return explained, 0.5 * np.log(pivots.reshape(count, size) / _RIDGES[:, None]).sum(axis=1)
+    sharpness = np.maximum(1 / doubts - 1 / variances, 0)[..., None]
+    ratios = 1 + sharpness * menu.options
+    gains = ((weights / doubts)[..., None] ** 2 * menu.options / ratios - np.log(ratios)).sum(axis=0)
+    starts, block = _blocks(menu.block)
+    totals = np.add.reduceat(0.5 * gains - menu.price[:, None], starts)
+    chosen = menu.options[np.arange(len(block)), totals.argmax(axis=1)[block]]
+    return np.where((totals.max(axis=1) > 0)[block] | menu.kept, chosen, 0.0)
+
+
+def tuned_ridge(
+    gram: Array, moments: Array, squares: float, rows: float, menu: Menu, start: Array
+) -> Posterior:
+    """The posterior under the best prior found from the variances `start`.
+
+    `moments` has a row for each target, and `squares` is their total sum of squares.
+    """
+    active, variances = np.ones(len(gram), dtype=bool), start
+    best, least = None, np.inf
+    for round_ in range(_ROUNDS + 1):
+        root, volume = posterior_root(gram, variances)
+        whitened = moments @ root.T
+        weights = whitened @ root
+        noise = max(squares - float(np.vdot(whitened, whitened)), 1e-12 * squares, 1e-100)
+        noise /= rows * len(moments)
+        volume = len(moments) * volume + float(menu.price.sum())
+        cost = 0.5 * rows * len(moments) * np.log(noise) + volume
+        settled = abs(least - cost) < _SETTLED
+        if cost < least or best is None:
+            best, least = Posterior(active, variances, weights, root, volume), cost
+        if round_ == _ROUNDS or menu.kept.all() or settled:
+            break
+        doubts = np.einsum("ij,ij->j", root, root)[None]
+        wanted = better_prior(menu, variances, doubts, weights / np.sqrt(noise))
+        if round_ == 0:
+            # Of two blocks that overlap each looks needless, so neither goes at first sight.
+            variances = np.maximum(wanted, variances / _DAMPING)
+            continue
+        stay = wanted > 0
+        if stay.all() and np.array_equal(wanted, variances):
+            break
+        variances = wanted[stay]
+        if not stay.all():
+            gram, moments, menu = gram[stay][:, stay], moments[:, stay], menu.only(stay)
+            active = active.copy()
+            active[active] = stay
+    assert best is not None
+    return best
+
+
+def _blocks(block: Positions) -> tuple[Positions, Positions]:
+    first = np.ones(len(block), dtype=bool)
+    first[1:] = block[1:] != block[:-1]
+    return first.nonzero()[0], first.cumsum() - 1

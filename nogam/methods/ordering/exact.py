@@ -30,6 +30,6 @@ def exact_order(problem: Problem, regress: Regressor, share: float) -> tuple[lis
     def score_from_residual(pair: tuple[Array, Array]) -> Prediction:
         residual, score = pair
         errors, fitted = regress(residual[:, None], score)
-        return Prediction(float(np.mean(errors**2)), residual, score, fitted)
+        return Prediction.of(float(np.mean(errors**2)), residual, score, fitted)
 
     return select_leaves(problem, predict, share)

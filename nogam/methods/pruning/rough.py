@@ -10,10 +10,13 @@ from functools import cache
 import numpy as np
 
 from nogam.methods.pruning.selection import edge_penalty
+from nogam.model.families import Families, mask_of
+from nogam.model.likelihoods.additive import Additive
+from nogam.model.regression import clipped
 from nogam.numerics import Array, Single
-from nogam.numerics.columns import Column
+from nogam.numerics.canonical import standardise
+from nogam.numerics.entropy import noise_cost
 from nogam.numerics.gaussian_process import neighbour_agreement, process_cost
-from nogam.numerics.regression import Regression, clip_residuals
 
 _ROWS = 1500
 _MOST_CAUSES = 10
@@ -23,30 +26,30 @@ _WIDTH_STEP, _NOISE_STEP = 1.3, 2.5
 
 
 def rough_gains(
-    columns: Sequence[Column],
-    node: int,
-    fit: Regression,
-    parents: list[int],
-    others: list[int],
-    penalty: float,
+    families: Families, node: int, parents: list[int], others: list[int], sparsity: float
 ) -> dict[int, float] | None:
     """The nats a row that each parent gains an exact Gaussian process, if that takes new parents.
 
-    `fit` is the low-rank model of `node` on `parents`, which stay. New ones come from `others`.
+    The `parents` of `node` stay. New ones come from `others`. It needs numbers without gaps.
     """
+    columns, fit = families.columns, families.fit(node, mask_of(parents))
+    others = [at for at in others if not families.gappy >> at & 1 and not columns[at].nominal]
     if not others or len(parents) + len(others) < 3 or len(parents) >= _MOST_CAUSES:
         return None
-    effect = columns[node]
-    target = effect.targets[fit.target, :_ROWS]
-    target, rows = target - target.mean(), len(target)
-    penalty *= edge_penalty(rows, len(columns)) / edge_penalty(len(fit.residuals), len(columns))
+    if mask_of([node, *parents]) & families.gappy or families.rows(0).tied:
+        return None
+    if not isinstance(fit, Additive) or any(columns[parent].nominal for parent in parents):
+        return None
+    target = standardise(columns[node].spread[:_ROWS])
+    rows = len(target)
+    penalty = sparsity * edge_penalty(rows, len(columns))
 
     def points(causes: Sequence[int]) -> Single:
-        return np.concatenate([columns[cause].position[:, :_ROWS] for cause in causes])
+        lines = np.array([columns[cause].terms.main[0, :_ROWS] for cause in causes])
+        return 4 * np.arcsinh(lines / 4)
 
-    residuals = clip_residuals(fit.residuals[:_ROWS])
-    lines = np.array([columns[other].shapes[0, :_ROWS] for other in others])
-    lines /= np.maximum(lines.std(axis=1, keepdims=True), 1e-12)
+    residuals = clipped(fit.errors[:_ROWS])
+    lines = np.array([columns[other].terms.shapes[0, :_ROWS] for other in others])
 
     def agreement(causes: Sequence[int]) -> tuple[float, Array]:
         return neighbour_agreement(points(causes) / _PROBE_WIDTH, residuals, lines)
@@ -66,7 +69,7 @@ def rough_gains(
     @cache
     def cost(causes: frozenset[int], width: int, noise: int) -> float:
         if not causes:
-            return np.inf
+            return noise_cost(target)
         scaled = points(sorted(causes)) / (0.9 * _WIDTH_STEP**width)
         return process_cost(scaled, target, 0.5 * _NOISE_STEP**noise) + penalty * len(causes)
 
@@ -88,7 +91,7 @@ def rough_gains(
             break
         settings = tuned(chosen, *settings)
     best = cost(chosen, *settings)
-    low_rank = fit.cost / len(fit.residuals) + effect.log_slopes[fit.target]
-    if len(chosen) == len(parents) or best - penalty * len(parents) >= rows * low_rank:
+    low_rank = noise_cost(target) - fit.gain * rows / families.count
+    if len(chosen) == len(parents) or best - penalty * len(parents) >= low_rank:
         return None
     return {cause: (cost(chosen - {cause}, *settings) + penalty - best) / rows for cause in chosen}

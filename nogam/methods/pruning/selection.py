@@ -1,17 +1,18 @@
-"""Choose a node's parents by adding and dropping one at a time. Sets of nodes are bit masks."""
+"""Choose a node's parents by adding, dropping and exchanging one at a time."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Iterable
 
 import numpy as np
 
 from nogam.model.constraints import Constraints
-from nogam.numerics.columns import Column
-from nogam.numerics.regression import regress
-from nogam.numerics.screening import Screen
+from nogam.model.families import Families, mask_of, nodes_of
 
-_PROMISING = 4.0  # screened nats that earn a column a fit
+Change = tuple[int, int, int]  # a node, its old parents and its new ones
+
 _TRIES, _THOROUGH_TRIES = 2, 3
+_RIVALS = 2
 
 
 def edge_penalty(rows: int, columns: int) -> float:
@@ -23,88 +24,74 @@ def edge_penalty(rows: int, columns: int) -> float:
     return float((np.log(rows) / 3 + np.log(max(columns, 10))) * max(rows / 1000, 1) ** 0.6)
 
 
-def mask_of(nodes: Iterable[int]) -> int:
-    """The bit mask of `nodes`."""
-    return sum(1 << int(node) for node in nodes)
-
-
-def nodes_of(mask: int) -> list[int]:
-    """The nodes of a bit mask, in rising order."""
-    return [node for node in range(mask.bit_length()) if mask >> node & 1]
-
-
-@dataclass(frozen=True)
-class Family:
-    """A node's model on a set of `parents`.
-
-    Attributes:
-        cost: the regression's cost plus the penalty for its parents, in nats.
-        promising, doubtful: additions that may lower the cost, the likeliest first.
-    """
-
-    parents: int
-    cost: float
-    promising: tuple[int, ...] = ()
-    doubtful: tuple[int, ...] = ()
-
-
 class Selector:
-    """Fits and remembers families. A fit depends on its node and parents alone, so threads that
-    share a Selector get the same answers in any interleaving."""
+    """Compares sets of parents by their gain less a penalty for each, within the constraints."""
 
-    def __init__(
-        self, columns: Sequence[Column], constraints: Constraints, penalty: float, *, careful: bool
-    ) -> None:
-        self.columns, self.penalty, self._careful = columns, penalty, careful
-        self._screen = Screen(columns)
-        self.allowed = [mask_of(np.flatnonzero(causes)) for causes in constraints.allowed.T]
-        self.required = [mask_of(np.flatnonzero(causes)) for causes in constraints.required.T]
-        self._families: dict[tuple[int, int], Family] = {}
+    def __init__(self, families: Families, constraints: Constraints, sparsity: float = 1.0) -> None:
+        self.families = families
+        self.penalty = sparsity * edge_penalty(families.count, len(families.columns))
+        self.allowed, self.required, self.earlier = (
+            [mask_of(np.flatnonzero(causes)) for causes in matrix.T]
+            for matrix in (constraints.allowed, constraints.required, constraints.before)
+        )
 
-    def family(self, node: int, parents: int) -> Family:
-        """The model of `node` on exactly these parents."""
-        known = self._families.get((node, parents))
-        if known is None:
-            known = self._families[node, parents] = self._fit(node, parents)
-        return known
+    def advantage(self, changes: Iterable[Change]) -> float:
+        """The nats by which the new parents beat the old, on the rows that all of them have."""
+        changes, among, total = [each for each in changes if each[1] != each[2]], 0, 0.0
+        for node, old, new in changes:
+            among |= 1 << node | old | new
+        for node, old, new in changes:
+            total += self.families.gain(node, new, among) - self.families.gain(node, old, among)
+            total -= self.penalty * (new.bit_count() - old.bit_count())
+        return total
 
-    def select(self, node: int, before: int, start: int = 0, *, thorough: bool = False) -> Family:
+    def select(self, node: int, before: int, start: int = 0, *, thorough: bool = False) -> int:
         """The best parents among the nodes `before`, searching from the set `start`."""
         allowed = before & self.allowed[node]
-        best = self.family(node, start & allowed | self.required[node])
-        untested = thorough
+        best = start & allowed | self.required[node]
+        seen, untested = {best}, thorough
         while True:
-            if better := self._after_adding(node, best, allowed, thorough):
-                best, untested = better, True
-            elif untested and (better := self._after_dropping(node, best)):
-                best = better
-            else:
+            better = self._after_adding(node, best, allowed, thorough)
+            if better is None and untested:
+                better = self._after_dropping(node, best)
+            if better is None and thorough:
+                better = self._after_exchanging(node, best, allowed)
+            if better is None or better in seen:  # with gaps, comparisons can go round in a circle
                 return best
+            best, untested = better, True
+            seen.add(best)
 
-    def _after_adding(self, node: int, now: Family, allowed: int, thorough: bool) -> Family | None:
-        additions = now.promising + now.doubtful if thorough else now.promising
+    def _after_adding(self, node: int, now: int, allowed: int, thorough: bool) -> int | None:
+        if not allowed & ~now:
+            return None
+        leads = self.families.leads(node, now)
+        additions = leads.promising + leads.possible if thorough else leads.promising
         possible = [addition for addition in additions if not addition & ~allowed]
         tries = possible[: _THOROUGH_TRIES if thorough else _TRIES]
         for addition in tries + [a for a in possible if a.bit_count() > 1][:1]:
-            trial = self.family(node, now.parents | addition)
-            if trial.cost < now.cost:
-                return trial
+            if self.advantage([(node, now, now | addition)]) > 0:
+                return now | addition
         return None
 
-    def _after_dropping(self, node: int, now: Family) -> Family | None:
-        optional = nodes_of(now.parents & ~self.required[node])
-        trials = [self.family(node, now.parents ^ 1 << parent) for parent in optional]
-        return min((t for t in trials if t.cost < now.cost), key=lambda t: t.cost, default=None)
+    def _after_dropping(self, node: int, now: int) -> int | None:
+        optional = nodes_of(now & ~self.required[node])
+        return self._best(node, now, [now ^ 1 << parent for parent in optional])
 
-    def _fit(self, node: int, mask: int) -> Family:
-        if not len(self.columns[node].targets):
-            return Family(mask, 0.0)
-        parents = nodes_of(mask)
-        causes = [self.columns[parent] for parent in parents]
-        fit = regress(self.columns[node], causes, careful=self._careful)
-        gains, pairs = self._screen.gains(fit, node, parents)
-        ranked = [(gains[at], 1 << at) for at in np.argsort(-gains).tolist()]
-        promising = [bit for gain, bit in ranked if gain > _PROMISING]
-        doubtful = [bit for gain, bit in ranked if 1.5 < gain <= _PROMISING]
-        cost = fit.cost + self.penalty * len(parents)
-        return Family(mask, cost, (*promising, *map(mask_of, pairs)), tuple(doubtful))
+    def _after_exchanging(self, node: int, now: int, allowed: int) -> int | None:
+        """Two columns that say much the same block each other, so the first one found would stay."""
+        optional = nodes_of(now & ~self.required[node])
+        return self._best(node, now, [t for p in optional for t in self.exchanges(node, now, p, allowed)])
+
+    def exchanges(self, node: int, now: int, parent: int, allowed: int) -> list[int]:
+        """`now` with `parent` replaced by each column that promises at least as much as it does."""
+        rest = now ^ 1 << parent
+        if not allowed & ~now:
+            return []
+        leads = [a for a in self.families.leads(node, rest).promising if not a & ~allowed]
+        ahead = leads[: leads.index(1 << parent)] if 1 << parent in leads else leads
+        return [rest | addition for addition in ahead[:_RIVALS]]
+
+    def _best(self, node: int, now: int, trials: list[int]) -> int | None:
+        gains = [(self.advantage([(node, now, trial)]), trial) for trial in trials]
+        gain, best = max(gains, default=(0, None))
+        return best if gain > 0 else None

@@ -5,28 +5,36 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from nogam.model.design import Design
+from nogam.model.families import Families, nodes_of
+from nogam.model.table import Table
 from nogam.numerics import Array
-from nogam.numerics.canonical import canonical_layout
-from nogam.numerics.columns import continuous_column
-from nogam.numerics.regression import regress
 
 Edge = tuple[int, int]
 
 
+def parent_gains(families: Families, node: int, parents: int) -> dict[int, float]:
+    """The nats a row that each parent adds to the others."""
+    whole, rows = families.gain(node, parents), families.rows(parents | 1 << node)
+    return {
+        parent: (whole - families.gain(node, parents ^ 1 << parent, parents)) / max(rows.freedom, 1)
+        for parent in nodes_of(parents)
+    }
+
+
 def edge_strengths(values: Array, edges: Iterable[Edge]) -> dict[Edge, float]:
-    """For each edge, the share that its cause explains of what the other parents leave."""
-    rows, _, signs = canonical_layout(values, seed=0)
-    columns = [continuous_column(x, np.random.default_rng(0)) for x in (values[rows] * signs).T]
-    parents = defaultdict(list)
+    """The strengths of another method's edges, among columns of numbers."""
+    names = [str(column) for column in range(values.shape[1])]
+    table = Table(values, names, ["number"] * len(names), Design(), seed=0)
+    families, node = table.families(len(values)), np.argsort(table.nodes).tolist()
+    parents: dict[int, int] = defaultdict(int)
     for cause, effect in edges:
-        parents[effect].append(cause)
-    strengths = {}
-    for effect, causes in parents.items():
-        whole = regress(columns[effect], [columns[cause] for cause in causes])
-        for cause in causes:
-            rest = regress(columns[effect], [columns[other] for other in causes if other != cause])
-            strengths[cause, effect] = share_explained((rest.cost - whole.cost) / len(values))
-    return strengths
+        parents[effect] |= 1 << node[cause]
+    return {
+        (int(table.nodes[parent]), effect): share_explained(gain)
+        for effect, causes in parents.items()
+        for parent, gain in parent_gains(families, node[effect], causes).items()
+    }
 
 
 def share_explained(gain: float) -> float:

@@ -1,0 +1,145 @@
+"""The features of a set of parents: a line and a curve for each, and their interactions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, product
+
+import numpy as np
+
+from nogam.model.columns import SHAPES, Terms
+from nogam.numerics import Array, Single
+from nogam.numerics.canonical import Positions
+from nogam.numerics.ridge import Menu
+
+Size = tuple[int, int, bool]  # a parent's main terms, its shapes, and whether it has labels
+Pair = tuple[int, int, int]  # two parents, and the highest degree of their shapes' products
+
+_LINE_VARIANCE = 3.0
+_SCALES = 3.5 ** np.arange(-5.0, 7.0)
+_CURVE_TILTS = np.array([2.5, 0.0, -2.5])  # powers of a curve's rank: rougher, as is, smoother
+_PRODUCT_DECAYS = np.array([0.65, 0.4, 0.18])  # by degree
+_START = 12 + 4  # the option that a fit starts from
+_CURVE_PRICE, _LABELS_PRICE, _PRODUCT_PRICE = 1.0, 2.5, 1.5
+_MOST_DEGREE, _MOST_PRODUCTS = 8, 130
+_TRIPLE_DEGREES = {3: 6, 4: 4, 5: 3, 6: 3}
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """`extra` features that are always in, then every parent's main terms, then products.
+
+    Attributes:
+        products: for each product, the rows of its three factors among the stacked shapes.
+        start: the prior variances from which a fit begins.
+    """
+
+    extra: int
+    products: Positions
+    menu: Menu
+    start: Array
+
+    def interactions(self, shapes: Single) -> Single:
+        """The products, from `stacked` shapes."""
+        first, second, third = self.products
+        features = shapes[first] * shapes[second]
+        triples = np.count_nonzero(third)
+        features[len(third) - triples :] *= shapes[third[len(third) - triples :]]
+        return features
+
+
+def stacked(terms: Sequence[Terms], rows: int) -> Single:
+    """A row of zeros, then `SHAPES` rows for each parent, padded with zeros."""
+    shapes = np.zeros((1 + SHAPES * len(terms), rows), dtype=np.float32)
+    for parent, each in enumerate(terms):
+        shapes[1 + SHAPES * parent :][: len(each.shapes)] = each.shapes
+    return shapes
+
+
+@lru_cache(maxsize=512)
+def basis_of(sizes: tuple[Size, ...], extra: int, pairs: tuple[Pair, ...] = ()) -> Basis:
+    """The basis of parents of these sizes, with the interactions of `pairs` and among them."""
+    blocks: list[tuple[Array, float]] = [(np.full((extra, 3), np.nan), 0.0)]
+    for count, _, nominal in sizes:
+        if nominal:
+            blocks.append((np.ones((count, 3)), _LABELS_PRICE))
+        else:
+            curves = np.arange(1.0, count)[:, None] ** _CURVE_TILTS
+            blocks += [(np.full((1, 3), np.nan), 0.0), (curves, _CURVE_PRICE)]
+    groups = [_products(sizes, (a, b), degree) for a, b, degree in pairs]
+    joined = sorted({parent for pair in pairs for parent in pair[:2]})
+    if len(pairs) > 1 and len(joined) in _TRIPLE_DEGREES:
+        degree = min(_TRIPLE_DEGREES[len(joined)], max(pair[2] for pair in pairs))
+        groups.append([p for trio in combinations(joined, 3) for p in _products(sizes, trio, degree)])
+    for group in groups:
+        degrees = np.array([degree for degree, _ in group])[:, None]
+        blocks.append((0.3 * _PRODUCT_DECAYS ** (degrees - 2.0), _PRODUCT_PRICE))
+
+    blocks = [(profile, price) for profile, price in blocks if len(profile)]
+    lengths = [len(profile) for profile, _ in blocks]
+    options = np.vstack([profile for profile, _ in blocks])[:, :, None] * _SCALES
+    kept = np.isnan(options[:, 0, 0])
+    options = np.nan_to_num(options.reshape(len(options), -1), nan=_LINE_VARIANCE)
+    price = np.repeat([price / len(profile) for profile, price in blocks], lengths)
+    menu = Menu(options, np.repeat(np.arange(len(blocks)), lengths), price, kept)
+    factors = [factors for group in groups for _, factors in group]
+    return Basis(extra, np.array(factors, dtype=int).reshape(-1, 3).T, menu, options[:, _START])
+
+
+def interacting_pairs(sizes: tuple[Size, ...], shapes: Single, residuals: Array, precision: Array | None) -> tuple[Pair, ...]:
+    """The pairs of parents whose products go with the `residuals` (rows) of an additive fit."""
+    count, shapes = len(sizes), shapes[1:]
+    single = (residuals / np.sqrt(np.mean(residuals**2) + 1e-300)).astype(np.float32)
+    if precision is not None:
+        shapes = shapes * np.sqrt(precision, dtype=np.float32)
+    squares = shapes * shapes
+    statistics = sum(((shapes * each) @ shapes.T) ** 2 for each in single) / len(single)
+    statistics /= squares @ squares.T + 1e-3
+    # The products of parents that go together are nearly in the additive fit, which mutes them.
+    lines = shapes[::SHAPES] @ shapes[::SHAPES].T
+    overlap = lines**2 / (np.outer(lines.diagonal(), lines.diagonal()) + 1e-12)
+    cells, within = _degrees(sizes)
+    by_pair = statistics.reshape(count, SHAPES, count, SHAPES).transpose(0, 2, 1, 3)
+    gains = 0.5 * by_pair.reshape(count, count, -1) / np.maximum(1 - overlap, 0.25)[..., None]
+    totals = np.einsum("abc,abcd->abd", gains - 0.9, within) * len(single) ** 0.5
+    best, degrees = totals.max(axis=2), totals.argmax(axis=2)
+    pairs, room = [], _MOST_PRODUCTS
+    found = [(-best[a, b], a, b) for a, b in combinations(range(count), 2) if best[a, b] > 1.0]
+    for _, a, b in sorted(found):
+        at = min(int(degrees[a, b]) + 2, _MOST_DEGREE - 2)
+        while at and cells[a, b, at] > room / (2 if len(found) > 3 else 1):
+            at -= 1
+        if room > 0:
+            pairs.append((a, b, at + 2))
+            room -= cells[a, b, at]
+    return tuple(sorted(pairs))
+
+
+def _degree(size: Size, shape: int) -> int:
+    return 1 if size[2] else shape + 1
+
+
+def _products(
+    sizes: tuple[Size, ...], parents: tuple[int, ...], most: int
+) -> list[tuple[int, tuple[int, ...]]]:
+    """Each product of a shape of each of `parents`, as its degree and its factors' rows."""
+    found = []
+    for shapes in product(*(range(sizes[parent][1]) for parent in parents)):
+        degree = sum(_degree(sizes[p], shape) for p, shape in zip(parents, shapes, strict=True))
+        if degree <= most:
+            rows = [1 + SHAPES * p + shape for p, shape in zip(parents, shapes, strict=True)]
+            found.append((degree, (*rows, 0)[:3]))
+    return found
+
+
+@lru_cache(maxsize=256)
+def _degrees(sizes: tuple[Size, ...]) -> tuple[Array, Array]:
+    """For two parents and each degree from 2: how many products it allows, and which."""
+    own = np.array(
+        [[_degree(size, k) if k < size[1] else 99 for k in range(SHAPES)] for size in sizes]
+    )
+    sums = (own[:, None, :, None] + own[None, :, None, :]).reshape(len(sizes), len(sizes), -1)
+    within = (sums[..., None] <= np.arange(2, _MOST_DEGREE + 1)).astype(float)
+    return within.sum(axis=2), within

@@ -1,0 +1,99 @@
+"""The families of one table, fitted once and remembered. Sets of nodes are bit masks.
+
+Gains on different rows differ by more than an edge is worth. So where there are gaps, families
+are compared on the rows that have every column of all of them, and nothing is filled in.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from nogam.model.columns import Column
+from nogam.model.design import Design
+from nogam.model.family import fit_family
+from nogam.model.likelihoods import Fit
+from nogam.model.rows import Rows
+from nogam.model.screening import Leads, Screen
+
+T = TypeVar("T")
+Memory = dict[bytes, dict[Hashable, Any]]  # by the table's digest: small answers, and no fits
+
+_FEWEST_ROWS = 12
+_ROWS_KEPT = 60_000  # over the latest fits, which are kept whole for their residuals
+
+
+def mask_of(nodes: Iterable[int]) -> int:
+    """The bit mask of `nodes`."""
+    return sum(1 << int(node) for node in nodes)
+
+
+def nodes_of(mask: int) -> list[int]:
+    """The nodes of a bit mask, in rising order."""
+    nodes = []
+    while mask:
+        nodes.append((mask & -mask).bit_length() - 1)
+        mask &= mask - 1
+    return nodes
+
+
+class Families:
+    """A fit depends on its node, parents and rows alone, so any order of asking gives the same."""
+
+    def __init__(self, columns: Sequence[Column], design: Design, known: dict[Hashable, Any]) -> None:
+        self.columns, self.design, self.known = columns, design, known
+        self.count = len(columns[0].values)
+        self.gappy = mask_of(at for at, each in enumerate(columns) if not each.present.all())
+        self._rows = lru_cache(maxsize=64)(self._complete_rows)
+        self._fit = lru_cache(maxsize=max(_ROWS_KEPT // self.count, 1))(self._fitted)
+
+    def rows(self, nodes: int) -> Rows:
+        """The rows in which all of `nodes` are present."""
+        return self._rows(nodes & self.gappy)
+
+    def fit(self, node: int, parents: int, among: int = 0) -> Fit | None:
+        """The family on the rows that also have the columns `among`. None if those are too few."""
+        return self._fit(node, parents, (among | parents | 1 << node) & self.gappy)
+
+    def gain(self, node: int, parents: int, among: int = 0) -> float:
+        """That fit's gain in nats."""
+        key = (node, parents, (among | parents | 1 << node) & self.gappy)
+        gain = self.known.get(key)
+        if gain is None:
+            fit = self._fit(*key) if parents or self.rows(0).tied else None
+            gain = self.known[key] = fit.gain if fit else 0.0
+        return gain
+
+    def leads(self, node: int, parents: int) -> Leads:
+        """The further parents that the family's residuals point to."""
+        leads = self.known.get((node, parents))
+        if leads is None:
+            fit, rows = self.fit(node, parents), self.rows(parents | 1 << node)
+            leads = self._screen.leads(fit, rows, node, nodes_of(parents)) if fit else Leads()
+            self.known[node, parents] = leads
+        return leads
+
+    def remembered(self, key: Hashable, work: Callable[[], T]) -> T:
+        """`work()`, unless it was done under this key before. It must be a fact of the table."""
+        if key not in self.known:
+            self.known[key] = work()
+        return self.known[key]
+
+    @cached_property
+    def _screen(self) -> Screen:
+        return Screen(self.columns, self.rows(0))
+
+    def _complete_rows(self, nodes: int) -> Rows:
+        chosen = np.ones(self.count, dtype=bool)
+        for node in nodes_of(nodes):
+            chosen &= self.columns[node].present
+        return Rows(chosen, self.design)
+
+    def _fitted(self, node: int, parents: int, among: int) -> Fit | None:
+        rows = self._rows(among)
+        if rows.count < min(_FEWEST_ROWS, self.count) or rows.freedom < 3:
+            return None
+        return fit_family(self.columns[node], [self.columns[p] for p in nodes_of(parents)], rows)

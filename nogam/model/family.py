@@ -1,0 +1,23 @@
+"""A family is a column and its parents. It is fitted by the likelihood that gains most."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from nogam.model.columns import Column
+from nogam.model.likelihoods import Fit, additive, multinomial, ordinal, uneven, warped
+from nogam.model.regression import Parents
+from nogam.model.rows import Rows
+
+LIKELIHOODS = (additive.fit, warped.fit, uneven.fit, ordinal.fit, multinomial.fit)
+
+
+def fit_family(effect: Column, causes: Sequence[Column], rows: Rows) -> Fit:
+    """The best fit of `effect` on `causes`, all of which are present in `rows`."""
+    parents, fits = Parents(causes, rows), list[Fit]()
+    for likelihood in LIKELIHOODS:
+        if fit := likelihood(effect, parents, fits):
+            fits.append(fit)
+            if not causes and not rows.tied:
+                break  # alone, a column gains nothing under any of them
+    return max(fits, key=lambda fit: fit.gain)

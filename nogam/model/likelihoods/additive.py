@@ -1,0 +1,120 @@
+"""A number is a function of its parents, plus noise of any shape."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nogam.model.columns import Column
+from nogam.model.likelihoods import Fit
+from nogam.model.regression import Parents, Regression, clipped
+from nogam.numerics import Array, Single
+from nogam.numerics.entropy import noise_cost
+from nogam.numerics.ranks import normal_scores
+
+_FEWEST_VALUES = 8
+_NOISE_POINTS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Additive:
+    """warp(column) = centre + width * noise. The two other likelihoods of numbers fill in these.
+
+    Attributes:
+        target: the warped column.
+        baseline: the nats that it costs without parents, plus what the warp costs to choose.
+        warp: the warp's values at the column's knots. None leaves the column as it is.
+        width: the noise's width, from the centre and the parents' shapes. None is 1.
+    """
+
+    name: str
+    gain: float
+    effect: Column
+    regression: Regression
+    target: Array
+    baseline: float
+    residuals: Array
+    errors: Array
+    warp: Array | None = None
+    width: Callable[[Array, Single], Array] | None = None
+
+    @property
+    def centre(self) -> Array:
+        return (self.target - self.residuals)[None]
+
+    @property
+    def unit(self) -> float:
+        return float(self.errors.std())
+
+    def surprises(self) -> Array:
+        scores = normal_scores(self.errors)
+        return np.array([scores, np.abs(scores) - np.abs(scores).sum() / len(scores)])
+
+    def noise(self, rng: np.random.Generator) -> Array:
+        return self.errors
+
+    def value(self, centre: Array, shapes: Single, noise: Array) -> Array:
+        x = centre[0] + noise * (self.width(centre[0], shapes) if self.width else 1)
+        if self.warp is not None:
+            knots, inside = self.effect.warps[0], x.clip(self.warp[0], self.warp[-1])
+            slope = np.ptp(knots) / np.ptp(self.warp)
+            x = np.interp(inside, self.warp, knots) + (x - inside) * slope
+        return self.effect.in_units(x)
+
+    def mean(self, centre: Array, shapes: Single) -> Array:
+        count = 1 if self.warp is None else min(_NOISE_POINTS, len(self.errors))
+        parts = np.array_split(np.sort(self.errors), count)
+        values = self.value(centre, shapes, np.array([[part.mean()] for part in parts]))
+        return np.array([len(part) / len(self.errors) for part in parts]) @ values
+
+
+def applies(effect: Column) -> bool:
+    """Whether the column has values enough to be taken as continuous."""
+    return not effect.graded and effect.distinct >= _FEWEST_VALUES
+
+
+def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
+    """The fit of the column as it stands."""
+    if not applies(effect):
+        return None
+    return scored("additive", effect, parents, parents.rows.take(effect.spread))
+
+
+def scored(
+    name: str,
+    effect: Column,
+    parents: Parents,
+    target: Array,
+    regression: Regression | None = None,
+    price: float = 0.0,
+) -> Additive:
+    """The fit of `target`, with the prior of `regression` if that is given.
+
+    It is least squares, then steps towards Huber's estimate if some residuals are far out.
+    """
+    rows = parents.rows
+    levelled = rows.level(target)
+    regression = regression or parents.regress(levelled[None])
+    features, posterior, pulling = regression.features, regression.posterior, levelled
+    for _ in range(3):
+        weights = posterior.solve(features @ pulling)
+        fitted = weights @ features
+        residuals = levelled - fitted
+        drawn_in = clipped(residuals)
+        if drawn_in is residuals:
+            break
+        pulling = fitted + drawn_in
+    baseline = noise_cost(target) - price * rows.count / rows.freedom
+    regression = replace(regression, posterior=replace(posterior, weights=weights[None]))
+    gain = (baseline - noise_cost(residuals)) * rows.freedom / rows.count
+    gain -= complexity(regression, drawn_in, rows.freedom)
+    return Additive(name, gain, effect, regression, target, baseline, residuals, residuals)
+
+
+def complexity(regression: Regression, errors: Array, freedom: float) -> float:
+    """The nats that a regression costs beyond its errors' likelihood."""
+    posterior = regression.posterior
+    size = float(posterior.weights[0] ** 2 @ (1 / posterior.variances))
+    return posterior.volume + 0.5 * freedom * float(np.log1p(size / (errors @ errors + 1e-100)))

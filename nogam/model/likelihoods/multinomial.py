@@ -1,0 +1,135 @@
+"""A multinomial logit: each label has a score, and its chance grows with it exponentially."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from nogam.model.columns import Column
+from nogam.model.likelihoods import Fit
+from nogam.model.regression import Parents, Regression
+from nogam.numerics import Array, Single
+from nogam.numerics.canonical import Positions
+from nogam.numerics.ridge import Menu, Posterior, better_prior, posterior_root
+
+_INTERCEPT_VARIANCE = 25.0
+
+
+@dataclass(frozen=True, eq=False)
+class Multinomial:
+    """`centre` has a row for each label in the rows fitted, and `values` holds their positions."""
+
+    gain: float
+    regression: Regression
+    centre: Array
+    level: Positions
+    values: Array
+    labels: int
+    name: str = "multinomial"
+    unit: float = 1.0
+
+    def surprises(self) -> Array:
+        shares = _shares(self.centre)
+        return (np.eye(len(shares))[:, self.level] - shares)[:-1]
+
+    def noise(self, rng: np.random.Generator) -> Array:
+        shares, rows = _shares(self.centre), np.arange(len(self.level))
+        top, own = shares.cumsum(axis=0)[self.level, rows], shares[self.level, rows]
+        return ndtri((top - own * rng.uniform(size=len(rows))).clip(1e-12, 1 - 1e-12))
+
+    def value(self, centre: Array, shapes: Single, noise: Array) -> Array:
+        return self.values[(_shares(centre).cumsum(axis=0)[:-1] < ndtr(noise)).sum(axis=0)]
+
+    def mean(self, centre: Array, shapes: Single) -> Array:
+        shares = np.zeros((centre.shape[1], self.labels))
+        shares[:, self.values.astype(int)] = _shares(centre).T
+        return shares
+
+
+def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Multinomial | None:
+    """Newton's method, with Laplace's evidence from each label's own block of the Hessian."""
+    if not effect.nominal:
+        return None
+    rows = parents.rows
+    seen, level, counts = np.unique(
+        rows.take(effect.bins[0]), return_inverse=True, return_counts=True
+    )
+    count, base = len(seen), counts / rows.count
+    members = np.eye(count)[:, level]
+    targets = (members - base[:, None]) / np.sqrt(base)[:, None]
+    extra = rows.expected(targets[:-1]) if rows.tied and count > 1 else None
+    pilot = parents.regress(targets[: max(count - 1, 1)], extra)
+    menu, active = pilot.menu, pilot.posterior.active
+    variances = pilot.posterior.variances * np.where(menu.kept, 1.0, count)
+    features = np.vstack([np.ones(rows.count), pilot.features])
+    weights = np.zeros((count, len(features)))
+    offsets = np.log(base)[:, None]
+
+    def evidence(weights: Array, prior: Array) -> tuple[float, Array]:
+        shares = _shares(offsets + weights @ features)
+        likelihood = np.log(shares[level, np.arange(rows.count)] + 1e-12).sum()
+        return float(likelihood - 0.5 * (weights**2 / prior).sum()), shares
+
+    tunings = 2
+    for round_ in range(14):
+        prior = np.r_[_INTERCEPT_VARIANCE, variances]
+        now, shares = evidence(weights, prior)
+        spreads = shares * (1 - shares)
+        if count > 1:  # the scores are free to shift together, so one label's worth is idle
+            spreads *= count / (count - 1)
+        blocks = [posterior_root((features * each) @ features.T, prior) for each in spreads]
+        roots = np.array([root for root, _ in blocks])
+        gradient = (members - shares) @ features.T - weights / prior
+        step = _newton_step(gradient, features, shares, prior, roots.transpose(0, 2, 1) @ roots)
+        promise = float(np.vdot(step, gradient))
+        tuning = tunings and promise < 30 + 2 * count and not menu.kept.all() and round_ < 12
+        if (promise < 1.0 and not tuning) or round_ == 13:
+            break
+        while promise > 1.0 and evidence(weights + step, prior)[0] < now:
+            step, promise = step / 2, promise / 2
+        weights = weights + step
+        if tuning:
+            tunings -= 1
+            stay, variances = _retuned(menu, variances, roots, weights)
+            menu, active = menu.only(stay), active.copy()
+            active[active] = stay
+            features, weights = features[np.r_[True, stay]], weights[:, np.r_[True, stay]]
+    # The intercepts are there without parents too.
+    volume = sum(each for _, each in blocks) - 0.5 * np.log1p(prior[0] * spreads.sum(axis=1)).sum()
+    volume = volume * (count - 1) / count + float(menu.price.sum())
+    gain = now + promise / 2 - counts @ np.log(base) - volume
+    posterior = Posterior(active, variances, weights[:, 1:], roots[:, 1:, 1:], volume)
+    regression = replace(pilot, features=features[1:], posterior=posterior, plain=False)
+    centre, values = offsets + weights @ features, effect.bins[1]
+    return Multinomial(float(gain), regression, centre, level, values[seen], int(values.max()) + 1)
+
+
+def _retuned(menu: Menu, variances: Array, roots: Array, weights: Array) -> tuple[np.ndarray, Array]:
+    wanted = better_prior(menu, variances, (roots**2).sum(axis=1)[:, 1:], weights[:, 1:])
+    return wanted > 0, wanted[wanted > 0]
+
+
+def _newton_step(
+    gradient: Array, features: Array, shares: Array, prior: Array, inverses: Array
+) -> Array:
+    """Conjugate gradients, preconditioned by each label's block: the whole Hessian is too large."""
+    step, left, direction, size = np.zeros_like(gradient), gradient, 0 * gradient, 1.0
+    for turn in range(6):
+        guess = (inverses @ left[..., None])[..., 0]
+        size, earlier = float(np.vdot(guess, left)), size
+        if size < (0.02 * np.vdot(step, gradient) if turn else 1e-9):
+            break
+        direction = guess + direction * size / earlier
+        moved = shares * (direction @ features)
+        curved = (moved - shares * moved.sum(axis=0)) @ features.T + direction / prior
+        length = size / np.vdot(direction, curved)
+        step, left = step + length * direction, left - length * curved
+    return step
+
+
+def _shares(scores: Array) -> Array:
+    odds = np.exp(np.maximum(scores - scores.max(axis=0), -50))
+    return odds / odds.sum(axis=0)

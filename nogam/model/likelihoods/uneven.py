@@ -1,0 +1,117 @@
+"""The size of a number's noise depends on its parents, and its shape does not."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtr
+
+from nogam.model.columns import SHAPES, Column
+from nogam.model.likelihoods import Fit
+from nogam.model.likelihoods.additive import Additive, complexity
+from nogam.model.regression import Parents, clipped
+from nogam.numerics import Array, Single
+from nogam.numerics.entropy import noise_cost
+from nogam.numerics.ridge import Menu, tuned_ridge
+
+_PRICE = 3.0  # nats
+_FUNCTIONS = 3  # of each parent, and of the centre
+_PROMISING = 6.0  # nats that a score test must promise
+_WIDEST = 2.0  # the logarithm of the noise's width stays within this of its mean
+_WITHIN_REACH = 0.25  # nats a row
+
+
+@dataclass(frozen=True, eq=False)
+class _Width:
+    """exp of a weighted sum of functions of each parent and of the centre's rank."""
+
+    knots: Array
+    weights: Array
+    offset: float = 0.0
+
+    def features(self, centre: Array, shapes: Single) -> Array:
+        rank = np.interp(centre, self.knots, np.linspace(-2.2, 2.2, len(self.knots)))
+        own = shapes[1:].reshape(-1, SHAPES, len(centre))[:, :_FUNCTIONS].reshape(-1, len(centre))
+        return np.vstack([own.clip(-4, 4), rank, 0.7 * rank**2, 0.5 * rank * (rank**2 - 2.5)])
+
+    def __call__(self, centre: Array, shapes: Single) -> Array:
+        logarithm = self.weights @ self.features(centre, shapes) - self.offset
+        return np.exp(logarithm.clip(-_WIDEST, _WIDEST))
+
+
+def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
+    """Builds on the additive fits, warped or not, whose errors show signs of it."""
+    bases = [each for each in earlier if isinstance(each, Additive)]
+    if not bases or not parents.columns:
+        return None
+    best = max(bases, key=lambda each: each.gain)
+    found = _with_width(best, parents)
+    # A warp evens out some of the noise, and so can hide a better fit of the column as it stands.
+    if found and best is not bases[0]:
+        if bases[0].gain > best.gain - _WITHIN_REACH * parents.rows.count:
+            found = max(found, _with_width(bases[0], parents) or found, key=lambda each: each.gain)
+    return found
+
+
+def _with_width(base: Additive, parents: Parents) -> Additive | None:
+    rows, regression = parents.rows, base.regression
+    centre = base.centre[0]
+    width = _Width(np.sort(centre)[_knot_ranks(rows.count)], np.empty(0))
+    raw = width.features(centre, parents.shapes)
+    features = rows.level(raw)
+    sizes = rows.level(np.abs(clipped(base.residuals)))
+    tests = (features @ sizes) ** 2 / (np.einsum("ij,ij->i", features, features) + 1e-9)
+    tests = tests.reshape(-1, _FUNCTIONS) * (0.5 * rows.count / (sizes @ sizes + 1e-100))
+    if np.maximum((tests - 1).cumsum(axis=1).max(axis=1) - 1, 0).sum() < _PROMISING:
+        return None
+
+    gram, menu = features @ features.T, _menu(len(features) // _FUNCTIONS)
+    logarithm, residuals = np.zeros(rows.count), base.residuals
+    for round_ in range(3):
+        # Fisher scoring of the absolute errors' logarithmic mean has equal weights.
+        relative = np.abs(clipped(residuals * np.exp(-logarithm)))
+        working = logarithm + relative / (relative.mean() + 1e-100) - 1
+        working = rows.level(working)
+        moments, start = (features @ working)[None], menu.options[:, 4]
+        scale = tuned_ridge(gram, moments, working @ working, rows.freedom, menu, start)
+        logarithm = (scale.weights[0] @ features[scale.active]).clip(-_WIDEST, _WIDEST)
+        if round_ == 1:
+            target, precision = rows.level(base.target), np.exp(-logarithm)
+            regression = parents.regress(target[None], precision=precision)
+            residuals = target - regression.posterior.weights[0] @ regression.features
+            residuals -= residuals @ precision**2 / (precision @ precision)
+    errors = residuals * np.exp(-logarithm)
+    size = scale.weights[0] ** 2 @ (0.5 / scale.variances) / (relative.var() / relative.mean() ** 2)
+    gain = (base.baseline - noise_cost(errors) - logarithm.sum()) * rows.freedom / rows.count
+    gain -= complexity(regression, clipped(errors), rows.freedom) + scale.volume + size + _PRICE
+    weights = np.zeros(len(features))
+    weights[scale.active] = scale.weights[0]
+    width = replace(width, weights=weights, offset=float(weights @ raw.mean(axis=1)))
+    return replace(
+        base,
+        name="uneven",
+        gain=float(gain),
+        regression=regression,
+        residuals=residuals,
+        errors=errors,
+        width=width,
+    )
+
+
+@lru_cache(maxsize=256)
+def _knot_ranks(rows: int) -> np.ndarray:
+    return (ndtr(np.linspace(-2.2, 2.2, 12)) * rows).astype(int)
+
+
+@lru_cache(maxsize=32)
+def _menu(blocks: int) -> Menu:
+    profiles = np.array([0.5, 0.1])[:, None] ** np.arange(_FUNCTIONS)
+    options = (profiles.T[:, :, None] * 4.0 ** np.arange(-4, 1)).reshape(_FUNCTIONS, -1)
+    count = blocks * _FUNCTIONS
+    kept = np.zeros(count, dtype=bool)
+    kept[-_FUNCTIONS:] = True
+    block = np.arange(count) // _FUNCTIONS
+    return Menu(np.tile(options, (blocks, 1)), block, np.full(count, 1 / _FUNCTIONS), kept)

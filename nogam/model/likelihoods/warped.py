@@ -1,0 +1,81 @@
+"""Noise is added first, and the sum is then seen through a monotone distortion.
+
+A logarithm is one such warp, so this covers noise that multiplies.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import lapack
+
+from nogam.model.columns import Column
+from nogam.model.likelihoods import Fit
+from nogam.model.likelihoods.additive import Additive, scored
+from nogam.model.regression import Parents, Regression
+from nogam.numerics import Array
+
+_SCORES_PRICE, _LEARNT_PRICE = 2.0, 7.0  # nats, for the normal scores and for a warp of any shape
+_ALIKE = 0.98  # the correlation from which two targets can share a prior
+_WITHIN_REACH = 15.0  # nats
+
+
+def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
+    """The better of two warps: to normal scores, and the one that makes the errors most Gaussian."""
+    plain = next((each for each in earlier if isinstance(each, Additive)), None)
+    if plain is None:
+        return None
+    _, functions, pieces = effect.warps
+    forms = parents.rows.take(effect.warped).astype(float)
+    pilot, fits = plain, []
+    if _correlation(plain.target, forms[1]) < _ALIKE:
+        pilot = scored("warped", effect, parents, forms[1], price=_SCORES_PRICE)
+        fits.append(replace(pilot, warp=functions[1]))
+    slopes = np.diff(functions)
+    counts = np.bincount(parents.rows.take(pieces), minlength=slopes.shape[1])
+    mix, rise = _best_mix(parents.rows.level(forms), pilot.regression, slopes, counts, int(bool(fits)))
+    if rise > _LEARNT_PRICE or pilot is not plain:
+        target = mix @ forms
+        learnt = scored("warped", effect, parents, target, pilot.regression, _LEARNT_PRICE)
+        hopeful = learnt.gain > max(plain.gain, pilot.gain) - _WITHIN_REACH
+        if hopeful and _correlation(target, pilot.target) < _ALIKE:
+            again = scored("warped", effect, parents, target, price=_LEARNT_PRICE)
+            learnt = max(learnt, again, key=lambda each: each.gain)
+        fits.append(replace(learnt, warp=mix @ functions))
+    return max(fits, key=lambda each: each.gain, default=None)
+
+
+def _best_mix(
+    forms: Array, regression: Regression, slopes: Array, counts: Array, first: int
+) -> tuple[Array, float]:
+    """The mix of `forms` of greatest Gaussian likelihood, and the nats that it adds to `first`.
+
+    The log likelihood is concave, and the Jacobian's logarithm keeps every slope positive.
+    """
+    whitened = forms @ regression.features.T @ regression.posterior.root.T
+    scatter = forms @ forms.T
+    scatter += 1e-7 * np.diag(scatter.diagonal()) - whitened @ whitened.T
+    counts = counts + 0.1
+    mix = np.zeros(len(forms))
+    mix[first] = np.sqrt(counts.sum() / max(scatter[first, first], 1e-100))
+
+    def likelihood(mix: Array) -> float:
+        return float(counts @ np.log(mix @ slopes) - 0.5 * mix @ scatter @ mix)
+
+    start = likelihood(mix)
+    for _ in range(12):
+        relative = slopes / (mix @ slopes)
+        gradient = relative @ counts - scatter @ mix
+        _, step, failed = lapack.dposv(scatter + (relative * counts) @ relative.T, gradient)
+        promise = step @ gradient
+        if failed or promise < 0.5:
+            break
+        mix = mix + step / max(1.0, -1.4 * (step @ relative).min())
+    return mix / np.sqrt(np.mean((mix @ forms) ** 2) + 1e-100), likelihood(mix) - start
+
+
+def _correlation(first: Array, second: Array) -> float:
+    first, second = first - first.sum() / len(first), second - second.sum() / len(second)
+    return float(first @ second / np.sqrt((first @ first) * (second @ second) + 1e-100))

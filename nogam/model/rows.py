@@ -1,0 +1,58 @@
+"""The rows of one fit, and what acts on every column in them: subjects' levels and trends."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from nogam.model.design import Design
+from nogam.numerics import Array, Mask
+from nogam.numerics.canonical import Positions
+
+
+class Rows:
+    """The rows that `chosen` marks.
+
+    Attributes:
+        freedom: their count, less one for each level and trend that is taken out.
+        tied: whether there are such levels or trends, beyond the one mean.
+    """
+
+    def __init__(self, chosen: Mask, design: Design) -> None:
+        self.chosen, self.count = chosen, int(chosen.sum())
+        self._index: Positions | None = None if chosen.all() else np.flatnonzero(chosen)
+        self.tied = design.subjects is not None or design.trends is not None
+        self._subjects: Positions | None = None
+        self._trends: Array | None = None
+        self._leverage = np.full(self.count, 1 / max(self.count, 1))
+        if design.subjects is not None and self.count:
+            from scipy.sparse import csr_array
+
+            _, subjects, sizes = np.unique(
+                self.take(design.subjects), return_inverse=True, return_counts=True
+            )
+            self._subjects, self._leverage = subjects, 1 / sizes[subjects]
+            self._averages = csr_array((self._leverage, (subjects, np.arange(self.count))))
+        if design.trends is not None and self.count:
+            _, sizes, trends = np.linalg.svd(self.level(self.take(design.trends)), False)
+            self._trends = trends[sizes > 1e-6 * np.sqrt(self.count)]
+            self._leverage = self._leverage + (self._trends**2).sum(axis=0)
+        self.freedom = self.count - float(self._leverage.sum())
+
+    def take(self, values: np.ndarray) -> np.ndarray:
+        """These rows of `values`, whose last axis runs over all the rows."""
+        return values if self._index is None else values.take(self._index, axis=-1)
+
+    def level(self, values: Array) -> Array:
+        """`values` of these rows, less their mean or their subject's, and less any trend."""
+        if self._subjects is None:
+            values = values - values.sum(axis=-1, keepdims=True) / self.count
+        else:
+            values = values - (self._averages @ values.T).T.take(self._subjects, axis=-1)
+        return values if self._trends is None else values - values @ self._trends.T @ self._trends
+
+    def expected(self, values: Array) -> Array:
+        """What each row's subject and time lead one to expect of it, judged by the other rows."""
+        centred = values - values.mean(axis=-1, keepdims=True)
+        room = 1 - self._leverage
+        guess = np.where(room > 1e-6, centred - self.level(centred) / np.maximum(room, 1e-6), 0)
+        return guess - guess.mean(axis=-1, keepdims=True)

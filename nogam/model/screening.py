@@ -1,0 +1,88 @@
+"""Guess from a fit's residuals which further causes are worth a fit of their own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from nogam.model.basis import stacked
+from nogam.model.columns import SHAPES, Column
+from nogam.model.likelihoods import Fit
+from nogam.model.rows import Rows
+from nogam.numerics import Single
+
+_NATS_A_SHAPE = 1.3 * np.arange(SHAPES)
+_PROMISING, _POSSIBLE = 5.0, 2.5  # nats
+_PAIRS = 3
+
+
+class Leads(NamedTuple):
+    """Bit masks of additions, the likeliest first, and the union of the promising ones."""
+
+    promising: tuple[int, ...] = ()
+    possible: tuple[int, ...] = ()
+    union: int = 0
+
+
+class Screen:
+    """Score tests of every column against a fit. Each gives a rough gain in nats."""
+
+    def __init__(self, columns: Sequence[Column], rows: Rows) -> None:
+        count = len(columns)
+        shapes = stacked([column.terms for column in columns], rows.count)[1:]
+        lines = np.array([column.terms.main[0] for column in columns])
+        if rows.tied:
+            shapes, lines = (rows.level(each.astype(float)) for each in (shapes, lines))
+        self._shapes = _unit(shapes)
+        by_column = self._shapes.reshape(count, SHAPES, -1)
+        self._lines = np.concatenate([_unit(lines), by_column[:, 0]])
+        self._smooth = np.concatenate([by_column[:, 0], by_column[:, 1]])
+        self._smooth_squared = self._smooth**2
+
+    def leads(self, fit: Fit, rows: Rows, node: int, parents: list[int]) -> Leads:
+        """What to try adding to the `parents` of `node`, given their `fit` on `rows`."""
+        count = len(self._lines) // 2
+        surprises = fit.surprises()
+        padded = np.zeros((len(surprises), len(rows.chosen)), dtype=np.float32)
+        padded[:, rows.chosen] = _unit(surprises) * np.sqrt(len(rows.chosen))
+        idle = 1.0 * (len(surprises) - 1)
+
+        # A column that the parents predict well has little left to add, so that little counts more.
+        left = np.maximum(fit.regression.unexplained(rows.take(self._lines)), 1e-3)
+        straight = 0.5 * ((padded @ self._lines.T) ** 2).sum(axis=0) / left - idle
+        straight = straight.reshape(2, -1).max(axis=0)
+        shapes = 0.5 * ((padded @ self._shapes.T) ** 2).sum(axis=0).reshape(count, SHAPES)
+        curved = ((shapes - idle).cumsum(axis=1) - _NATS_A_SHAPE).max(axis=1)
+        gains = np.maximum(straight, curved)
+        taken = [node, *parents]
+        if parents:
+            shared = self._products(padded[0], [*parents, *(count + p for p in parents)])
+            gains = np.maximum(gains, curved + np.maximum(shared - 2, 0).reshape(-1, count).sum(0))
+        gains[taken] = -np.inf
+
+        ranked = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > _POSSIBLE)].tolist()
+        promising = [1 << at for at in ranked if gains[at] > _PROMISING]
+        possible = tuple(1 << at for at in ranked[len(promising) :])
+        if len(parents) < 2:  # pairs that act only as a product
+            pairs = np.triu(self._products(padded[0], slice(count), slice(count)), k=1)
+            pairs[taken], pairs[:, taken] = 0, 0
+            first, second = np.nonzero(pairs > 6 + 2 * np.log(count))
+            strongest = np.argsort(-pairs[first, second], kind="stable")[:_PAIRS]
+            promising += [1 << int(first[at]) | 1 << int(second[at]) for at in strongest]
+        union = 0
+        for addition in promising:
+            union |= addition
+        return Leads(tuple(promising), possible, union)
+
+    def _products(self, pull: Single, first: list[int] | slice, second: slice = slice(None)) -> Single:
+        """The test of each product of two smooth shapes, against its own variance."""
+        weighted = self._smooth[first] * pull
+        variances = weighted**2 @ self._smooth_squared[second].T + 1e-12
+        return 0.5 * (weighted @ self._smooth[second].T) ** 2 / variances
+
+
+def _unit(functions: np.ndarray) -> Single:
+    lengths = np.sqrt(np.einsum("ij,ij->i", functions, functions))[:, None]
+    return (functions / np.maximum(lengths, 1e-3)).astype(np.float32)
