@@ -21,6 +21,7 @@ _PRICE = 3.0  # nats
 _FUNCTIONS = 3  # of each parent, and of the centre
 _PROMISING = 6.0  # nats that a score test must promise
 _WIDEST = 2.0  # the logarithm of the noise's width stays within this of its mean
+_RANKS = np.linspace(-2.2, 2.2, 12)  # normal scores
 _WITHIN_REACH = 0.25  # nats a row
 
 
@@ -33,7 +34,7 @@ class _Width:
     offset: float = 0.0
 
     def features(self, centre: Array, shapes: Single) -> Array:
-        rank = np.interp(centre, self.knots, np.linspace(-2.2, 2.2, len(self.knots)))
+        rank = np.interp(centre, self.knots, _RANKS)
         own = shapes[1:].reshape(-1, SHAPES, len(centre))[:, :_FUNCTIONS].reshape(-1, len(centre))
         return np.vstack([own.clip(-4, 4), rank, 0.7 * rank**2, 0.5 * rank * (rank**2 - 2.5)])
 
@@ -59,7 +60,9 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | 
 def _with_width(base: Additive, parents: Parents) -> Additive | None:
     rows, regression = parents.rows, base.regression
     centre = base.centre[0]
-    width = _Width(np.sort(centre)[_knot_ranks(rows.count)], np.empty(0))
+    # The knots are kept apart, or rounding errors would rank the rows that share a centre.
+    apart = (0.1 * centre.std() + 1e-3 * base.unit) * _RANKS
+    width = _Width(np.sort(centre)[(ndtr(_RANKS) * rows.count).astype(int)] + apart, np.empty(0))
     raw = width.features(centre, parents.shapes)
     features = rows.level(raw)
     sizes = rows.level(np.abs(clipped(base.residuals)))
@@ -99,11 +102,6 @@ def _with_width(base: Additive, parents: Parents) -> Additive | None:
         errors=errors,
         width=width,
     )
-
-
-@lru_cache(maxsize=256)
-def _knot_ranks(rows: int) -> np.ndarray:
-    return (ndtr(np.linspace(-2.2, 2.2, 12)) * rows).astype(int)
 
 
 @lru_cache(maxsize=32)
