@@ -18,8 +18,9 @@ from nogam.methods.paper import PAPER
 from nogam.methods.peers import PEERS
 from nogam.methods.robust import ROBUST
 from nogam.model.constraints import Constraints
+from nogam.model.families import Memory
 from nogam.numerics.canonical import canonical_layout
-from nogam.numerics.threads import spread_over
+from nogam.numerics.threads import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result
 from nogam.tables import Choices, Prepared, prepare
 
@@ -27,21 +28,14 @@ METHODS: dict[str, Method] = {"robust": ROBUST, "paper": PAPER, **PEERS}
 
 _CHOICES = tuple(each.name for each in fields(Choices))
 # What a Result repeats of its table.
-_SHARED: tuple[str, ...] = (
-    "categories",
-    "logged",
-    "kinds",
-    "cause_only",
-    "outcome",
-    "design",
-    "derived",
+_SHARED = (
+    *("categories", "logged", "kinds", "cause_only", "outcome"),
+    *("design", "derived", "left_out", "limits"),
 )
-_SHARED += ("left_out", "limits")
-_ROBUST_TAKES_EVERY_KIND = False
 
 
 def discover(
-    data: pd.DataFrame | np.ndarray | Prepared,
+    data: pd.DataFrame | np.ndarray | Prepared | Result,
     method: str = "robust",
     knowledge: Knowledge | None = None,
     seed: int = 0,
@@ -57,14 +51,15 @@ def discover(
     causes plus independent noise, of any distribution.
 
     Args:
-        data: a DataFrame or a 2-D array. What cannot be used is left out, with a note.
+        data: a DataFrame or a 2-D array. What cannot be used is left out, with a note. Or a
+            result, to run again with its method and settings under `knowledge`, which is quick.
         method: "robust", "paper" (NoGAM as published), or a peer: "score", "cam", "resit", "ges".
         knowledge: tiers and required or forbidden edges, which hold in the result.
         seed: fixes every random choice.
         progress: called with an object that has `fraction`, `message` and `step`. An exception
             that it raises ends the run.
         prune: False finds the order alone; the graph then has every edge that the order allows.
-        workers: the number of threads. The result does not depend on it.
+        workers: the number of cores. The result does not depend on it.
         **options: `sparsity` for "robust"; `alpha`, `gamma`, `cutoff` and `regressor` for "paper".
             For any method, `columns`, `exclude`, `kinds`, `orders`, `rename`, `log`, `missing`
             and `likely_missing` choose what is analysed; `cause_only`, `outcome` and `derived`
@@ -79,6 +74,18 @@ def discover(
     >>> list(discover(table).graph.edges)
     [('dose', 'response')]
     """
+    memory: Memory = {}
+    if isinstance(data, Result):
+        stated = options | ({"seed": seed} if seed else {}) | ({} if prune else {"prune": False})
+        if method not in ("robust", data.method) or data.settings | stated != data.settings:
+            raise InputError(
+                "A result is run again as it was found. Give only knowledge, or give the table."
+            )
+        method, options = data.method, dict(data.settings)
+        seed, prune = options.pop("seed"), options.pop("prune")
+        memory = {digest: dict(known) for digest, known in data.memory.items()}
+        stale = knowledge_notes(data.knowledge, data.left_out)
+        data = replace(table_of(data), notes=[note for note in data.notes if note not in stale])
     check_choice("method", method, METHODS)
     check_whole("seed", seed, least=0)
     if workers is not None:
@@ -100,12 +107,16 @@ def discover(
                 f"The {method} method worked on a random sample of {len(table.data):,} of the "
                 f"{rows:,} rows, drawn with seed {seed}."
             )
-        categorical = frozenset(names.index(name) for name in table.categories)
-        values = np.ascontiguousarray(table.data, dtype=float)
-        problem = Problem(values, names, constraints, categorical, prune, seed, report, spread)
+        values, kinds = np.ascontiguousarray(table.data, dtype=float), table.kinds
+        problem = replace(
+            Problem(values, names, constraints, prune, seed, report, spread),
+            kinds=[kinds.get(name, "number") for name in names],
+            design=table.design,
+            memory=memory,
+            workers=usable_cores(workers),
+        )
         found = chosen.run(problem, **options)
     report(Progress(1.0, "Done"))
-    table = table if found.rows is None else table.take(np.array(found.rows))
 
     return Result(
         method=method,
@@ -113,7 +124,9 @@ def discover(
         graph=_graph(found, names, constraints),
         steps=found.steps,
         moves=found.moves,
-        notes=notes + found.notes,
+        notes=list(dict.fromkeys(notes + found.notes)),
+        start=found.start,
+        memory=memory,
         data=table.data,
         settings={"seed": int(seed), "prune": bool(prune), **options},
         knowledge=knowledge,
@@ -147,9 +160,7 @@ def _prepared(
         )
     table = data if isinstance(data, Prepared) else prepare(data, Choices(**choices))
     if METHODS[method].takes_categories:
-        if _ROBUST_TAKES_EVERY_KIND:
-            return table
-        return replace(table, with_copies=None, model_notes=()).numeric(method, table.cause_only)
+        return table
     for name in table.cause_only if choices else ():
         if name in table.categories:
             raise InputError(

@@ -44,7 +44,7 @@ class Step:
 class Move:
     """One move of the refinement: `node` changed place, which gave `order`.
 
-    `gain` is the fall in total residual entropy, in nats a row, complexity penalty included.
+    `gain` is the rise in the families' total gain, in nats a row, complexity penalty included.
     """
 
     node: str
@@ -88,6 +88,8 @@ class Result:
         derived: for each column that is computed from others, those others. It causes none.
         left_out: the table's other columns, each with the reason.
         limits: (finding, remedy) for what in the table limits the answer, the gravest first.
+        start: the order before the moves. Empty if the method makes none.
+        memory: what the run has fitted, which the checks and reruns use again. It is not saved.
     """
 
     method: str
@@ -108,6 +110,8 @@ class Result:
     derived: dict[str, tuple[str, ...]] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict, repr=False)
     limits: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    start: tuple[str, ...] = field(default=(), repr=False)
+    memory: dict[bytes, dict] = field(default_factory=dict, repr=False, metadata={"saved": False})
 
     @property
     def adjacency(self) -> pd.DataFrame:

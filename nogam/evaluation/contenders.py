@@ -145,7 +145,7 @@ def _baseline(name: str, table: Prepared, seed: int, prune: bool) -> tuple[list[
     order = NAIVE_ORDERS[name](values, seed)
     if prune:
         free = Constraints.free(len(names))
-        problem = Problem(values, names, free, frozenset(), True, seed, lambda _: None, map)
+        problem = Problem(values, names, free, True, seed, lambda _: None, map)
         edges = significant_edges(problem, order, DISCOVERY_METHODS["paper"].options["cutoff"])
         graph.add_edges_from((names[cause], names[effect]) for cause, effect in edges)
     return [names[node] for node in order], graph

@@ -131,7 +131,7 @@ def _ours(case: Case, table: pd.DataFrame, threads: int) -> float:
 def _plain(case: Case, table: pd.DataFrame, threads: int) -> float:
     values, names = table.to_numpy(), list(table.columns)
     free = Constraints.free(len(names))
-    problem = Problem(values, names, free, frozenset(), True, 0, lambda _: None, map)
+    problem = Problem(values, names, free, True, 0, lambda _: None, map)
     with threadpool_limits(threads):
         start = time.perf_counter()
         order, _ = plain_order(values)

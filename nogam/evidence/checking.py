@@ -1,64 +1,59 @@
-"""Test a graph's assumptions against its data."""
+"""Test a graph against its data: each family's noise, and each edge against its rivals."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from itertools import combinations
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from nogam.evidence import verdicts
-from nogam.evidence.directions import Family, rivals, surprise_of
-from nogam.evidence.findings import Checks, PairCheck
-from nogam.evidence.gaussian_process import fit_process
-from nogam.evidence.independence import (
-    Embedding,
-    Test,
-    embed_category,
-    embed_jointly,
-    embed_number,
-    embed_residuals,
-    hsic,
-    spread_change,
-)
-from nogam.evidence.sample import Sample, constraints_of, draw_sample
+from nogam.evidence.confidence import belief, clues
+from nogam.evidence.directions import Edge, Rivals, rivals
+from nogam.evidence.findings import Checks, EdgeCheck, PairCheck, VariableCheck
+from nogam.evidence.independence import Test, pairwise_hsic
+from nogam.evidence.noises import PLOTTED_ROWS, Noise, noise_of
+from nogam.evidence.overall import judge_graph, ranked_questions
+from nogam.evidence.sample import Sample, draw_sample
+from nogam.knowledge import constraints_of
+from nogam.methods.ordering.arrangements import Arrangement
+from nogam.methods.pruning.selection import Rules, Selector, edge_penalty
+from nogam.methods.team import Team
+from nogam.model.families import nodes_of
+from nogam.model.table import SEARCH_ROWS
 from nogam.numerics import Array
-from nogam.numerics.canonical import standardise
-from nogam.numerics.columns import spread_ties
-from nogam.numerics.threads import spread_over
+from nogam.numerics.threads import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result
-
-MOST_ROWS = 2000
-_PLOTTED_ROWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class _Noise:
-    """What is left of one variable by its parents, and the tests of it against them."""
+class Examination:
+    """What was measured of a graph, before any verdict. `pairs` holds p-values, then sizes."""
 
-    residuals: Array
-    embedding: Embedding
-    explained: float | None
-    dependence: list[Test]
-    spread: dict[str | None, Test]
+    sample: Sample
+    noises: list[Noise]
+    pairs: tuple[Array, Array]
+    rivals: dict[Edge, Rivals]
+    clues: dict[Edge, dict[str, float]]
 
 
-def check(result: Result, progress: ProgressCallback | None = None) -> Checks:
-    """Test whether the data bear out the assumptions behind a graph.
+def check(
+    result: Result, progress: ProgressCallback | None = None, *, workers: int | None = None
+) -> Checks:
+    """Say which links of a graph to believe, and whether the data bear out the model.
 
-    Each variable is fitted on its parents. Its residuals should be independent of them, of even
-    spread, and independent of the other residuals. Each edge should fit better than its reverse.
-    Beyond 2,000 rows a random sample is tested.
+    Each edge gets the probability that it is direct and points this way, and a mark if a hidden
+    common cause explains it better. Each variable's noise should be independent of its parents
+    and of the other noises. Beyond 4,000 rows a random sample is tested.
 
     Args:
         result: what `discover` returned.
-        progress: as in `discover`.
+        progress, workers: as in `discover`.
 
     Returns:
-        An object with the one-sentence `summary`, `warning`, `advice`, `notes`, and the details in
-        `variable_table()`, `edge_table()` and `pair_table()`.
+        An object with the one-sentence `summary`, `limits`, `questions`, `warning`, `advice` and
+        `notes`, and the details in `variable_table()`, `edge_table()` and `pair_table()`.
 
     >>> import pandas as pd
     >>> from nogam.discovery import discover
@@ -68,106 +63,161 @@ def check(result: Result, progress: ProgressCallback | None = None) -> Checks:
     >>> checks.warning, checks.edges[0].verdict
     (False, 'undecided')
     """
-    sample = draw_sample(result, MOST_ROWS)
-    graph, order = result.graph, result.order
-    rng = np.random.default_rng(0)
-    targets = {
-        name: spread_ties(standardise(values), rng)
-        for name, values in sample.columns.items()
-        if name not in result.categories
-    }
-    turns = rivals(graph, order, constraints_of(result, order))
-    families = dict.fromkeys(f for rs in turns.values() for r in rs for f in r.drops + r.adds)
+    found = examine(result, progress, workers)
+    node, names = found.sample.node, list(found.sample.node)
+    rows, required = (
+        len(found.sample.rows),
+        set(result.knowledge.required if result.knowledge else ()),
+    )
+    variables = tuple(_variables(result, found))
+    edges: list[EdgeCheck] = []
+    doubts = {}
+    for cause, effect in result.graph.edges:
+        edge = node[cause], node[effect]
+        believed, tried = belief(found.clues[edge]), found.rivals[edge]
+        judged = verdicts.judge_edge(
+            cause, effect, believed, tried, rows, (cause, effect) in required
+        )
+        edges.append(replace(judged, sign=found.noises[edge[1]].signs[edge[0]]))
+        if judged.kind == "open" and tried.margin is not None:
+            turned = {(names[a], names[b]) for a, b in tried.turned}
+            doubts[cause, effect] = (1 - believed.direction, turned)
+    pairs = _dependent_pairs(result, found)
+    questions = ranked_questions(doubts)
+    summary, warning, advice, limits = judge_graph(result, variables, edges, pairs, questions)
+    notes = found.sample.notes + verdicts.overruled(names, found.rivals)
+    plotted = tuple(found.sample.rows[:PLOTTED_ROWS].tolist())
+    return Checks(
+        summary,
+        warning,
+        advice,
+        variables,
+        tuple(edges),
+        pairs,
+        notes,
+        rows,
+        plotted,
+        questions,
+        limits,
+    )
 
-    def noise_of(name: str) -> _Noise:
-        return _noise(sample, name, targets.get(name), sample.ordered(graph.pred[name]))
 
-    def surprise(family: Family) -> Array:
-        return surprise_of(sample, targets[family[0]], family[1])
+def examine(
+    result: Result, progress: ProgressCallback | None = None, workers: int | None = None
+) -> Examination:
+    """The measurements behind `check`. Most of their fits are in the result's memory."""
+    with spread_over(1):
+        sample = draw_sample(result, SEARCH_ROWS)
+        names, node = list(sample.node), sample.node
+        selector = Selector(sample.families, constraints_of(result, result.knowledge, names))
+        unstated = constraints_of(replace(result, cause_only=(), outcome=None), None, names)
+        parents = tuple(sample.mask(result.graph.pred[name]) for name in names)
+        now = Arrangement(tuple(node[name] for name in result.order), parents)
+        edges = [(node[cause], node[effect]) for cause, effect in result.graph.edges]
 
-    with spread_over(None) as spread:
-
-        def each(work: Callable[[Any], Any], items: Iterable[Any], done: int, doing: str) -> dict:
-            answers = {}
-            for item, answer in zip(items, spread(work, items), strict=True):
-                answers[item] = answer
+        def each(
+            task: Callable[..., Any], items: Sequence[Any], done: int, *shared: Any
+        ) -> Iterator[Any]:
+            doing = "Turning each arrow round" if done else "Testing the noise"
+            for count, answer in enumerate(team.map(task, items, *shared), done + 1):
                 if progress is not None:
-                    progress(Progress((done + len(answers)) / (len(order) + len(families)), doing))
-            return answers
+                    progress(Progress(count / (len(names) + len(edges)), doing))
+                yield answer
 
-        noises = each(noise_of, order, 0, "Testing the residuals")
-        surprises = each(surprise, families, len(order), "Turning each arrow round")
-        pairs = _dependent_pairs(result, noises)
+        with Team(selector, usable_cores(workers)) as team:
+            noises = list(each(noise_of, list(enumerate(parents)), 0))
+            tried = dict(
+                zip(edges, each(rivals, edges, len(names), now, Rules.of(unstated)), strict=True)
+            )
+        pairs = pairwise_hsic([noise.values for noise in noises])
+    inputs = _clues(result, sample, parents, noises, pairs[1], tried)
+    return Examination(sample, noises, pairs, tried, inputs)
 
-    tested = sum(bool(noise.dependence) for noise in noises.values())
-    variables = tuple(
-        verdicts.judge_variable(
+
+def _clues(
+    result: Result,
+    sample: Sample,
+    parents: Sequence[int],
+    noises: Sequence[Noise],
+    dependence: Array,
+    tried: Mapping[Edge, Rivals],
+) -> dict[Edge, dict[str, float]]:
+    names, columns, families = list(sample.node), sample.families.columns, sample.families
+    misfit = [max((test.size for test in noise.dependence), default=0.0) for noise in noises]
+    near = [
+        own | sum(1 << c for c, p in enumerate(parents) if p >> at & 1)
+        for at, own in enumerate(parents)
+    ]
+    closed = {(a, b): float(bool(near[a] & near[b])) for a, b in tried}
+    inputs = {}
+    for (cause, effect), own in tried.items():
+        # The edge was chosen on all the rows, and may rest on a finer fit than a family's.
+        rows = (
+            families.rows(parents[effect] | 1 << effect).freedom * len(result.data) / families.count
+        )
+        strength = result.graph.edges[names[cause], names[effect]].get("strength", 0.0)
+        gain = -0.5 * np.log1p(-min(strength, 0.999999)) * rows
+        between = (
+            tried[other, effect].over_noise
+            for other in nodes_of(parents[effect])
+            if parents[other] >> cause & 1
+        )
+        inputs[cause, effect] = clues(
+            own,
+            rows=max(rows, 10),
+            gain=float(
+                gain if len(result.data) > families.count or result.method == "robust" else own.gain
+            ),
+            penalty=edge_penalty(len(result.data), len(names)),
+            **{
+                "misfit of the effect": 10 * misfit[effect],
+                "misfit of the cause": 10 * misfit[cause],
+                "misfit of the table": 10 * float(np.mean(misfit)),
+                "dependent noises": 10 * float(dependence[cause, effect]),
+                "in a triangle": closed[cause, effect],
+                "triangles of the table": float(np.mean(list(closed.values()))),
+                "mimics a noise": float(any(each is not None and each < 0 for each in between)),
+                "graded cause": float(columns[cause].graded),
+                "graded effect": float(columns[effect].graded),
+                "warped effect": float(noises[effect].likelihood == "warped"),
+                "uneven effect": float(noises[effect].likelihood == "uneven"),
+            },
+        )
+    return inputs
+
+
+def _variables(result: Result, found: Examination) -> Iterator[VariableCheck]:
+    names, tested = list(found.sample.node), sum(bool(noise.dependence) for noise in found.noises)
+    for name in result.order:
+        noise = found.noises[found.sample.node[name]]
+        spread = {
+            None if at is None else names[at]: _corrected(test, tested * len(noise.spread))
+            for at, test in noise.spread.items()
+        }
+        judged = verdicts.judge_variable(
             name,
-            tuple(parent for parent in order if graph.has_edge(parent, name)),
-            noise.residuals[:_PLOTTED_ROWS],
+            tuple(sorted(result.graph.pred[name], key=result.order.index)),
+            noise.residuals,
             noise.explained,
             [_corrected(test, tested * len(noise.dependence)) for test in noise.dependence],
-            {k: _corrected(test, tested * len(noise.spread)) for k, test in noise.spread.items()},
+            spread,
         )
-        for name, noise in noises.items()
-    )
-    rows, failed = len(sample.rows), {each.name for each in variables if each.failed}
-    edges = tuple(
-        verdicts.judge_edge(a, b, [rival.margin(surprises) for rival in turns[a, b]], rows, failed)
-        for a, b in graph.edges
-    )
-    summary, warning, advice = verdicts.judge_graph(variables, edges, pairs, rows)
-    plotted = tuple(sample.rows[:_PLOTTED_ROWS].tolist())
-    return Checks(summary, warning, advice, variables, edges, pairs, sample.notes, rows, plotted)
+        yield replace(judged, likelihood=noise.likelihood)
 
 
-def _noise(sample: Sample, name: str, target: Array | None, parents: tuple[str, ...]) -> _Noise:
-    """`target` is the variable standardised, with its ties spread; None for a category."""
-    values = sample.columns[name]
-    if target is None:
-        return _Noise(np.empty(0), embed_category(values), None, [], {})
-    if not parents or not target.any():
-        return _Noise(values - values.mean(), embed_number(target), None, [], {})
-
-    fit = fit_process(*sample.inputs(parents), target, fine=True)
-    fitted = target - fit.residuals
-    # Where rows are sparse the fit is less sure, which must not pass for wider noise.
-    evened = fit.residuals / fit.doubt
-    explained = max(1 - float(fit.residuals.var() / target.var()), 0.0)
-    views: dict[str | None, Array] = {parent: sample.columns[parent] for parent in parents}
-    # A held-out fit that explains nothing mirrors each row's own value, so it is no fair witness.
-    if len(parents) > 1 and explained > 0.1:
-        views[None] = fitted
-    categories = {parent for parent in parents if sample.axes[parent].levels is not None}
-    causes = [(embed_category if k in categories else embed_number)(x) for k, x in views.items()]
-    if len(parents) > 1:
-        causes.append(embed_jointly(sample.matrix(parents)))
-    shape = embed_residuals(evened)
-    standard = standardise(values)
-    unit = np.ptp(values) / np.ptp(standard)
-    return _Noise(
-        residuals=(standard - fitted) * unit,
-        embedding=embed_number(evened),
-        explained=explained,
-        dependence=[hsic(shape, cause) for cause in causes],
-        spread={k: spread_change(evened, x, categorical=k in categories) for k, x in views.items()},
-    )
-
-
-def _dependent_pairs(result: Result, noises: Mapping[str, _Noise]) -> tuple[PairCheck, ...]:
-    graph = result.graph
-    pairs = [
-        (first, second)
-        for first, second in combinations(result.order, 2)
-        # Two cause-only columns may go together, and a source is tested as its child's parent.
-        if not {first, second} <= set(result.categories)
-        and (graph.pred[first] or not graph.has_edge(first, second))
-    ]
-    found = []
-    for first, second in pairs:
-        test = _corrected(hsic(noises[first].embedding, noises[second].embedding), len(pairs))
-        found.append(verdicts.judge_pair(first, second, graph.has_edge(first, second), test))
-    return tuple(sorted(filter(None, found), key=lambda pair: -pair.dependence))
+def _dependent_pairs(result: Result, found: Examination) -> tuple[PairCheck, ...]:
+    graph, (p_values, sizes) = result.graph, found.pairs
+    places = [found.sample.node[name] for name in result.order]
+    given, count = {*result.cause_only, *result.design.lagged}, len(places) * (len(places) - 1) // 2
+    pairs = []
+    for a, b in np.argwhere(np.triu(p_values[np.ix_(places, places)] < verdicts.LEVEL, k=1)):
+        first, second, cell = result.order[a], result.order[b], (places[a], places[b])
+        linked = graph.has_edge(first, second)
+        # Columns that nothing may cause can go together, and a source is tested as a parent.
+        if not {first, second} <= given and (graph.pred[first] or not linked):
+            test = _corrected(Test(float(p_values[cell]), float(sizes[cell])), count)
+            pairs.append(verdicts.judge_pair(first, second, linked, test))
+    return tuple(sorted(filter(None, pairs), key=lambda pair: -pair.dependence))
 
 
 def _corrected(test: Test, among: int) -> Test:

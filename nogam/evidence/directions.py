@@ -1,121 +1,110 @@
-"""How much worse the graph fits with one edge turned round.
-
-The fit is the total entropy of the held-out residuals, the criterion of the paper's Section 3.
-"""
+"""How much worse the best graph fits that does without an edge, or has it the other way round."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
-from ges.utils import dag_to_cpdag
-from scipy import ndimage
 
-from nogam.evidence.gaussian_process import fit_process
-from nogam.evidence.sample import Sample
-from nogam.model.constraints import Constraints
-from nogam.numerics import Array
+from nogam.methods.ordering.arrangements import Arrangement, reversals
+from nogam.methods.pruning.selection import Rules, Selector
+from nogam.model.columns import Column
+from nogam.model.families import Families, nodes_of
+from nogam.model.family import fit_family
+from nogam.model.likelihoods.additive import Additive
 
-Edge = tuple[str, str]
-Family = tuple[str, frozenset[str]]  # a variable and its parents
-
-_GRID = 512
+Edge = tuple[int, int]
 
 
-@dataclass(frozen=True, eq=False)
-class Rival:
-    """A graph with the same links, by the families that it `drops` and `adds`."""
+@dataclass(frozen=True)
+class Rivals:
+    """An edge against its rivals, in nats. More is better for the edge.
 
-    drops: tuple[Family, ...]
-    adds: tuple[Family, ...]
-
-    def margin(self, surprise: Mapping[Family, Array]) -> tuple[float, float]:
-        """How much worse it fits, in nats a row, and the standard error (Vuong 1989)."""
-        gaps = np.sum([surprise[family] for family in self.adds], axis=0)
-        gaps -= np.sum([surprise[family] for family in self.drops], axis=0)
-        return float(gaps.mean()), float(gaps.std() / np.sqrt(len(gaps)))
-
-
-def rivals(graph: nx.DiGraph, order: list[str], known: Constraints) -> dict[Edge, list[Rival]]:
-    """For each edge, the nearest acyclic graphs that turn it round and that the knowledge allows.
-
-    One turns the edge itself. But alone that can make a new collider and fit badly, even where
-    turning the edges upstream as well would fit equally, so the other is the nearest Markov
-    equivalent graph. `known` is over the positions in `order`.
+    Attributes:
+        gain: what the cause adds to the effect's other parents, which gain `family` with it.
+        margin: what is lost by the best order that has it the other way round. None if the
+            knowledge allows no such order, and then `free_margin` is without the knowledge.
+        turned: the edges that this order turns or drops, itself included.
+        substitute: what is lost by the best other cause in its place, or by none.
+        over_noise: what is lost if the cause's noise stands in for the cause, as it can where
+            something hidden acts on both. None if the cause has no parents, or no noise to see.
+        over_back_noise: the same if the effect's noise explains the cause.
     """
-    position = {name: index for index, name in enumerate(order)}
-    pattern = dag_to_cpdag(nx.to_numpy_array(graph, order, weight=None))
-    loose = nx.Graph((order[i], order[j]) for i, j in np.argwhere(pattern * pattern.T))
-    before = [(order[i], order[j]) for i, j in np.argwhere(known.before)]
 
-    def allowed(turned: set[Edge]) -> bool:
-        if not all(known.allowed[position[b], position[a]] for a, b in turned):
-            return False
-        edges = [edge[::-1] if edge in turned else edge for edge in graph.edges] if before else []
-        return nx.is_directed_acyclic_graph(nx.DiGraph(edges + before))
-
-    found = {}
-    for cause, effect in graph.edges:
-        # A longer path from cause to effect must be turned too, at one of its ends.
-        below, above = nx.descendants(graph, cause), nx.ancestors(graph, effect)
-        last = {(p, effect) for p in graph.pred[effect] if p == cause or p in below}
-        first = {(cause, c) for c in graph.succ[cause] if c == effect or c in above}
-        choices = [turned for turned in sorted((last, first), key=len) if allowed(turned)][:1]
-        if loose.has_edge(cause, effect):
-            turned = _equivalent_turn(graph, loose, (cause, effect), position)
-            if turned not in choices and allowed(turned):
-                choices.append(turned)
-        found[cause, effect] = [_rival(graph, turned) for turned in choices]
-    return found
+    gain: float
+    family: float
+    margin: float | None
+    free_margin: float | None
+    turned: tuple[Edge, ...]
+    substitute: float
+    over_noise: float | None
+    over_back_noise: float | None
 
 
-def surprise_of(sample: Sample, target: Array, parents: Iterable[str]) -> Array:
-    """Minus the log density of each row of `target`, given its parents and the other rows."""
-    fit = fit_process(*sample.inputs(sample.ordered(parents)), target, fine=False)
-    return np.log(fit.doubt) - _log_density(fit.residuals / fit.doubt)
+def rivals(selector: Selector, now: Arrangement, unstated: Rules, edge: Edge) -> Rivals:
+    """Try the rivals of `edge`. `unstated` are the rules that hold without the user's knowledge."""
+    (cause, effect), families = edge, selector.families
+    parents = now.parents[effect]
+    family = families.gain(effect, parents)
+    gain = family - families.gain(effect, parents ^ 1 << cause, parents)
+    trials = (
+        reversals(selector, now, cause, effect) if selector.allowed[cause] >> effect & 1 else []
+    )
+    margin, free_margin, turned = None, None, [edge]
+    if trials:
+        advantage, other = max(trials, key=lambda trial: trial[0])
+        margin = -advantage
+        lost = (old & ~new for old, new in zip(now.parents, other.parents, strict=True))
+        turned = [(parent, node) for node, mask in enumerate(lost) for parent in nodes_of(mask)]
+    elif unstated.allowed[cause] >> effect & 1:
+        free = selector.under(unstated)
+        free_margin = min((-each for each, _ in reversals(free, now, cause, effect)), default=None)
+    others = selector.exchanges(
+        effect, parents, cause, now.before[effect] & selector.allowed[effect]
+    )
+    losses = [-selector.advantage([(effect, parents, other)]) for other in others]
+    substitute = min([gain - selector.penalty, *losses])
+    forward, back = _over_noises(selector, now, cause, effect)
+    return Rivals(gain, family, margin, free_margin, tuple(turned), substitute, forward, back)
 
 
-def _equivalent_turn(
-    graph: nx.DiGraph, loose: nx.Graph, edge: Edge, position: Mapping[str, int]
-) -> set[Edge]:
-    """The edges to turn with `edge`, so that no collider is made or lost.
+def _over_noises(
+    selector: Selector, now: Arrangement, cause: int, effect: int
+) -> tuple[float | None, float | None]:
+    """Where a hidden cause acts on both, each one's noise holds all that it says of the other.
 
-    The edges that can turn form chordal components, and a maximum cardinality search from any
-    start orients one without a collider (Tarjan and Yannakakis 1984).
+    The search imitates the cause's noise by taking the cause's parents too, so those may go.
     """
-    waiting = set(nx.node_connected_component(loose, edge[0])) - set(edge)
-    visited = {edge[1]: 0, edge[0]: 1}
-    while waiting:
-        node = max(waiting, key=lambda n: (sum(m in visited for m in loose[n]), -position[n]))
-        visited[node] = len(visited)
-        waiting.remove(node)
-    return {(a, b) for a, b in graph.subgraph(visited).edges if visited[a] > visited[b]}
+    families, above, parents = selector.families, now.parents[cause], now.parents[effect]
+    among = above | parents | 1 << effect
+    drawn = families.gain(effect, parents, among)
+    forward, back = [], []
+    for rest in {parents & ~(1 << cause), parents & ~(1 << cause | above)}:
+        saved = selector.penalty * ((parents ^ rest).bit_count() - 1)
+        if above and (gain := _with_noise(families, effect, rest, cause, above, among)) is not None:
+            forward.append(drawn - gain - saved)
+        if (gain := _with_noise(families, cause, above, effect, rest, among)) is not None:
+            gain += families.gain(effect, rest, among) - families.gain(cause, above, among)
+            back.append(drawn - gain - saved)
+    return min(forward, default=None), min(back, default=None)
 
 
-def _rival(graph: nx.DiGraph, turned: set[Edge]) -> Rival:
-    drops, adds = [], []
-    for node in (node for node in graph if any(node in edge for edge in turned)):
-        parents = frozenset(graph.pred[node])
-        lost, won = {a for a, b in turned if b == node}, {b for a, b in turned if a == node}
-        drops.append((node, parents))
-        adds.append((node, parents - lost | won))
-    return Rival(tuple(drops), tuple(adds))
+def _with_noise(
+    families: Families, node: int, parents: int, other: int, its_parents: int, among: int
+) -> float | None:
+    """The gain of `node` from its `parents` and the noise of `other`, if that is a number."""
 
+    def gain() -> float | None:
+        if not its_parents:
+            return families.gain(node, parents | 1 << other, among)
+        fit, rows = families.fit(other, its_parents, among), families.rows(among)
+        if not isinstance(fit, Additive):
+            return None
+        values = np.full(families.count, np.nan)
+        values[rows.chosen] = fit.errors
+        noise = Column(values, values, nominal=False, graded=False, seed=(0, other))
+        causes = [*(families.columns[parent] for parent in nodes_of(parents)), noise]
+        return fit_family(families.columns[node], causes, rows).gain
 
-def _log_density(x: Array) -> Array:
-    """A kernel estimate at each value from the others, on a scale that draws long tails in."""
-    centred = x - np.median(x)
-    scale = 2 * float(np.quantile(np.abs(centred), 0.68)) or float(np.abs(centred).max()) or 1.0
-    warped = np.arcsinh(centred / scale)
-    bandwidth = 0.7 * max(float(warped.std()), 0.1) * len(x) ** -0.2
-    grid, step = np.linspace(warped.min() - 1, warped.max() + 1, _GRID, retstep=True)
-    cell, share = np.divmod((warped - grid[0]) / step, 1)
-    cell = cell.astype(int)
-    counts = np.bincount(cell, 1 - share, _GRID) + np.bincount(cell + 1, share, _GRID)
-    smooth = ndimage.gaussian_filter1d(counts, bandwidth / step, mode="constant") / step
-    others = np.maximum(np.interp(warped, grid, smooth) - 1 / (bandwidth * np.sqrt(2 * np.pi)), 0)
-    # Each row's own weight goes to a wide density, so a lone value is unlikely, not impossible.
-    density = (others + np.exp(-2 * np.abs(warped))) / len(x)
-    return np.log(density) - np.log(np.hypot(centred, scale))
+    key = ("noise", node, parents, other, its_parents, among & families.gappy)
+    return families.remembered(key, gain)

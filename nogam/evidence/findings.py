@@ -22,11 +22,13 @@ class VariableCheck:
     Attributes:
         verdict: "passed", "dependent" (residuals depend on the parents), "uneven" (the noise's
             spread changes), "source" (no parents) or "untested".
-        explained: the share of the variance that the parents predict on held-out rows.
+        explained: the parents' gain as a share of variance, as for an edge's strength.
         dependence: normalised HSIC of residuals and parents, on a correlation's scale.
         spread_ratio: the noise's widest spread over its narrowest, along `spread_parent`.
         spread_parent: None with a ratio means that it runs along the fitted value.
-        residuals: held-out, in the units of `Result.data`, on the rows `Checks.plotted_rows`.
+        residuals: the value less its mean, in the units of `Result.data`, on the rows
+            `Checks.plotted_rows`. NaN at gaps. For a category, the noise as a normal score.
+        likelihood: the name of the one that fits it best.
     """
 
     name: str
@@ -41,6 +43,7 @@ class VariableCheck:
     spread_parent: str | None
     spread_p: float | None
     residuals: Array = field(repr=False)
+    likelihood: str = ""
 
     @property
     def failed(self) -> bool:
@@ -53,11 +56,12 @@ class EdgeCheck:
     """Can the data tell which way this edge points?
 
     Attributes:
-        verdict: "decided", "doubtful" (decided, but the noise at one of its ends fails its
-            check), "undecided", "reversed" (the other way fits better) or "known" (the knowledge
-            leaves no choice).
-        margin: how much worse the reverse direction fits, in nats a row. None if "known".
-        error: the standard error of `margin`.
+        verdict: "decided" or "known" (the knowledge leaves no choice) for an arrow to believe.
+            Otherwise "undecided", "reversed" (the other way fits better), or "doubtful" (the
+            link itself may not be direct).
+        margin: how much worse the reverse direction fits, in nats a row. None if the knowledge
+            rules the reverse out.
+        error: the approximate standard error of `margin`.
         confidence: the probability that the link is direct and points this way. None in an
             analysis that was saved in version 1.
         hidden_cause: a common cause outside the table explains the link better.
@@ -139,7 +143,9 @@ class Checks:
 
     def edge_table(self) -> pd.DataFrame:
         """`edges` as a table."""
-        return _table(EdgeCheck, self.edges).assign(undecided=[e.undecided for e in self.edges])
+        table = _table(EdgeCheck, self.edges)
+        table.insert(7, "undecided", pd.Series([edge.undecided for edge in self.edges], dtype=bool))
+        return table
 
     def pair_table(self) -> pd.DataFrame:
         """`pairs` as a table."""

@@ -6,12 +6,14 @@ the ranks, where its eigenfunctions are cosines: a few of them stand for the who
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtrc
 
 from nogam.numerics import Array
+from nogam.numerics.ranks import unit_ranks
 
 _FREQUENCIES = np.pi * np.arange(1, 9)
 _BANDWIDTH = 0.12  # in ranks that run from 0 to 1
@@ -53,8 +55,8 @@ def embed_jointly(columns: Array) -> Embedding:
     """Random Fourier features of several columns at once, which see their interactions."""
     ranks = np.column_stack([unit_ranks(x) for x in columns.T]) - 0.5
     directions = np.random.default_rng(0).normal(size=(ranks.shape[1], _JOINT_FEATURES // 2))
-    angles = ranks @ directions * (6 / np.sqrt(ranks.shape[1]))
-    return Embedding.of(np.hstack([np.cos(angles), np.sin(angles)]))
+    angles = (ranks @ directions * (6 / np.sqrt(ranks.shape[1]))).astype(np.float32)
+    return Embedding.of(np.hstack([np.cos(angles), np.sin(angles)], dtype=float))
 
 
 def embed_residuals(residuals: Array) -> Embedding:
@@ -79,16 +81,35 @@ def hsic(first: Embedding, second: Embedding) -> Test:
     """
     rows = len(first.features)
     statistic = np.square(first.features.T @ second.features).sum() / rows
-    # Under independence it is a weighted sum of chi-squares. One chi-square matches three moments.
-    mean, second_sum, third_sum = (
-        np.sum(first.spectrum**k) * np.sum(second.spectrum**k) for k in (1, 2, 3)
-    )
-    if third_sum < 1e-30:
-        return Test(1.0, 0.0)
-    freedom = second_sum**3 / third_sum**2
-    p = chdtrc(freedom, max(freedom + (statistic - mean) * np.sqrt(freedom / second_sum), 0))
-    size = np.sqrt(max(statistic - mean, 0) / (rows * np.sqrt(second_sum)))
-    return Test(float(p), float(size))
+    moments = [np.sum(first.spectrum**k) * np.sum(second.spectrum**k) for k in (1, 2, 3)]
+    return Test(*map(float, _judged(statistic, moments, rows)))
+
+
+def pairwise_hsic(columns: Sequence[Array]) -> tuple[Array, Array]:
+    """The p-value and the size of `hsic` for every two columns. NaN is a gap."""
+    rows, count = len(columns[0]), len(columns)
+    features, powers = np.zeros((count, len(_FREQUENCIES), rows), np.float32), np.zeros((3, count))
+    for at, column in enumerate(columns):
+        if (present := ~np.isnan(column)).any():
+            own = embed_number(column[present])
+            features[at][:, present] = own.features.T
+            powers[:, at] = [np.sum((own.spectrum * present.mean()) ** k) for k in (1, 2, 3)]
+    flat = features.reshape(-1, rows)
+    statistics = np.square(flat @ flat.T).reshape(count, -1, count, len(_FREQUENCIES))
+    # Columns that are missing in the same rows overlap more than chance would have them.
+    present = ~np.isnan(columns)
+    shares = np.maximum(present.mean(axis=1), 1e-9)
+    excess = np.maximum(present @ present.T.astype(float), 1) / rows / np.outer(shares, shares)
+    moments = [np.outer(each, each) for each in powers]
+    return _judged(statistics.sum(axis=(1, 3)) / rows / excess, moments, rows)
+
+
+def _judged(statistic: Array, moments: Sequence[Array], rows: int) -> tuple[Array, Array]:
+    """Under independence it is a weighted sum of chi-squares. One of them matches three moments."""
+    mean, second, third = (np.maximum(each, 1e-30) for each in moments)
+    freedom, excess = second**3 / third**2, np.where(third > 1e-30, statistic - mean, 0)
+    p = chdtrc(freedom, np.maximum(freedom + excess * np.sqrt(freedom / second), 0))
+    return np.where(third > 1e-30, p, 1), np.sqrt(np.maximum(excess, 0) / (rows * np.sqrt(second)))
 
 
 def spread_change(residuals: Array, along: Array, *, categorical: bool = False) -> Test:
@@ -116,11 +137,5 @@ def spread_change(residuals: Array, along: Array, *, categorical: bool = False) 
     return Test(float(chdtrc(rank - 1, statistic)), float(ratio))
 
 
-def unit_ranks(x: Array) -> Array:
-    """Ranks between 0 and 1. Equal values share the middle of theirs."""
-    _, level, counts = np.unique(x, return_inverse=True, return_counts=True)
-    return (np.cumsum(counts) - counts / 2)[level] / len(x)
-
-
 def _cosines(ranks: Array) -> Array:
-    return np.cos(ranks[:, None] * _FREQUENCIES) * _WEIGHTS
+    return np.cos((ranks[:, None] * _FREQUENCIES).astype(np.float32)) * _WEIGHTS

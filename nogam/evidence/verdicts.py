@@ -6,20 +6,21 @@ table follows the model exactly, so with enough rows a p-value alone would fail 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence
 
+from nogam.evidence.confidence import CLEAR_MARGIN, Belief
+from nogam.evidence.directions import Edge, Rivals
 from nogam.evidence.findings import EdgeCheck, PairCheck, VariableCheck
 from nogam.evidence.independence import Test
+from nogam.evidence.links import BELIEVED, MEANINGS
 from nogam.numerics import Array
-from nogam.wording import counted, joined, listed, quoted
+from nogam.wording import joined, listed, quoted
 
 LEVEL = 0.002  # for each of the three kinds of test, over the whole graph
 LEAST_DEPENDENCE = 0.09
 LEAST_SPREAD_RATIO = 1.4
-# A direction is decided by a margin of this many standard errors, and this many nats in all.
-LEAST_ERRORS = 2.0
-LEAST_NATS = 5.0
-FEW_ROWS = 200
+HIDDEN = 0.3  # the probability of a hidden cause from which a link is marked
+_OVERRULED_NATS, _OVERRULED_SHARE = 15.0, 0.1
 
 
 def judge_variable(
@@ -47,8 +48,8 @@ def judge_variable(
             f"others, depending on {'its fitted value' if along is None else quoted(along)}."
         )
         advice = (
-            "Where the noise grows with a positive variable, take its logarithm and run again. "
-            "Otherwise look for a cause that is not in the table, and doubt the arrows into it."
+            "That is beyond what the model allows for. Look for a cause that is not in the table, "
+            "or take the logarithm of a positive variable, and run again."
         )
     elif _fails(tie, LEAST_DEPENDENCE):
         verdict = "dependent"
@@ -65,38 +66,58 @@ def judge_variable(
 
 
 def judge_edge(
-    source: str, target: str, margins: Sequence[tuple[float, float]], rows: int, failed: Set[str]
+    source: str, target: str, belief: Belief, rivals: Rivals, rows: int, required: bool
 ) -> EdgeCheck:
-    """`margins` holds the margin and standard error against each graph that turns the edge.
-
-    `failed` names the variables whose noise contradicts the model.
-    """
-    if not margins:
-        finding = "What you stated about the columns rules out the reverse direction."
-        return EdgeCheck(source, target, "known", finding, "Nothing to do.", None, None)
-
-    def bar(error: float) -> float:
-        return max(LEAST_ERRORS * error, LEAST_NATS / rows)
-
-    margin, error = min(margins, key=lambda pair: pair[0] / bar(pair[1]))
-    if margin > bar(error):
+    """The verdict follows from the confidence, so the two never disagree."""
+    nats, hidden = rivals.margin, belief.hidden >= HIDDEN and not required
+    confidence = 1.0 if required else round(belief.confidence, 3)
+    advice = "Nothing to do."
+    if hidden:
+        verdict, finding = "doubtful", MEANINGS["hidden"]
+        advice = "Add what could drive both, if it was recorded. Do not act on this link alone."
+    elif confidence >= BELIEVED and nats is None:
+        verdict, finding = "known", "What you stated about the columns rules out the reverse."
+    elif confidence >= BELIEVED:
         verdict, finding = "decided", "The reverse direction fits clearly worse."
-        advice = "Nothing to do."
-        if failed & {source, target}:
-            verdict = "doubtful"
-            finding = "The reverse fits worse, but that may mislead: the model fails here."
-            advice = "Before relying on a doubtful arrow, mend the failed check at its end."
-    elif margin < -bar(error):
+    elif nats is None or belief.direction >= BELIEVED:
+        verdict = "doubtful"
+        finding = "This is the likelier direction, but the link may be indirect, or mere chance."
+        advice = "Confirm or remove it if you know, or resample to see whether it stays."
+    elif nats < -CLEAR_MARGIN:
         verdict, finding = "reversed", "The reverse direction fits better than the one drawn."
         advice = "Settle a contradicted direction with what you know, or with an experiment."
     else:
         verdict = "undecided"
-        finding = "The data cannot tell the direction: the reverse fits about as well."
+        finding = "The data cannot tell the direction: the reverse fits nearly as well."
         advice = (
-            "Read an undecided arrow as a plain link. If you know which comes first, add that as "
-            "knowledge. More rows help unless the link is linear and the noise Gaussian."
+            "Read it as a plain link. If you know which comes first, add that as knowledge. More "
+            "rows help unless the link is linear and the noise Gaussian."
         )
-    return EdgeCheck(source, target, verdict, finding, advice, margin, error)
+    if _is_overruled(rivals):
+        finding += " The data alone would clearly favour the reverse."
+        advice = "Make sure of what you stated: it was obeyed."
+    # The log ratio of two near models' likelihoods has a variance of about twice its mean.
+    margin, error = (
+        (None, None) if nats is None else (nats / rows, (2 * abs(nats) + 4) ** 0.5 / rows)
+    )
+    return EdgeCheck(source, target, verdict, finding, advice, margin, error, confidence, hidden)
+
+
+def overruled(names: Sequence[str], edges: Mapping[Edge, Rivals]) -> tuple[str, ...]:
+    """A note on the edges that the knowledge holds against a clear margin, if any."""
+    held = [
+        f"{quoted(names[cause])} to {quoted(names[effect])}"
+        for (cause, effect), rivals in edges.items()
+        if _is_overruled(rivals)
+    ]
+    note = (
+        f"What you stated was obeyed, though the data clearly favour the reverse of {joined(held)}."
+    )
+    return (note,) if held else ()
+
+
+def _is_overruled(rivals: Rivals) -> bool:
+    return (rivals.free_margin or 0) < -max(_OVERRULED_NATS, _OVERRULED_SHARE * rivals.gain)
 
 
 def judge_pair(first: str, second: str, linked: bool, test: Test) -> PairCheck | None:
@@ -113,46 +134,6 @@ def judge_pair(first: str, second: str, linked: bool, test: Test) -> PairCheck |
         else "Look for a common cause that is not in the table, or allow an edge between them."
     )
     return PairCheck(first, second, linked, finding, advice, test.size, test.p)
-
-
-def judge_graph(
-    variables: Sequence[VariableCheck],
-    edges: Sequence[EdgeCheck],
-    pairs: Sequence[PairCheck],
-    rows: int,
-) -> tuple[str, bool, str]:
-    """The one sentence, whether it is a warning, and what to do next."""
-    failed = [each.name for each in variables if each.failed]
-    undecided = sum(edge.undecided for edge in edges)
-    unsure = f"the direction of {counted(undecided, 'arrow')} is undecided"
-    if failed or pairs:
-        faults = []
-        if len(failed) == 1:
-            faults.append(f"the noise of {listed(failed)} depends on its parents")
-        elif failed:
-            faults.append(f"the noise of {len(failed)} variables depends on their parents")
-        if len(pairs) == 1:
-            faults.append(f"{listed([pairs[0].first, pairs[0].second])} stay dependent")
-        elif pairs:
-            faults.append(f"{len(pairs):,} pairs of variables stay dependent")
-        summary = f"Treat this graph with caution: {joined(faults + [unsure] * bool(undecided))}."
-        advice = (
-            "The data do not follow the model here, so arrows near these variables may be wrong. "
-            "Try logarithms of skewed columns, add missing causes or what you know, and resample."
-        )
-        return summary, True, advice
-
-    summary = "The checks found nothing against the model's assumptions"
-    advice = (
-        "Resample to see which arrows are stable, and ask whether a common cause could be missing: "
-        "some leave no trace that a check could find."
-    )
-    if rows < FEW_ROWS:
-        summary += f", though with {rows} rows they can see only gross faults"
-    if undecided:
-        summary += f"; {unsure}" if rows < FEW_ROWS else f", but {unsure}"
-        advice = f"Settle undecided arrows with what you know of the order. {advice}"
-    return f"{summary}.", False, advice
 
 
 def _fails(test: Test, least: float) -> bool:

@@ -47,6 +47,7 @@ class Found:
         order: causes first.
         edges: (cause, effect) -> strength. None when only the order was asked for.
         undecided: the edges whose direction the method left open.
+        start: the order before the moves.
     """
 
     order: list[int]
@@ -55,6 +56,7 @@ class Found:
     moves: list[Move] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     undecided: frozenset[tuple[int, int]] = frozenset()
+    start: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from nogam.methods.pruning.resit import resit_prune
 from nogam.methods.pruning.strength import edge_strengths
 from nogam.numerics import Mask
 from nogam.numerics.additive import AdditiveFits
+from nogam.numerics.canonical import standardise
 from nogam.result import Progress
 from nogam.wording import joined, quoted
 
@@ -81,7 +82,7 @@ def _ges_pattern(problem: Problem) -> Mask:
     import ges
 
     # Standardising changes no gain in score, and keeps the package's determinants in range.
-    values = (problem.values - problem.values.mean(axis=0)) / problem.values.std(axis=0)
+    values = standardise(problem.values)
     eigenvalues, vectors = np.linalg.eigh(values.T @ values / len(values))
     if eigenvalues[0] < _LEAST_EIGENVALUE:
         name = problem.names[int(np.abs(vectors[:, 0]).argmax())]

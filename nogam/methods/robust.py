@@ -29,16 +29,20 @@ def _run(problem: Problem, sparsity: float) -> Found:
         problem.report(replace(update, step=update.step and _as_given(update.step, signs)))
 
     constraints = problem.constraints.subset(table.nodes.tolist())
-    inner = replace(problem, names=table.names, kinds=table.kinds, constraints=constraints, report=report)
+    inner = replace(
+        problem, names=table.names, kinds=table.kinds, constraints=constraints, report=report
+    )
     families = table.families(SEARCH_ROWS, problem.memory)
     order, steps = lowrank_order(inner, families, _LEAVES_DONE)
-    now, moves = _refined(inner, Team(Selector(families, constraints)), order)
+    with Team(Selector(families, constraints), problem.workers) as team:
+        now, moves = _refined(inner, team, order)
 
     rows, edges = len(table.rows), None
     most = max(min(rows, _MOST_CELLS // len(order)), SEARCH_ROWS)
     if problem.prune:
         families = table.families(most, problem.memory) if rows > SEARCH_ROWS else families
-        chosen = _pruned(inner, Team(Selector(families, constraints, sparsity)), now, sparsity)
+        with Team(Selector(families, constraints, sparsity), problem.workers) as team:
+            chosen = _pruned(inner, team, now, sparsity)
         edges = {
             (int(table.nodes[parent]), int(table.nodes[node])): share_explained(gain)
             for node, gains in chosen.items()
@@ -51,8 +55,11 @@ def _run(problem: Problem, sparsity: float) -> Found:
             f"The order was found on a random sample of {SEARCH_ROWS:,} rows"
             f"{edges_too * problem.prune}."
         )
+    start = tuple(table.names[node] for node in order)
     order = [int(table.nodes[node]) for node in now.order]
-    return Found(order, edges, [_as_given(step, signs) for step in steps], moves, notes)
+    return Found(
+        order, edges, [_as_given(step, signs) for step in steps], moves, notes, start=start
+    )
 
 
 def _as_given(step: Step, signs: dict[str, float]) -> Step:

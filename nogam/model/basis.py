@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import combinations, product
 
 import numpy as np
@@ -68,27 +68,34 @@ def basis_of(sizes: tuple[Size, ...], extra: int, pairs: tuple[Pair, ...] = ()) 
         else:
             curves = np.arange(1.0, count)[:, None] ** _CURVE_TILTS
             blocks += [(np.full((1, 3), np.nan), 0.0), (curves, _CURVE_PRICE)]
-    groups = [_products(sizes, (a, b), degree) for a, b, degree in pairs]
+    groups = [[((a, b), degree)] for a, b, degree in pairs]
     joined = sorted({parent for pair in pairs for parent in pair[:2]})
     if len(pairs) > 1 and len(joined) in _TRIPLE_DEGREES:
         degree = min(_TRIPLE_DEGREES[len(joined)], max(pair[2] for pair in pairs))
-        groups.append([p for trio in combinations(joined, 3) for p in _products(sizes, trio, degree)])
+        groups.append([(trio, degree) for trio in combinations(joined, 3)])
+    factors = [np.empty((0, 3), dtype=int)]
     for group in groups:
-        degrees = np.array([degree for degree, _ in group])[:, None]
-        blocks.append((0.3 * _PRODUCT_DECAYS ** (degrees - 2.0), _PRODUCT_PRICE))
+        profiles = []
+        for parents, degree in group:
+            shapes, profile = _products(tuple(sizes[parent][1:] for parent in parents), degree)
+            factors.append(shapes + [*(1 + SHAPES * parent for parent in parents), 0][:3])
+            profiles.append(profile)
+        blocks.append((np.concatenate(profiles), _PRODUCT_PRICE))
 
     blocks = [(profile, price) for profile, price in blocks if len(profile)]
     lengths = [len(profile) for profile, _ in blocks]
     options = np.vstack([profile for profile, _ in blocks])[:, :, None] * _SCALES
     kept = np.isnan(options[:, 0, 0])
-    options = np.nan_to_num(options.reshape(len(options), -1), nan=_LINE_VARIANCE)
+    options = options.reshape(len(options), -1)
+    options[kept] = _LINE_VARIANCE
     price = np.repeat([price / len(profile) for profile, price in blocks], lengths)
     menu = Menu(options, np.repeat(np.arange(len(blocks)), lengths), price, kept)
-    factors = [factors for group in groups for _, factors in group]
-    return Basis(extra, np.array(factors, dtype=int).reshape(-1, 3).T, menu, options[:, _START])
+    return Basis(extra, np.concatenate(factors).T, menu, options[:, _START])
 
 
-def interacting_pairs(sizes: tuple[Size, ...], shapes: Single, residuals: Array, precision: Array | None) -> tuple[Pair, ...]:
+def interacting_pairs(
+    sizes: tuple[Size, ...], shapes: Single, residuals: Array, precision: Array | None
+) -> tuple[Pair, ...]:
     """The pairs of parents whose products go with the `residuals` (rows) of an additive fit."""
     count, shapes = len(sizes), shapes[1:]
     single = (residuals / np.sqrt(np.mean(residuals**2) + 1e-300)).astype(np.float32)
@@ -117,29 +124,23 @@ def interacting_pairs(sizes: tuple[Size, ...], shapes: Single, residuals: Array,
     return tuple(sorted(pairs))
 
 
-def _degree(size: Size, shape: int) -> int:
-    return 1 if size[2] else shape + 1
+def _degrees_of(count: int, nominal: bool) -> list[int]:
+    return [1] * count if nominal else list(range(1, count + 1))
 
 
-def _products(
-    sizes: tuple[Size, ...], parents: tuple[int, ...], most: int
-) -> list[tuple[int, tuple[int, ...]]]:
-    """Each product of a shape of each of `parents`, as its degree and its factors' rows."""
-    found = []
-    for shapes in product(*(range(sizes[parent][1]) for parent in parents)):
-        degree = sum(_degree(sizes[p], shape) for p, shape in zip(parents, shapes, strict=True))
-        if degree <= most:
-            rows = [1 + SHAPES * p + shape for p, shape in zip(parents, shapes, strict=True)]
-            found.append((degree, (*rows, 0)[:3]))
-    return found
+@cache
+def _products(parents: tuple[tuple[int, bool], ...], most: int) -> tuple[Positions, Array]:
+    """Which shape of each parent makes each product up to this degree, and its prior variances."""
+    own = [_degrees_of(*parent) for parent in parents]
+    shapes = np.array([(*each, 0)[:3] for each in product(*(range(len(d)) for d in own))])
+    degrees = np.array([sum(each) for each in product(*own)])
+    return shapes[degrees <= most], 0.3 * _PRODUCT_DECAYS ** (degrees[degrees <= most, None] - 2.0)
 
 
 @lru_cache(maxsize=256)
 def _degrees(sizes: tuple[Size, ...]) -> tuple[Array, Array]:
     """For two parents and each degree from 2: how many products it allows, and which."""
-    own = np.array(
-        [[_degree(size, k) if k < size[1] else 99 for k in range(SHAPES)] for size in sizes]
-    )
+    own = np.array([(_degrees_of(*size[1:]) + [99] * SHAPES)[:SHAPES] for size in sizes])
     sums = (own[:, None, :, None] + own[None, :, None, :]).reshape(len(sizes), len(sizes), -1)
     within = (sums[..., None] <= np.arange(2, _MOST_DEGREE + 1)).astype(float)
     return within.sum(axis=2), within

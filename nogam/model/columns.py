@@ -125,7 +125,9 @@ class Column:
             alone = self._counts > self._counts.sum() / BINS  # a floor or a heap keeps its own bin
             cuts = (np.diff((middles * BINS + 1e-7).astype(int)) > 0) | alone[1:] | alone[:-1]
             groups = np.r_[0, np.cumsum(cuts)]
-            means = np.bincount(groups, self._counts * self._given) / np.bincount(groups, self._counts)
+            means = np.bincount(groups, self._counts * self._given) / np.bincount(
+                groups, self._counts
+            )
             return self.padded(groups[self._level]), means
         return self.padded(self._level), self._given
 
@@ -137,7 +139,10 @@ class Column:
     def _terms(self, x: Array) -> Terms:
         place = np.interp(x, self._grid, np.arange(len(self._grid)))
         below = place.astype(int)
-        above, share = np.minimum(below + 1, len(self._grid) - 1), (place - below).astype(np.float32)
+        above, share = (
+            np.minimum(below + 1, len(self._grid) - 1),
+            (place - below).astype(np.float32),
+        )
         main, shapes = (
             each.take(below, axis=1) * (1 - share) + each.take(above, axis=1) * share
             for each in (self._table.main, self._table.shapes)

@@ -43,7 +43,9 @@ def nodes_of(mask: int) -> list[int]:
 class Families:
     """A fit depends on its node, parents and rows alone, so any order of asking gives the same."""
 
-    def __init__(self, columns: Sequence[Column], design: Design, known: dict[Hashable, Any]) -> None:
+    def __init__(
+        self, columns: Sequence[Column], design: Design, known: dict[Hashable, Any]
+    ) -> None:
         self.columns, self.design, self.known = columns, design, known
         self.count = len(columns[0].values)
         self.gappy = mask_of(at for at, each in enumerate(columns) if not each.present.all())

@@ -76,7 +76,9 @@ class Screen:
             union |= addition
         return Leads(tuple(promising), possible, union)
 
-    def _products(self, pull: Single, first: list[int] | slice, second: slice = slice(None)) -> Single:
+    def _products(
+        self, pull: Single, first: list[int] | slice, second: slice = slice(None)
+    ) -> Single:
         """The test of each product of two smooth shapes, against its own variance."""
         weighted = self._smooth[first] * pull
         variances = weighted**2 @ self._smooth_squared[second].T + 1e-12

@@ -70,4 +70,6 @@ class Table:
         digest = blake2b(repr((self.kinds, self._seed)).encode())
         for part in (values, design.subjects, design.trends):
             digest.update(b"" if part is None else part.tobytes())
-        return Families(columns, design, ({} if memory is None else memory).setdefault(digest.digest(), {}))
+        return Families(
+            columns, design, ({} if memory is None else memory).setdefault(digest.digest(), {})
+        )

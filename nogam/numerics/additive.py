@@ -7,6 +7,7 @@ from scipy.interpolate import BSpline
 from scipy.linalg import lapack
 
 from nogam.numerics import Array
+from nogam.numerics.canonical import standardise
 
 _FEWEST_SPLINES, _ROWS_A_SPLINE = 4, 3
 _DEGREE = 3
@@ -28,7 +29,7 @@ class AdditiveFits:
     def __init__(self, values: Array, most_splines: int = 10) -> None:
         rows, columns = values.shape
         splines = int(np.clip(rows // (_ROWS_A_SPLINE * columns), _FEWEST_SPLINES, most_splines))
-        self.standardised = (values - values.mean(axis=0)) / values.std(axis=0)
+        self.standardised = standardise(values)
         self._basis = np.hstack([_basis(column, splines) for column in self.standardised.T])
         self._places = np.arange(self._basis.shape[1]).reshape(columns, -1)
         self._gram = self._basis.T @ self._basis

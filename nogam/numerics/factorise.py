@@ -25,23 +25,6 @@ def invert_triangle(matrix: Array) -> None:
     _call("trtri", matrix, b"L", b"N", len(matrix), matrix, len(matrix))
 
 
-def whiten(matrix: Array, root: Array) -> None:
-    """Replace the symmetric `matrix` with root^-1 matrix root^-T."""
-    size = len(matrix)
-    _call("sygst", matrix, 1, b"L", size, matrix, size, np.asfortranarray(root), size)
-
-
-def tridiagonalise(matrix: Array) -> tuple[Array, Array, Array]:
-    """The diagonal, the one beside it (padded with 0), and the scales of the reflectors.
-
-    The reflectors themselves are left below the diagonal of `matrix`.
-    """
-    size = len(matrix)
-    diagonal, beside, scales, work = np.zeros((4, size))
-    _call("sytrd", matrix, b"L", size, matrix, size, diagonal, beside, scales, work, size)
-    return diagonal, beside, scales[:-1]
-
-
 def _call(name: str, matrix: Array | Single, *arguments: bytes | int | Array | Single) -> bool:
     """Call a routine in the precision of `matrix`, and say whether it succeeded."""
     for array in (each for each in arguments if isinstance(each, np.ndarray)):

@@ -37,7 +37,8 @@ def spread_ties(
     shares = counts / len(level)
     middles = np.cumsum(shares) - shares / 2
     low, high = (
-        np.clip(middles + side * (shares / 2 + _WINDOW), middles[0], middles[-1]) for side in (-1, 1)
+        np.clip(middles + side * (shares / 2 + _WINDOW), middles[0], middles[-1])
+        for side in (-1, 1)
     )
     reach = np.interp(high, middles, levels) - np.interp(low, middles, levels)
     widths = shares * reach / (high - low) if len(levels) > 1 else np.ones(1)

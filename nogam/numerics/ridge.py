@@ -60,7 +60,7 @@ class Posterior:
 
 
 def posterior_root(gram: Array, variances: Array) -> tuple[Array, float]:
-    """The inverse Cholesky factor of the precision, and half its log determinant over the prior's."""
+    """The precision's inverse Cholesky factor, and half its log determinant over the prior's."""
     precision = gram.copy()
     precision.flat[:: len(gram) + 1] += 1 / variances
     factor, _ = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)
@@ -75,7 +75,9 @@ def better_prior(menu: Menu, variances: Array, doubts: Array, weights: Array) ->
     """
     sharpness = np.maximum(1 / doubts - 1 / variances, 0)[..., None]
     ratios = 1 + sharpness * menu.options
-    gains = ((weights / doubts)[..., None] ** 2 * menu.options / ratios - np.log(ratios)).sum(axis=0)
+    gains = ((weights / doubts)[..., None] ** 2 * menu.options / ratios - np.log(ratios)).sum(
+        axis=0
+    )
     starts, block = _blocks(menu.block)
     totals = np.add.reduceat(0.5 * gains - menu.price[:, None], starts)
     chosen = menu.options[np.arange(len(block)), totals.argmax(axis=1)[block]]

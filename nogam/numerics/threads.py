@@ -18,6 +18,11 @@ _MOST_THREADS = 4
 _controller = cache(ThreadpoolController)
 
 
+def usable_cores(workers: int | None) -> int:
+    """`workers`, or by default one a core."""
+    return workers or min(cpu_count(), _MOST_THREADS)
+
+
 @contextmanager
 def spread_over(workers: int | None) -> Iterator[Spread]:
     """A `map` that runs on `workers` threads, while BLAS is held to one.
@@ -25,7 +30,7 @@ def spread_over(workers: int | None) -> Iterator[Spread]:
     NumPy and SciPy each bring their own BLAS, and their thread pools fight when calls alternate.
     One BLAS thread also makes every sum run in the same order on any number of cores.
     """
-    workers = workers or min(cpu_count(), _MOST_THREADS)
+    workers = usable_cores(workers)
     with _controller().limit(limits=1):
         if workers == 1:
             yield map

@@ -65,7 +65,9 @@ def best_move(selector: Selector, now: Arrangement, node: int) -> Trial:
             earlier ^= 1 << other
             changes, linked = [], parents[first] >> second & 1
             if linked:
-                changes.append((first, parents[first], selector.select(first, common, parents[first])))
+                changes.append(
+                    (first, parents[first], selector.select(first, common, parents[first]))
+                )
             if linked or leads(second, parents[second]).union >> first & 1:
                 chosen = selector.select(second, common | 1 << first, parents[second])
                 changes.append((second, parents[second], chosen))
@@ -93,7 +95,9 @@ def reversals(selector: Selector, now: Arrangement, cause: int, effect: int) -> 
             lost = now.before[node] & ~new.before[node]
             if node in turned:
                 parents[node] = turned[node] & selector.allowed[node]
-            elif parents[node] & lost or (won and won & selector.families.leads(node, parents[node]).union):
+            elif parents[node] & lost or (
+                won and won & selector.families.leads(node, parents[node]).union
+            ):
                 parents[node] = selector.select(node, new.before[node], parents[node])
         gain = selector.advantage(zip(range(len(order)), now.parents, parents, strict=True))
         trials.append((gain, Arrangement(order, tuple(parents))))
@@ -116,7 +120,10 @@ def _reversed_orders(
     fit equally. So the third is the nearest Markov equivalent graph.
     """
     start, end = now.order.index(cause), now.order.index(effect)
-    span, needs = now.order[start + 1 : end], [a | b for a, b in zip(now.parents, earlier, strict=True)]
+    span, needs = (
+        now.order[start + 1 : end],
+        [a | b for a, b in zip(now.parents, earlier, strict=True)],
+    )
     above, below = needs[effect], 1 << cause
     for node in reversed(span):
         above |= needs[node] if above >> node & 1 else 0
@@ -146,7 +153,11 @@ def _equivalent_turn(now: Arrangement, cause: int, effect: int) -> dict[int, int
         visited, reached = visited | 1 << node, reached | now.loose[node]
         node = max(
             nodes_of(reached & ~visited),
-            key=lambda n: (n == cause, (now.loose[n] & visited).bit_count(), -now.before[n].bit_count()),
+            key=lambda n: (
+                n == cause,
+                (now.loose[n] & visited).bit_count(),
+                -now.before[n].bit_count(),
+            ),
             default=None,
         )
     return parents

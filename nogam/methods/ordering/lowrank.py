@@ -16,14 +16,18 @@ _NEIGHBOURS = 6
 _ROWS = 2000
 
 
-def lowrank_order(problem: Problem, families: Families, share: float) -> tuple[list[int], list[Step]]:
+def lowrank_order(
+    problem: Problem, families: Families, share: float
+) -> tuple[list[int], list[Step]]:
     """Algorithm 1 on the columns that have a score, given those that nothing can cause."""
     columns = families.columns
     filled = np.array([c.spread[rows] for c, rows in zip(columns, donors(columns), strict=True)])
     levelled = families.rows(0).level(filled)[:, :_ROWS]
     points = np.ascontiguousarray(standardise(levelled.T).T, dtype=np.float32)
     sources = np.flatnonzero(~problem.constraints.allowed.any(axis=0)).tolist()
-    labelled = [at for kind in ("binary", "category") for at, k in enumerate(problem.kinds) if k == kind]
+    labelled = [
+        at for kind in ("binary", "category") for at, k in enumerate(problem.kinds) if k == kind
+    ]
     first = [at for at in sources if problem.constraints.before[at].any()]
     given = [at for at in first if not columns[at].nominal]
     closeness = _closeness(families)

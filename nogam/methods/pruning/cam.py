@@ -6,6 +6,7 @@ from scipy.linalg import cho_factor, cho_solve
 from nogam.methods import Problem
 from nogam.methods.pruning.strength import edge_strengths
 from nogam.numerics import Array
+from nogam.numerics.canonical import standardise
 from nogam.result import Progress
 
 _SPLINES, _FEWEST_SPLINES, _ROWS_A_SPLINE = 10, 4, 3
@@ -31,7 +32,7 @@ def significant_edges(
     constraints = problem.constraints
     # A spline basis spans its column's range, so standardising changes no fit. pyGAM's own
     # tolerances are absolute, though, and fail in very large or very small units.
-    inputs = (problem.values - problem.values.mean(axis=0)) / problem.values.std(axis=0)
+    inputs = standardise(problem.values)
     edges = []
     for position, node in enumerate(order):
         done = start + (1 - start) * (position / len(order)) ** 2

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from copy import copy
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,16 +26,32 @@ def edge_penalty(rows: int, columns: int) -> float:
     return float((np.log(rows) / 3 + np.log(max(columns, 10))) * max(rows / 1000, 1) ** 0.6)
 
 
+class Rules(NamedTuple):
+    """For each node, the nodes that may be its parents, must be, and must come before it."""
+
+    allowed: list[int]
+    required: list[int]
+    earlier: list[int]
+
+    @classmethod
+    def of(cls, constraints: Constraints) -> Rules:
+        matrices = (constraints.allowed, constraints.required, constraints.before)
+        return cls(*([mask_of(np.flatnonzero(causes)) for causes in each.T] for each in matrices))
+
+
 class Selector:
     """Compares sets of parents by their gain less a penalty for each, within the constraints."""
 
     def __init__(self, families: Families, constraints: Constraints, sparsity: float = 1.0) -> None:
         self.families = families
         self.penalty = sparsity * edge_penalty(families.count, len(families.columns))
-        self.allowed, self.required, self.earlier = (
-            [mask_of(np.flatnonzero(causes)) for causes in matrix.T]
-            for matrix in (constraints.allowed, constraints.required, constraints.before)
-        )
+        self.allowed, self.required, self.earlier = Rules.of(constraints)
+
+    def under(self, rules: Rules) -> Selector:
+        """The same selector under other rules."""
+        other = copy(self)
+        other.allowed, other.required, other.earlier = rules
+        return other
 
     def advantage(self, changes: Iterable[Change]) -> float:
         """The nats by which the new parents beat the old, on the rows that all of them have."""
@@ -78,9 +96,11 @@ class Selector:
         return self._best(node, now, [now ^ 1 << parent for parent in optional])
 
     def _after_exchanging(self, node: int, now: int, allowed: int) -> int | None:
-        """Two columns that say much the same block each other, so the first one found would stay."""
+        """Two columns that say much the same block each other, so the first found would stay."""
         optional = nodes_of(now & ~self.required[node])
-        return self._best(node, now, [t for p in optional for t in self.exchanges(node, now, p, allowed)])
+        return self._best(
+            node, now, [t for p in optional for t in self.exchanges(node, now, p, allowed)]
+        )
 
     def exchanges(self, node: int, now: int, parent: int, allowed: int) -> list[int]:
         """`now` with `parent` replaced by each column that promises at least as much as it does."""

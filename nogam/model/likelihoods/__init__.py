@@ -22,6 +22,10 @@ class Fit(Protocol):
     def name(self) -> str: ...
 
     @property
+    def discrete(self) -> bool:
+        """Whether it gives only values that were seen, or that stand for a bin."""
+
+    @property
     def gain(self) -> float:
         """The log evidence, less that of the column alone, in nats. It is free of units."""
 
@@ -37,7 +41,7 @@ class Fit(Protocol):
         """The deviation on that scale to which the weights' posterior is relative."""
 
     def surprises(self) -> Array:
-        """Which way each row pulls on the fit, in one or more respects. A missing parent would predict them."""
+        """How each row pulls on the fit, in one or more ways. A missing parent predicts these."""
 
     def noise(self, rng: np.random.Generator) -> Array:
         """Each row's noise, which is independent of the parents if the model holds."""

@@ -39,6 +39,7 @@ class Additive:
     errors: Array
     warp: Array | None = None
     width: Callable[[Array, Single], Array] | None = None
+    discrete: bool = False
 
     @property
     def centre(self) -> Array:

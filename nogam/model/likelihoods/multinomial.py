@@ -30,6 +30,7 @@ class Multinomial:
     labels: int
     name: str = "multinomial"
     unit: float = 1.0
+    discrete: bool = True
 
     def surprises(self) -> Array:
         shares = _shares(self.centre)
@@ -107,7 +108,9 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Multinomial
     return Multinomial(float(gain), regression, centre, level, values[seen], int(values.max()) + 1)
 
 
-def _retuned(menu: Menu, variances: Array, roots: Array, weights: Array) -> tuple[np.ndarray, Array]:
+def _retuned(
+    menu: Menu, variances: Array, roots: Array, weights: Array
+) -> tuple[np.ndarray, Array]:
     wanted = better_prior(menu, variances, (roots**2).sum(axis=1)[:, 1:], weights[:, 1:])
     return wanted > 0, wanted[wanted > 0]
 

@@ -27,7 +27,7 @@ _STRAY = 1e-5  # the chance of any level, however far off: one slip must not dec
 
 @dataclass(frozen=True, eq=False)
 class Ordinal:
-    """Level k is seen when `cuts[k]` < centre + noise <= `cuts[k + 1]`. It stands for `values[k]`."""
+    """Level k, which stands for `values[k]`, is seen when centre + noise lies above k cuts."""
 
     gain: float
     regression: Regression
@@ -38,6 +38,7 @@ class Ordinal:
     pulls: Array
     name: str = "ordinal"
     unit: float = 1.0
+    discrete: bool = True
 
     def surprises(self) -> Array:
         return self.pulls[None]
@@ -62,7 +63,11 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Ordinal | N
         return None
     bins, values = rows.take(effect.bins[0]), effect.bins[1]
     counts = np.bincount(bins, minlength=len(values))
-    level, values, counts = (np.cumsum(counts > 0) - 1)[bins], values[counts > 0], counts[counts > 0]
+    level, values, counts = (
+        (np.cumsum(counts > 0) - 1)[bins],
+        values[counts > 0],
+        counts[counts > 0],
+    )
     target = rows.take(effect.scores)
     target = (target - target.mean()) / (target.std() or 1.0)
     pilot = parents.regress(target[None], rows.expected(target[None]) if rows.tied else None)

@@ -51,9 +51,8 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | 
     best = max(bases, key=lambda each: each.gain)
     found = _with_width(best, parents)
     # A warp evens out some of the noise, and so can hide a better fit of the column as it stands.
-    if found and best is not bases[0]:
-        if bases[0].gain > best.gain - _WITHIN_REACH * parents.rows.count:
-            found = max(found, _with_width(bases[0], parents) or found, key=lambda each: each.gain)
+    if found and 0 < best.gain - bases[0].gain < _WITHIN_REACH * parents.rows.count:
+        found = max(found, _with_width(bases[0], parents) or found, key=lambda each: each.gain)
     return found
 
 

@@ -23,7 +23,7 @@ _WITHIN_REACH = 15.0  # nats
 
 
 def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
-    """The better of two warps: to normal scores, and the one that makes the errors most Gaussian."""
+    """The better of two warps: to normal scores, and that which makes the errors Gaussian."""
     plain = next((each for each in earlier if isinstance(each, Additive)), None)
     if plain is None:
         return None
@@ -35,7 +35,9 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | 
         fits.append(replace(pilot, warp=functions[1]))
     slopes = np.diff(functions)
     counts = np.bincount(parents.rows.take(pieces), minlength=slopes.shape[1])
-    mix, rise = _best_mix(parents.rows.level(forms), pilot.regression, slopes, counts, int(bool(fits)))
+    mix, rise = _best_mix(
+        parents.rows.level(forms), pilot.regression, slopes, counts, int(bool(fits))
+    )
     if rise > _LEARNT_PRICE or pilot is not plain:
         target = mix @ forms
         learnt = scored("warped", effect, parents, target, pilot.regression, _LEARNT_PRICE)

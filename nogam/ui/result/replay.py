@@ -12,10 +12,10 @@ import networkx as nx
 import numpy as np
 import streamlit as st
 
-from nogam.evidence.sample import constraints_of
 from nogam.figures import replay as figures
 from nogam.figures.layout import Edge
 from nogam.figures.views import first_focus
+from nogam.knowledge import constraints_of
 from nogam.result import Result, Step
 from nogam.ui.result.store import gather
 from nogam.ui.widgets.charts import graph_and_aside, layout_of, show_chart, show_graph
@@ -230,7 +230,7 @@ def _first_order(result: Result) -> list[str]:
     names = list(
         dict.fromkeys([*_without_score(result), *(set(result.order) - {*leaves}), *leaves])
     )
-    before = np.asarray(constraints_of(result, names).before)
+    before = np.asarray(constraints_of(result, result.knowledge, names).before)
     order = nx.lexicographical_topological_sort(nx.DiGraph(before))
     return [names[index] for index in order]
 
@@ -254,7 +254,7 @@ def _move(result: Result, slot: str, index: int) -> None:
 
 def _candidates(result: Result) -> list[Edge]:
     """The full graph: each edge that the order and the knowledge allow."""
-    allowed = constraints_of(result, result.order).allowed
+    allowed = constraints_of(result, result.knowledge, result.order).allowed
     pairs = combinations(enumerate(result.order), 2)
     return [(cause, effect) for (i, cause), (j, effect) in pairs if allowed[i, j]]
 

@@ -1,0 +1,104 @@
+"""Test what each family leaves of its column: it should be independent of all that comes before."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from nogam.evidence.independence import (
+    Test,
+    embed_category,
+    embed_jointly,
+    embed_number,
+    embed_residuals,
+    hsic,
+    spread_change,
+)
+from nogam.methods.pruning.selection import Selector
+from nogam.methods.pruning.strength import share_explained
+from nogam.model.columns import Column
+from nogam.model.families import nodes_of
+from nogam.model.fitted import Fitted
+from nogam.numerics import Array
+
+PLOTTED_ROWS = 1000
+_SIGN_ROWS, _SIGN_LEVELS = 24, np.linspace(0.04, 0.96, 9)
+_TURNING = 0.2  # the share of the movement that must go against the rest
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """One family's noise, NaN where it was not fitted, and what was found of it.
+
+    Attributes:
+        spread: by parent. None stands for the fitted value.
+        signs: by parent, which way the column goes as that one rises.
+    """
+
+    values: Array
+    residuals: Array
+    likelihood: str
+    explained: float | None
+    dependence: list[Test]
+    spread: dict[int | None, Test]
+    signs: dict[int, str]
+
+
+def noise_of(selector: Selector, family: tuple[int, int]) -> Noise:
+    """Fit a node on its parents, and test the noise against them."""
+    return selector.families.remembered(("checked", *family), lambda: _noise(selector, *family))
+
+
+def _noise(selector: Selector, node: int, mask: int) -> Noise:
+    families = selector.families
+    column, fit, rows = (
+        families.columns[node],
+        families.fit(node, mask),
+        families.rows(mask | 1 << node),
+    )
+    parents = {parent: families.columns[parent] for parent in nodes_of(mask)}
+    if fit is None:
+        nothing = np.full(families.count, np.nan)
+        return Noise(nothing, nothing[:PLOTTED_ROWS], "", None, [], {}, dict.fromkeys(parents, ""))
+    fitted = Fitted(fit, column, {str(at): each for at, each in parents.items()}, rows.chosen)
+    noise, values = fitted.noise[rows.chosen], np.where(rows.chosen, fitted.noise, np.nan)
+    signs = {parent: _sign(fitted, column, parents, parent) for parent in parents}
+    residuals = fitted.residuals[:PLOTTED_ROWS]
+    if not parents or np.ptp(rows.take(column.values)) == 0:
+        return Noise(values, residuals, fit.name, None, [], {}, signs)
+
+    explained = share_explained(families.gain(node, mask) / rows.freedom)
+    views: dict[int | None, Array] = {at: rows.take(each.scores) for at, each in parents.items()}
+    joint = np.column_stack(list(views.values()))
+    if len(parents) > 1 and explained > 0.1:
+        views[None] = np.round(
+            fit.centre[0] / (fit.unit or 1), 6
+        )  # rounding errors must not rank rows
+    labelled = {at for at, each in parents.items() if each.nominal}
+    causes = [(embed_category if at in labelled else embed_number)(x) for at, x in views.items()]
+    if len(parents) > 1:
+        causes.append(embed_jointly(joint))
+    shape = embed_residuals(noise)
+    spread = {at: spread_change(noise, x, categorical=at in labelled) for at, x in views.items()}
+    return Noise(
+        values, residuals, fit.name, explained, [hsic(shape, c) for c in causes], spread, signs
+    )
+
+
+def _sign(fitted: Fitted, effect: Column, parents: Mapping[int, Column], cause: int) -> str:
+    """Judged on a few rows, each taken through the range of the cause."""
+    if effect.nominal or parents[cause].nominal:
+        return ""
+    seen = parents[cause].values[fitted.rows]
+    levels = np.unique(np.quantile(seen, _SIGN_LEVELS, method="nearest"))
+    levels = levels if len(levels) > 1 else np.array([seen.min(), seen.max()])
+    rows = np.repeat(
+        np.flatnonzero(fitted.rows)[: _SIGN_ROWS if len(parents) > 1 else 1], len(levels)
+    )
+    columns = {str(at): each.values[rows] for at, each in parents.items()}
+    columns[str(cause)] = np.resize(levels, len(rows))
+    steps = np.diff(fitted.mean(columns, rows).reshape(-1, len(levels)))
+    up, down = steps[steps > 0].sum(), -steps[steps < 0].sum()
+    return "turns" if min(up, down) > _TURNING * (up + down) else "+" if up >= down else "-"

@@ -1,0 +1,103 @@
+"""What the checks come to for a table: a sentence, what limits the answer, and what to ask."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence, Set
+
+from nogam.evidence.findings import EdgeCheck, PairCheck, VariableCheck
+from nogam.result import Result
+from nogam.wording import counted, joined, listed, quoted
+
+Pair = tuple[str, str]
+Limit = tuple[str, str]
+
+FEW_ROWS = 200
+_MOST_LIMITS = 2
+
+
+def ranked_questions(doubts: Mapping[Pair, tuple[float, Set[Pair]]]) -> tuple[Pair, ...]:
+    """The open links, first the one whose answer is expected to mend most.
+
+    `doubts` holds each one's chance of being backwards, and the edges that would turn with it.
+    A question counts for less once an earlier one would settle the same edges.
+    """
+    left, ranked = {pair: doubt for pair, (doubt, _) in doubts.items()}, []
+    settles = {
+        pair: {pair} | {other for other in doubts if other in turned or pair in doubts[other][1]}
+        for pair, (_, turned) in doubts.items()
+    }
+
+    def worth(pair: Pair) -> float:
+        return round(left[pair] + 0.5 * sum(left[other] for other in settles[pair] - {pair}), 9)
+
+    waiting = sorted(doubts)
+    while waiting:
+        ranked.append(max(waiting, key=worth))
+        waiting.remove(ranked[-1])
+        for other in settles[ranked[-1]]:
+            left[other] *= 0.25
+    return tuple(ranked)
+
+
+def judge_graph(
+    result: Result,
+    variables: Sequence[VariableCheck],
+    edges: Sequence[EdgeCheck],
+    pairs: Sequence[PairCheck],
+    questions: Sequence[Pair],
+) -> tuple[str, bool, str, tuple[Limit, ...]]:
+    """The sentence, whether the data contradict the model, what to do next, and the limits."""
+    kinds = Counter(edge.kind for edge in edges)
+    parts = [
+        f"{counted(kinds['arrow'], 'arrow')} to believe",
+        f"{counted(kinds['open'], 'link')} whose direction is open" * bool(kinds["open"]),
+        f"{counted(kinds['hidden'], 'link')} that may be a hidden cause" * bool(kinds["hidden"]),
+    ]
+    summary = (
+        f"Found {joined(filter(None, parts))}." if edges else "Found no link between the columns."
+    )
+    failed = [each.name for each in variables if each.failed]
+    warning = bool(failed or pairs or kinds["hidden"])
+    limits = (*result.limits, *_limits(len(result.data), failed, edges, pairs, questions))
+    if 3 * len(failed) >= len(variables) or 2 * kinds["arrow"] < len(edges):
+        advice = (
+            "Resampling is worth the wait here: much is in doubt, and the links found in 90% of "
+            "resamples are a second opinion on which to keep."
+        )
+    else:
+        advice = "Resampling would add little here: it seldom overturns an arrow to believe."
+    return summary, warning, advice, limits[:_MOST_LIMITS]
+
+
+def _limits(
+    rows: int,
+    failed: Sequence[str],
+    edges: Sequence[EdgeCheck],
+    pairs: Sequence[PairCheck],
+    questions: Sequence[Pair],
+) -> list[Limit]:
+    """Each is weighed by the number of links that it touches."""
+    hidden = [edge for edge in edges if edge.hidden_cause]
+    weighed: list[tuple[float, str, str]] = []
+    if rows < FEW_ROWS:
+        finding = f"With {rows} rows, only strong links and gross faults can be seen."
+        weighed.append((len(edges) + 1, finding, "More rows would help most."))
+    if questions:
+        first, second = map(quoted, questions[0])
+        finding = f"The data do not settle the direction of {counted(len(questions), 'link')}."
+        remedy = f"Say which of {first} and {second} comes first: that settles most."
+        weighed.append((len(questions), finding, remedy))
+    if hidden:
+        names = joined((f"{quoted(edge.source)} with {quoted(edge.target)}" for edge in hidden), 2)
+        finding = f"Something outside the table may be what links {names}."
+        weighed.append(
+            (1.5 * len(hidden), finding, "Add what could drive both, if it was recorded.")
+        )
+    if failed:
+        finding = f"No likelihood explains all of the noise of {listed(failed, 3)}."
+        remedy = "Look there for a missing cause, a mix of groups, or a code for missing values."
+        weighed.append((0.5 * sum(edge.target in failed for edge in edges), finding, remedy))
+    if pairs:
+        weighed.append((0.25 * len(pairs), pairs[0].finding, pairs[0].advice))
+    return [(finding, remedy) for _, finding, remedy in sorted(weighed, key=lambda each: -each[0])]

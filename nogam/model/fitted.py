@@ -1,0 +1,100 @@
+"""A fitted family, asked what a column would be under other values of its parents."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+
+from nogam.model.basis import stacked
+from nogam.model.columns import Column
+from nogam.model.likelihoods import Fit
+from nogam.numerics import Array, Mask, Single
+from nogam.numerics.canonical import Positions
+
+
+class Fitted:
+    """Answers are in the column's own units, and for rows of the table that was fitted.
+
+    So each has its own subject's level and its own trend. In every call, `columns` holds the
+    parents' values, and `rows` the positions of the rows that they stand for: by default all.
+
+    Attributes:
+        rows: which rows were fitted: those without a gap in the family.
+        likelihood: the name of the one that gained most.
+    """
+
+    def __init__(self, fit: Fit, effect: Column, parents: Mapping[str, Column], rows: Mask) -> None:
+        self.fit, self.rows, self.likelihood = fit, rows, fit.name
+        self._effect, self._parents = effect, parents
+        self._weights = fit.regression.posterior.weights
+        self._observed = {name: each.values[rows] for name, each in parents.items()}
+        features, _ = self._features(self._observed, int(rows.sum()))
+        self._middle = features.mean(axis=1, keepdims=True)
+        offsets = fit.centre - self._weights @ features
+        self._offsets = np.tile(offsets.mean(axis=1, keepdims=True), len(rows))
+        self._offsets[:, rows] = offsets
+
+    @cached_property
+    def noise(self) -> Array:
+        """Each row's noise. A row that was not fitted borrows another's."""
+        rng = np.random.default_rng(self._effect.seed)
+        own = self.fit.noise(rng)
+        noise = rng.choice(own, len(self.rows))
+        noise[self.rows] = own
+        return noise
+
+    @cached_property
+    def residuals(self) -> Array:
+        """The column less its mean, or the noise for labels without an order. NaN if not fitted."""
+        residuals = np.where(self.rows, self.noise, np.nan)
+        if not self._effect.nominal:
+            means = self.mean(self._observed, np.flatnonzero(self.rows))
+            residuals[self.rows] = self._effect.values[self.rows] - means
+        return residuals
+
+    def mean(self, columns: Mapping[str, Array], rows: Positions | None = None) -> Array:
+        """The column's mean. For labels without an order, a column of shares for each."""
+        return self.fit.mean(*self._centre(columns, rows))
+
+    def moved(self, columns: Mapping[str, Array], rows: Positions | None = None) -> Array:
+        """The value that each row would take with its own noise."""
+        rows = np.arange(len(self.rows)) if rows is None else rows
+        new = self.fit.value(*self._centre(columns, rows), self.noise[rows])
+        old, seen = self._reproduced[rows], self._effect.values[rows]
+        # The likelihood sees a value only within its bin or its rounding, so that much is put back.
+        return np.where(
+            np.isnan(old),
+            new,
+            np.where(new == old, seen, new if self.fit.discrete else new + seen - old),
+        )
+
+    def drawn(self, rng: np.random.Generator) -> Fitted:
+        """A copy whose weights are drawn from their posterior."""
+        other, root = copy(self), self.fit.regression.posterior.root
+        other.noise, other._reproduced = self.noise, self._reproduced
+        draws = rng.normal(size=(len(self._weights), 1, self._weights.shape[1]))
+        change = self.fit.unit * (draws @ root)[:, 0]
+        level = self.fit.unit * rng.normal(size=(len(change), 1)) / np.sqrt(self.rows.sum())
+        other._weights = self._weights + change
+        other._offsets = self._offsets + level - change @ self._middle
+        return other
+
+    @cached_property
+    def _reproduced(self) -> Array:
+        values, fitted = np.full(len(self.rows), np.nan), np.flatnonzero(self.rows)
+        values[fitted] = self.fit.value(*self._centre(self._observed, fitted), self.noise[fitted])
+        return values
+
+    def _centre(self, columns: Mapping[str, Array], rows: Positions | None) -> tuple[Array, Single]:
+        offsets = self._offsets if rows is None else self._offsets[:, rows]
+        features, shapes = self._features(columns, offsets.shape[1])
+        return self._weights @ features + offsets, shapes
+
+    def _features(self, columns: Mapping[str, Array], count: int) -> tuple[Array, Single]:
+        terms = [
+            each.terms_at(np.asarray(columns[name], float)) for name, each in self._parents.items()
+        ]
+        return self.fit.regression.features_at(terms, count), stacked(terms, count)
