@@ -20,13 +20,16 @@ _SECONDS_APART = 5
 def shown_progress() -> Iterator[ProgressCallback]:
     """A bar on a terminal. A log gets a line every few seconds, and so none from a quick run."""
     if not sys.stderr.isatty():
-        last = time.monotonic()
+        began = last = time.monotonic()
 
         def log(update: Progress) -> None:
             nonlocal last
             if time.monotonic() - last >= _SECONDS_APART:
                 last = time.monotonic()
-                click.echo(f"{update.fraction:.0%} {_plain(update.message)}", err=True)
+                line = f"{update.fraction:.0%} {_plain(update.message)}"
+                if 0.02 <= update.fraction < 1:
+                    line += f" (about {(last - began) * (1 / update.fraction - 1):,.0f} s left)"
+                click.echo(line, err=True)
 
         yield log
         return
@@ -35,7 +38,8 @@ def shown_progress() -> Iterator[ProgressCallback]:
     from rich.console import Console
 
     text = progress.TextColumn("{task.description}", markup=False)
-    columns = (progress.BarColumn(), progress.TaskProgressColumn(), text)
+    left = progress.TimeRemainingColumn(compact=True)
+    columns = (progress.BarColumn(), progress.TaskProgressColumn(), left, text)
     console = Console(stderr=True)
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=1)
