@@ -3,6 +3,7 @@
 import streamlit as st
 
 st.set_page_config(layout="wide", page_icon="🌿")
+st.session_state["routed"] = True  # see ensure_router
 st.navigation(
     [
         st.Page(

@@ -2,6 +2,7 @@
 
 from nogam.ui.discover.columns import columns_step
 from nogam.ui.discover.knowledge import knowledge_step
+from nogam.ui.discover.question import question_step
 from nogam.ui.discover.source import SLOT, data_step
 from nogam.ui.result.outcome import outcome
 from nogam.ui.widgets.page import begin_page, step
@@ -9,16 +10,17 @@ from nogam.ui.widgets.running import invitation, run_step
 
 heading = begin_page(
     "What causes what?",
-    "Give **nogam** a table of measurements. It draws the causal graph, shows how it got there, "
-    "and tells you which arrows to believe.",
+    "Give **nogam** a table. It finds what drives your outcome, draws the causal graph, and "
+    "tells you which arrows to believe.",
 )
 with step(1, "Data"):
     bench = data_step()
 go = invitation(heading, bench.source)
 with step(2, "Columns"):
     columns_step(bench)
-with step(3, "Knowledge"):
+with step(3, "Question"):
+    question_step(bench)
     knowledge = knowledge_step(bench)
 with step(4, "Run"):
-    inputs = run_step(SLOT, bench.source, bench.selection, knowledge, go)
+    inputs = run_step(SLOT, bench.source, bench.selection, knowledge, go, fold_method=True)
 outcome(SLOT, inputs, own_table=True)

@@ -22,10 +22,17 @@ def open_tab(page: Page, label: str) -> None:
     settle(page)
 
 
-def upload(page: Page, name: str, content: bytes) -> None:
+def choose(page: Page, label: str, option: str) -> None:
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def upload(page: Page, name: str, content: bytes, label: str = "Upload a table") -> None:
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    uploader = page.get_by_test_id("stFileUploader").filter(has_text=label)
     with page.expect_response(lambda response: "upload_file" in response.url):
-        page.locator("input[type=file]").first.set_input_files(file)  # type: ignore[arg-type]
+        uploader.locator("input[type=file]").set_input_files(file)  # type: ignore[arg-type]
     settle(page)
 
 

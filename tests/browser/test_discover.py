@@ -93,6 +93,7 @@ def test_names_stay_text_on_a_phone(visit):
 
 def test_ticks_in_the_column_table_and_a_saved_knowledge_file(visit):
     page = visit()
+    steps.choose(page, "Or pick an example", "Sachs protein signalling")
     steps.unfold(page, "See and choose the columns")
     grid = page.get_by_test_id("stDataFrame")
 

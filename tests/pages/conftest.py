@@ -1,7 +1,10 @@
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from tests.pages.driving import PATIENCE_SECONDS, ROOT, run
+
+st.set_option("client.showErrorDetails", "full")  # so that a failure says why
 
 
 @pytest.fixture

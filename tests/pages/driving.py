@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 ROOT = Path(__file__).parents[2]
 PATIENCE_SECONDS = 120
 
@@ -9,20 +11,29 @@ PATIENCE_SECONDS = 120
 def run(app):
     """Run the page once, which must raise nothing."""
     app.run()
-    assert [each.stack_trace for each in app.exception] == []
+    assert not app.exception, [(each.message, each.stack_trace[-3:]) for each in app.exception]
     return app
+
+
+def kept(app):
+    """What the server holds for this visitor."""
+    return app.session_state["visit"].state
 
 
 def finish_jobs(app):
     """Run the page, and again after each background job, until no job is left."""
-    while True:
+
+    def jobs():
+        slots = [slot for key, slot in kept(app).items() if key.startswith("job:")]
+        return [slot.job for slot in slots if slot.job is not None]
+
+    shown = None
+    while shown != (ended := jobs()) or any(job.state == "done" for job in ended):
+        shown = [job for job in ended if not job.active]
         run(app)
-        slots = [slot for key, slot in app.session_state["kept"].items() if key.startswith("job:")]
-        jobs = [slot.job for slot in slots if slot.job is not None]
-        if not any(job.active or job.state == "done" for job in jobs):
-            return app
-        for job in jobs:
+        for job in jobs():
             assert not job.active or job.ended.wait(PATIENCE_SECONDS)
+    return app
 
 
 def press(app, label):
@@ -43,6 +54,18 @@ def words(app):
 def widget(widgets, label):
     """The first of `widgets` whose label starts thus."""
     return next(each for each in widgets if each.label.startswith(label))
+
+
+def upload(app, content, name="table.csv", label="Upload a table"):
+    """Hand bytes or a DataFrame to the uploader whose label starts thus."""
+    if isinstance(content, pd.DataFrame):
+        content = content.to_csv(index=False).encode()
+    widget(app.file_uploader, label).set_value((name, content, "application/octet-stream"))
+    return run(app)
+
+
+def result_of(app, slot="discover"):
+    return kept(app)[f"job:{slot}"].done.value
 
 
 def open_tab(app, slot, label):

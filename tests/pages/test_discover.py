@@ -15,7 +15,17 @@ from nogam.formats import Analysis, export, read_knowledge
 from nogam.result import Move
 from nogam.tables import Choices
 from nogam.ui.jobs import background
-from tests.pages.driving import finish_jobs, open_tab, press, run, widget, words
+from tests.pages.driving import (
+    finish_jobs,
+    kept,
+    open_tab,
+    press,
+    result_of,
+    run,
+    upload,
+    widget,
+    words,
+)
 
 RUN = "Find the graph"
 
@@ -30,19 +40,8 @@ def app(open_page):
     return open_page("discover")
 
 
-def upload(app, content, name="table.csv", label="Upload a table"):
-    if isinstance(content, pd.DataFrame):
-        content = content.to_csv(index=False).encode()
-    widget(app.file_uploader, label).set_value((name, content, "application/octet-stream"))
-    return run(app)
-
-
-def result_of(app):
-    return app.session_state["kept"]["job:discover"].done.value
-
-
 def edge_table(app):
-    [table] = [each.value for each in app.dataframe if "Cause" in each.value]
+    [table] = [each.value for each in app.table if "Cause" in each.value]
     return table
 
 
@@ -58,13 +57,19 @@ def add_rule(app, cause, kind, effect):
 
 
 def test_one_click_gives_the_example_with_its_metrics(app):
-    press(app, "Try it on the example")
+    widget(app.selectbox, "Or pick an example").set_value("sachs")
+    press(run(app), "Try it on the example")
     data, truth = load_example("sachs")
     expected = nogam.compare(nogam.discover(data), truth)
     metrics = {metric.label: metric.value for metric in app.metric}
     assert metrics["Wrong edges (SHD)"] == str(expected.shd)
     assert metrics["Wrong effects (SID)"] == str(expected.sid)
-    shown = edge_table(app).set_index(["Cause", "Effect"])["Truth"]
+    pages = [edge_table(app)]
+    while sum(map(len, pages)) < len(expected.right) + expected.shd:
+        [key] = [key for key in app.session_state if key.startswith("discover-links-page")]
+        app.session_state[key] = len(pages) + 1
+        pages.append(edge_table(run(app)))
+    shown = pd.concat(pages).set_index(["Cause", "Effect"])["Truth"]
     for kind in ("right", "reversed", "extra", "missed"):
         assert set(shown.index[shown == kind]) == set(getattr(expected, kind))
 
@@ -135,10 +140,11 @@ def test_one_click_applies_a_missing_code(app, shared_data):
     upload(app, (shared_data / "as-published" / "AirQualityUCI.csv").read_bytes())
     [button] = [each for each in app.button if "as missing" in each.label]
     button.click()
-    assert "6,941 of 9,357 rows" in words(run(app))
+    run(app)
+    assert kept(app)["workbench:discover"].selection.report.rows_complete == 6941
     assert not column_table(app).at["NMHC(GT)", "Use"]
     widget(app.multiselect, "Values that mean").set_value([])
-    assert "9,357 of 9,357 rows" in words(run(app))
+    assert column_table(run(app)).at["NMHC(GT)", "Use"]
 
 
 def test_one_click_takes_logarithms(app, table):
@@ -150,10 +156,10 @@ def test_one_click_takes_logarithms(app, table):
 
 
 def test_a_wide_table_opens_and_the_visitor_chooses(app):
-    wide = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 120))).add_prefix("c")
-    assert "at most 100" in words(upload(app, wide))
-    widget(app.multiselect, "Choose up to").set_value(["c3", "c117"])
-    assert "2 of 120 columns" in words(run(app))
+    wide = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 320))).add_prefix("c")
+    assert "at most 300" in words(upload(app, wide))
+    widget(app.multiselect, "Or use only these").set_value(["c3", "c117"])
+    assert "2 of 320 columns" in words(run(app))
     assert not app.error
 
 
@@ -210,13 +216,13 @@ def test_a_saved_analysis_opens_whole_and_fresh(app, table):
     saved = export(Analysis(table, result, Choices(cause_only=["site"]), "trial.csv"), "analysis")
     finish_jobs(upload(app, saved, "trial.nogam"))
     assert "stale" not in words(app)
-    assert column_table(app).at["site", "Cause only"]
-    assert app.session_state["kept"]["workbench:discover"].draft.knowledge() == knowledge
+    assert widget(app.multiselect, "Which columns can nothing").value == ["site"]
+    assert kept(app)["workbench:discover"].draft.knowledge() == knowledge
     assert widget(app.number_input, "Sparsity").value == 2
     assert widget(app.number_input, "Seed of the run").value == 7
     assert set(edge_table(app).set_index(["Cause", "Effect"]).index) == set(result.graph.edges)
     app.radio[0].set_value("paper")
-    assert "cannot use 'site' as a cause only" in words(run(app))
+    assert "takes only numbers, so it left out 'site'" in words(run(app))
 
 
 def test_the_replay_runs_from_leaves_through_moves_to_the_final_graph(app, monkeypatch):
@@ -267,7 +273,7 @@ def test_a_dead_worker_gives_a_message_and_the_next_run_works(app, table):
 def test_an_analysis_that_the_page_could_not_have_made_opens_on_every_tab(app, table, settings):
     result = nogam.discover(table, **settings)
     finish_jobs(upload(app, export(Analysis(table, result), "analysis"), "renamed.bin"))
-    assert app.header[0].value.startswith(f"{len(result.graph.edges)} arrow")
+    assert app.header[0].value.startswith(f"{len(result.graph.edges)} link")
     assert ("For a new run" in words(app)) == ("prune" not in settings)
     for tab in ("Replay", "Checks", "Stability", "What if", "Take away"):
         open_tab(app, "discover", tab)
@@ -282,7 +288,7 @@ def test_knowledge_carries_over_to_a_corrected_file_but_not_to_another_table(app
 
 def test_a_table_that_is_replaced_is_freed(app, table):
     press(upload(app, table), RUN)
-    earlier = weakref.ref(app.session_state["kept"]["workbench:discover"].source.table)
+    earlier = weakref.ref(kept(app)["workbench:discover"].source.table)
     press(upload(app, table.head(100)), RUN)
     gc.collect()
     assert earlier() is None

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 import time
@@ -6,16 +7,31 @@ import psutil
 import pytest
 
 from nogam.errors import InputError
-from nogam.ui.jobs.queue import DIED, JobQueue
+from nogam.result import Progress
+from nogam.ui.jobs.limits import LimitError, Limits, Room
+from nogam.ui.jobs.queue import Job, JobQueue
+from nogam.ui.jobs.visits import Visits
+from nogam.ui.jobs.worker import DIED
 from tests.pages.driving import PATIENCE_SECONDS, ROOT
 from tests.ui import work
 
 
 @pytest.fixture
-def queue():
-    opened = JobQueue(workers=1, waiting=2, grace=0.2)
-    yield opened
-    opened.close()
+def open_queue():
+    opened = []
+
+    def open_queue(room=None, **limits):
+        opened.append(JobQueue(Limits(workers=1, **limits), room or Room(100), waiting=2))
+        return opened[-1]
+
+    yield open_queue
+    for each in opened:
+        each.close()
+
+
+@pytest.fixture
+def queue(open_queue):
+    return open_queue()
 
 
 def until(condition):
@@ -80,18 +96,84 @@ def test_a_dead_worker_gives_a_message_and_the_queue_goes_on(queue):
     assert ended(queue.submit(work.count, (1,), {})).state == "done"
 
 
-def test_a_job_that_nobody_wants_is_cancelled(queue):
-    visitors = ["here"]
-    job, pids = spinning(queue, wanted=lambda: bool(visitors))
-    visitors.clear()
-    assert ended(job).state == "cancelled"
+def test_an_absent_visitors_job_goes_on_until_another_waits(queue):
+    visit = Visits(3600).begin()
+    visit.seen -= 600
+    job, pids = spinning(queue, wanted=visit.wants_jobs)
+    assert not job.ended.wait(0.6)
+    other = queue.submit(work.count, (1,), {})
+    assert "others were waiting" in ended(job).error
     until(lambda: gone(pids))
+    assert ended(other).state == "done"
+
+
+def test_a_silent_visit_expires_with_its_work_and_a_token_opens_its_own_alone():
+    visits = Visits(0.4)
+    present, absent = visits.begin(), visits.begin()
+    present.seen += 3600
+    present.state["table"], absent.state["table"] = "mine", "theirs"
+    until(lambda: absent.erased)
+    assert (absent.state, visits.find(absent.token), absent.wants_jobs(False)) == ({}, None, False)
+    assert visits.find(present.token).state == {"table": "mine"}
+    assert [visits.find(each) for each in ("", None, [], present.token[:-1])] == [None] * 4
+
+
+def test_quick_work_passes_a_run_that_holds_every_worker(queue):
+    job, _ = spinning(queue)
+    assert ended(queue.submit(work.count, (2,), {}, quick=True)).value[0] == 2
+    assert job.state == "running"
+
+
+@pytest.mark.parametrize(
+    ("limits", "quick", "function", "named"),
+    [
+        ({"job_minutes": 1 / 60}, False, work.spin_with_a_child, "1 second.*NOGAM_JOB_MINUTES"),
+        ({"quick_job_minutes": 1 / 60}, True, work.spin_with_a_child, "NOGAM_QUICK_JOB_MINUTES"),
+        ({"job_mb": 500}, False, work.hoard_in_a_child, "500 MB of memory.*NOGAM_JOB_MB"),
+    ],
+)
+def test_a_job_over_a_limit_is_stopped_and_told_why(open_queue, limits, quick, function, named):
+    queue = open_queue(**limits)
+    job = ended(queue.submit(function, (), {}, quick=quick))
+    assert (job.state, job.limited) == ("failed", True)
+    assert re.search(named, job.error)
+    until(lambda: all(map(gone, job.reports)))
+    assert ended(queue.submit(work.count, (1,), {}, quick=not quick)).state == "done"
+
+
+def test_answers_share_a_bounded_room_which_is_free_again_when_they_are_dropped(open_queue):
+    room = Room(5)
+    queue = open_queue(room)
+    table = ended(queue.submit(work.table, (3,), {})).value
+    assert room.held == pytest.approx(3 * 2**20, rel=0.01)
+    refused = ended(queue.submit(work.table, (3,), {}))
+    assert refused.limited
+    assert re.search("needs 3.0 MB.* 5 MB.*NOGAM_TABLES_MB", refused.error)
+    with pytest.raises(LimitError):
+        room.claim(3 * 2**20)
+    del table
+    assert ended(queue.submit(work.table, (4,), {})).state == "done"
+
+
+@pytest.mark.parametrize(("name", "text"), [("WORKERS", "1.5"), ("JOB_MINUTES", "nan")])
+def test_a_setting_that_cannot_be_used_is_named(monkeypatch, name, text):
+    monkeypatch.setenv("NOGAM_KEEP_MINUTES", "0.5")
+    assert Limits.from_environment().keep_minutes == 0.5
+    monkeypatch.setenv(f"NOGAM_{name}", text)
+    with pytest.raises(InputError, match=f"NOGAM_{name} is '{text}'"):
+        Limits.from_environment()
+
+
+def test_the_time_left_follows_the_pace_and_never_runs_out():
+    job = Job(began=100, reported=110, reports=[Progress(0.25, "")])
+    assert [job.seconds_left(now) for now in (102, 110, 120)] == [None, 30, 20]
+    assert job.seconds_left(200) > 0
 
 
 def test_workers_end_with_a_server_that_is_killed():
     script = (
-        "import time; from nogam.ui.jobs.queue import JobQueue; from tests.ui import work\n"
-        "job = JobQueue(1, 1, 1).submit(work.spin_with_a_child, (), {})\n"
+        "import time; from nogam.ui.jobs.server import server; from tests.ui import work\n"
+        "job = server().queue.submit(work.spin_with_a_child, (), {})\n"
         "while job.active and not job.reports: time.sleep(0.01)\n"
         "print(*job.reports[0], flush=True); time.sleep(300)"
     )

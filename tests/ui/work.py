@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import numpy as np
+
 from nogam.errors import InputError
 
 
@@ -19,6 +21,17 @@ def spin_with_a_child(progress):
     progress((os.getpid(), child.pid))
     while True:
         sum(range(10**9))
+
+
+def hoard_in_a_child(progress):
+    hoard = "import time; held = b'x' * (600 * 2**20); time.sleep(300)"
+    child = subprocess.Popen([sys.executable, "-c", hoard])
+    progress((os.getpid(), child.pid))
+    child.wait()
+
+
+def table(megabytes, progress):
+    return np.ones(megabytes * 2**17)
 
 
 def fail(error, progress):

@@ -1,57 +1,133 @@
-"""How a tick in the column table, or a missing-value code, changes the Choices."""
+"""How an answer, an edit in the column table or a missing-value code changes the Choices."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
 from nogam.errors import InputError
+from nogam.model.design import Kind
 from nogam.tables import Choices, ColumnReport, TableReport
-from nogam.tables.limits import MAX_CATEGORIES
 from nogam.tables.preparing.choices import Code
-from nogam.wording import quoted
+from nogam.wording import joined, quoted
 
 Item = TypeVar("Item")
 
+KIND_LABELS: dict[Kind, str] = {
+    "number": "number",
+    "count": "count",
+    "ordered": "ordered",
+    "binary": "yes/no",
+    "category": "category",
+}
+
+
+def preselected(choices: Choices, report: TableReport) -> Choices:
+    """The likely group, and the columns that nothing is likely to cause."""
+    choices = report.with_roots(choices)
+    return with_role(choices, "group", report.group) if report.group else choices
+
+
+def with_role(choices: Choices, role: str, name: str | None) -> Choices:
+    """Make `name` the "outcome", the "group" or the "time", and nothing else."""
+    return replace(_without_roles(choices, [name]), **{role: name})  # type: ignore[arg-type]
+
+
+def with_roots(choices: Choices, report: TableReport, names: Sequence[str]) -> Choices:
+    """Let nothing cause the columns `names`. Each keeps the kind that it has."""
+    bare = replace(_without_roles(choices, names), cause_only=())
+    return replace(report, roots=tuple(names)).with_roots(bare)
+
+
+def _without_roles(choices: Choices, names: Sequence[str | None]) -> Choices:
+    return replace(
+        choices,
+        cause_only=[name for name in choices.cause_only if name not in names],
+        exclude=[name for name in choices.exclude if name not in names],
+        outcome=None if choices.outcome in names else choices.outcome,
+        group=None if choices.group in names else choices.group,
+        time=None if choices.time in names else choices.time,
+    )
+
 
 def with_use(choices: Choices, report: TableReport, column: ColumnReport, on: bool) -> Choices:
-    """Use `column` or leave it out. One that holds categories comes in as a cause only."""
+    """Use `column` or leave it out."""
     name = column.name
+    if on and not column.can_use:
+        raise InputError(f"{quoted(name)} cannot be used: {column.reason}.")
+    was_left_to_rules = name in choices.exclude and choices.columns is None
+    choices = _without_roles(choices, [name])
+    if choices.columns is not None:
+        return replace(choices, columns=_toggled(choices.columns, name, on))
     if not on:
-        choices = replace(choices, cause_only=_toggled(choices.cause_only, name, False))
-        if choices.columns is not None:
-            return replace(choices, columns=_toggled(choices.columns, name, False))
-        return replace(choices, exclude=_toggled(choices.exclude, name, not column.cause_only))
-    if column.kind in ("binary", "categorical") and column.can_cause_only:
-        return with_cause_only(choices, report, column, True)
-    if not column.can_use:
-        raise InputError(f"{quoted(name)} cannot be used: it holds no numbers that vary.")
-    if name in choices.exclude and choices.columns is None:
-        return replace(choices, exclude=_toggled(choices.exclude, name, False))
+        return replace(choices, exclude=(*choices.exclude, name))
+    if was_left_to_rules:
+        return choices
     used = [each.name for each in report.columns if each.used or each is column]
     return replace(choices, columns=used, exclude=())
 
 
-def with_cause_only(choices: Choices, _: TableReport, column: ColumnReport, on: bool) -> Choices:
-    """Bring `column` in as a cause only, or hand it back to the rules."""
-    name = column.name
-    if on and not column.can_cause_only:
-        raise InputError(
-            f"{quoted(name)} cannot be a cause only, which takes 2 to {MAX_CATEGORIES} categories. "
-            "To keep a numeric column from having causes, put it in the first tier."
-        )
+def with_only(choices: Choices, names: Sequence[str]) -> Choices:
+    """Use the columns `names` and the outcome alone. With no names, the rules choose."""
+    if not names:
+        return replace(choices, columns=None)
     return replace(
         choices,
-        cause_only=_toggled(choices.cause_only, name, on),
-        log=_toggled(choices.log, name, False),
-        exclude=_toggled(choices.exclude, name, False),
+        columns=[*names, *filter(None, [choices.outcome])],
+        cause_only=[name for name in choices.cause_only if name in names],
+        exclude=(),
     )
+
+
+def with_kind(choices: Choices, _: TableReport, column: ColumnReport, label: str | None) -> Choices:
+    """Take `column` as the kind with this label. None hands it back to the rules."""
+    name = column.name
+    kinds = _without(choices.kinds, name)
+    kind = next((kind for kind, each in KIND_LABELS.items() if each == label), None)
+    if kind is not None:
+        if kind not in column.can_be:
+            others = joined(KIND_LABELS[each] for each in column.can_be)
+            remedy = f"Its values allow: {others}." if others else f"It is {column.reason}."
+            raise InputError(f"{quoted(name)} cannot be taken as {label}. {remedy}")
+        kinds[name] = kind
+    return replace(
+        choices,
+        kinds=kinds,
+        orders=choices.orders if kind in ("ordered", "binary") else _without(choices.orders, name),
+        log=choices.log if kind in (None, "number") else _toggled(choices.log, name, False),
+    )
+
+
+def with_order(choices: Choices, column: ColumnReport, labels: Sequence[str]) -> Choices:
+    """Put `column`'s labels in this order, lowest first."""
+    return replace(choices, orders={**choices.orders, column.name: tuple(labels)})
+
+
+def with_name(
+    choices: Choices, report: TableReport, column: ColumnReport, name: str | None
+) -> Choices:
+    """Call `column` by another name. An empty one brings back its name in the file."""
+    name = (name or "").strip() or column.original or column.name
+    if any(name in (each.name, each.original) for each in report.columns if each is not column):
+        raise InputError(f"Another column is called {quoted(name)}. Choose a different name.")
+    return choices.renamed(column.name, name)
+
+
+def with_derived(choices: Choices, report: TableReport, column: ColumnReport, on: bool) -> Choices:
+    """Say that `column` is the computed one of its formula, or take that back."""
+    if not on and column.name not in choices.derived:
+        raise InputError(
+            f"A formula ties {quoted(column.name)} to other columns. Tick the computed one instead."
+        )
+    rivals = [each.name for each in report.columns if column.name in each.derived_from]
+    others = [name for name in choices.derived if name not in rivals]
+    return replace(choices, derived=_toggled(others, column.name, on))
 
 
 def with_log(choices: Choices, _: TableReport, column: ColumnReport, on: bool) -> Choices:
     """Take `column`'s logarithm, or its plain values."""
-    if on and (column.cause_only or not column.can_log):
+    if on and not column.can_log:
         raise InputError(f"{quoted(column.name)} has no logarithm, which needs numbers above 0.")
     return replace(choices, log=_toggled(choices.log, column.name, on))
 
@@ -75,5 +151,21 @@ def with_code(choices: Choices, report: TableReport, code: Code, names: Iterable
     return replace(choices, missing={name: codes for name, codes in by_name.items() if codes})
 
 
+def with_likely_codes(choices: Choices, report: TableReport, codes: Iterable[float]) -> Choices:
+    """Apply each of `codes` in the columns where it looks like one."""
+    for code in codes:
+        names = [
+            column.name
+            for column in report.columns
+            if code in (*column.missing_codes, *choices.codes_for(column.name))
+        ]
+        choices = with_code(choices, report, code, names)
+    return choices
+
+
 def _toggled(items: Sequence[Item], item: Item, on: bool) -> tuple[Item, ...]:
     return (*(each for each in items if each != item), *([item] if on else []))
+
+
+def _without(by_name: Mapping[str, Item], name: str) -> dict[str, Item]:
+    return {other: each for other, each in by_name.items() if other != name}

@@ -6,56 +6,50 @@ import streamlit as st
 
 from nogam.errors import InputError
 from nogam.formats import read_knowledge, write_knowledge
-from nogam.knowledge import Knowledge, constraints_from
-from nogam.tables import TableReport
+from nogam.knowledge import Knowledge, constraints_of
+from nogam.tables.limits import MEGABYTE
 from nogam.ui.widgets.page import refuse
-from nogam.ui.widgets.state import Draft, Tier, Workbench, renew, widget_key
+from nogam.ui.widgets.state import RULE_VERBS, Draft, Selection, Tier, Workbench, renew, widget_key
 from nogam.ui.widgets.text import markdown_text
+from nogam.ui.widgets.uploads import take_upload
 from nogam.wording import counted, joined
 
-_VERBS = {
-    "required": "causes",
-    "forbidden": "does not cause",
-    "unlinked": "has no edge either way with",
-}
 _RULES_A_PAGE = 8
+_MOST_BYTES = 10 * MEGABYTE
 
 
 def knowledge_step(bench: Workbench) -> Knowledge | None:
     """The visitor's knowledge, which may be empty. None while it cannot be used."""
-    if bench.selection is None:
+    if bench.selection is None or not bench.selection.inspect():
         st.caption("Waiting for a table that can be read.")
         return None
     report = bench.selection.report
     used = [column.name for column in report.columns if column.used]
+    nodes = list(bench.selection.outline.data.columns)
     summary = st.container()
     with st.expander("Edit what you know", type="compact", key="knowledge-editor"):
         tiers, rules = st.columns(2, gap="large")
         with tiers:
             _tiers(bench.draft, used)
         with rules:
-            _rules(bench.draft, used)
+            _rules(bench.draft, nodes)
         knowledge = None
         with summary:
             try:
-                knowledge = _checked(bench.draft, report)
-                st.markdown(_summary(knowledge))
+                knowledge = _checked(bench.draft, bench.selection)
+                if knowledge:
+                    st.markdown(_summary(knowledge))
             except InputError as error:
                 refuse(error)
                 rules.markdown(f":red[{markdown_text(error)}]")  # in sight of a long editor too
-        _files(bench, knowledge, [column.name for column in report.columns])
+        _files(bench, knowledge, [*nodes, *bench.selection.outline.left_out])
     return knowledge
 
 
-def _checked(draft: Draft, report: TableReport) -> Knowledge:
+def _checked(draft: Draft, selection: Selection) -> Knowledge:
     knowledge = draft.knowledge()
-    if knowledge and report.problem is None:
-        constraints_from(
-            knowledge,
-            [column.name for column in report.columns if column.used],
-            [column.name for column in report.columns if column.cause_only],
-            {column.name: column.reason for column in report.columns if not column.used},
-        )
+    if knowledge and selection.report.problem is None:
+        constraints_of(selection.outline, knowledge)
     return knowledge
 
 
@@ -67,8 +61,6 @@ def _summary(knowledge: Knowledge) -> str:
         "unlinked pair": len(knowledge.unlinked),
     }
     parts = [f"**{counted(count, noun)}**" for noun, count in counts.items() if count]
-    if not parts:
-        return "Optional. If you know what comes first, or that an arrow must or cannot be, say so."
     return f"The graph will respect {joined(parts)}."
 
 
@@ -109,7 +101,9 @@ def _rules(draft: Draft, names: list[str]) -> None:
     cause = left.selectbox(
         "Column", names, None, key=widget_key("knowledge", "cause"), placeholder="Choose"
     )
-    kind = middle.selectbox("Rule", list(_VERBS), format_func=_VERBS.__getitem__, key="rule-kind")
+    kind = middle.selectbox(
+        "Rule", list(RULE_VERBS), format_func=RULE_VERBS.__getitem__, key="rule-kind"
+    )
     effect = right.selectbox(
         "Other column", names, None, key=widget_key("knowledge", "effect"), placeholder="Choose"
     )
@@ -128,7 +122,7 @@ def _rules(draft: Draft, names: list[str]) -> None:
     for position, rule in enumerate(draft.rules[first : first + _RULES_A_PAGE], first):
         with listing.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
-                f"**{markdown_text(rule[1])}** {_VERBS[rule[0]]} **{markdown_text(rule[2])}**",
+                f"**{markdown_text(rule[1])}** {RULE_VERBS[rule[0]]} **{markdown_text(rule[2])}**",
                 width="stretch",
             )
             st.button(
@@ -146,12 +140,11 @@ def _set_rule(draft: Draft, rule: tuple[str, str, str], holds: bool) -> None:
 
 def _files(bench: Workbench, knowledge: Knowledge | None, names: list[str]) -> None:
     load, save = st.columns(2, gap="large", vertical_alignment="bottom")
-    key = widget_key("knowledge-file")
-    load.file_uploader(
-        "Load knowledge: a Tetrad or JSON file", key=key, on_change=_load, args=(bench, key, names)
-    )
-    if error := st.session_state.get(f"{key}-error"):
-        refuse(error)
+    with load:
+        label = "Load knowledge: a Tetrad or JSON file"
+        take_upload(label, "knowledge-file", lambda _, content: _load(bench, content, names))
+    if error := st.session_state.get(widget_key("knowledge", "refusal")):
+        refuse(InputError(error))
     with save.container(horizontal=True):
         for form, label, suffix in (("tetrad", "Tetrad", "txt"), ("json", "JSON", "json")):
             text, obstacle = "", None
@@ -171,16 +164,16 @@ def _files(bench: Workbench, knowledge: Knowledge | None, names: list[str]) -> N
         st.button("Clear", disabled=bench.draft == Draft(), on_click=_clear, args=(bench,))
 
 
-def _load(bench: Workbench, key: str, names: list[str]) -> None:
-    st.session_state[f"{key}-error"] = None
-    if upload := st.session_state[key]:
-        try:
-            bench.draft = Draft.of(read_knowledge(upload.getvalue(), names))
-        except InputError as error:
-            st.session_state[f"{key}-error"] = error
-        renew("knowledge")
+def _load(bench: Workbench, content: bytes, names: list[str]) -> None:
+    renew("knowledge")
+    try:
+        if len(content) > _MOST_BYTES:
+            raise InputError("The file is too large to be knowledge. Upload a table in step 1.")
+        bench.draft = Draft.of(read_knowledge(content, names))
+    except InputError as error:
+        st.session_state[widget_key("knowledge", "refusal")] = str(error)
 
 
 def _clear(bench: Workbench) -> None:
     bench.draft = Draft()
-    renew("knowledge", "knowledge-file")
+    renew("knowledge")

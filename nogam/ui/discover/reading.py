@@ -11,12 +11,16 @@ import streamlit as st
 from nogam.errors import InputError
 from nogam.tables import ReadOptions
 from nogam.tables.reading.options import SEPARATORS
+from nogam.ui.widgets.page import toast_refusal
 from nogam.ui.widgets.state import Source, renew, widget_key
 from nogam.ui.widgets.text import markdown_text
 
 Reread = Callable[[ReadOptions], None]
 
-_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac-roman", "shift_jis", "gb18030")
+_ENCODINGS = (
+    "utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1254", "cp1255", "koi8-r", "mac-roman",
+    "shift_jis", "gb18030",
+)  # fmt: skip
 _MENUS = {
     "separator": ("Separator", {sign: name for name, sign in SEPARATORS.items()}),
     "decimal": ("Decimal mark", {".": "point", ",": "comma"}),
@@ -30,18 +34,35 @@ _COUNTS = {
 
 
 def sheet_choice(source: Source, reread: Reread) -> None:
-    """A menu of the sheets, where several hold data."""
+    """A menu of the sheets, or of an archive's files, where several hold data."""
     if len(source.sheets) > 1:
         sheet = source.table.options.sheet if source.table else source.overrides.sheet
         key = widget_key("reading", "sheet")
         st.selectbox(
-            "Sheet",
+            "Sheet or file",
             source.sheets,
             index=source.sheets.index(sheet) if sheet in source.sheets else None,
             key=key,
             on_change=lambda: reread(ReadOptions(sheet=st.session_state[key])),
             width=320,
         )
+
+
+def close_readings(source: Source, reread: Reread) -> None:
+    """Where the encoding is a close guess, the same words under each likely one."""
+    if source.table is None or not getattr(source.table, "readings", None):
+        return
+    st.markdown("The file's letters can be read in several ways. **Which one looks right?**")
+    with st.container(horizontal=True):
+        for encoding, words in source.table.readings.items():
+            with st.container(border=True, width=260, gap="xsmall"):
+                st.text(words)
+                in_use = encoding == source.table.options.encoding
+                st.button(
+                    markdown_text(f"Keep {encoding}" if in_use else f"Read as {encoding}"),
+                    on_click=reread,
+                    args=(replace(source.overrides, encoding=encoding),),
+                )
 
 
 def reading_options(source: Source, reread: Reread) -> None:
@@ -68,7 +89,7 @@ def _field(field: str, so_far: ReadOptions, guess: Any, reread: Reread) -> None:
         try:
             overrides = replace(so_far, **{field: st.session_state[key]})
         except InputError as error:
-            st.toast(markdown_text(error), icon=":material/error:", duration="long")
+            toast_refusal(error)
             renew("reading")
         else:
             reread(overrides)

@@ -2,32 +2,24 @@
 
 from __future__ import annotations
 
-import os
-import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, TypeVar
 
 import streamlit as st
-from joblib import cpu_count
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from nogam.errors import InputError
-from nogam.ui.jobs.queue import Job, JobQueue
-from nogam.ui.jobs.worker import plainly
-from nogam.ui.visit import kept
+from nogam.ui.jobs.limits import LimitError, duration
+from nogam.ui.jobs.queue import Job
+from nogam.ui.jobs.server import server
+from nogam.ui.jobs.worker import Call, plainly
+from nogam.ui.visit import current, kept
 from nogam.ui.widgets.text import markdown_text
 
 Value = TypeVar("Value")
 
 _POLL_SECONDS = 0.4
-_MOST_WAITING = 100
-# Long enough for a browser to reconnect after a dropped connection.
-_GRACE_SECONDS = 10.0
-
-_creating = threading.Lock()
 
 
 @dataclass
@@ -38,20 +30,6 @@ class _Slot:
     done: Job | None = None
 
 
-def server_queue() -> JobQueue:
-    """The one queue that all visitors share. The first call starts a worker."""
-    with _creating:
-        return _create_queue()
-
-
-@cache
-def _create_queue() -> JobQueue:
-    asked = os.environ.get("NOGAM_WORKERS", str(min(max(cpu_count(), 2), 4)))
-    if not asked.isdecimal() or int(asked) < 1:
-        raise InputError(f"NOGAM_WORKERS is {asked!r}. Set it to a whole number of at least 1.")
-    return JobQueue(int(asked), _MOST_WAITING, _GRACE_SECONDS)
-
-
 def start(
     key: str, function: Callable[..., Any], /, *args: Any, stamp: Any = None, **kwargs: Any
 ) -> None:
@@ -60,13 +38,7 @@ def start(
     The function must be importable, and its arguments, reports and value picklable. A report
     has a `fraction` and a `message`. `stamp` comes back on the job, to tell when it is stale.
     """
-    cancel(key)
-    try:
-        job = server_queue().submit(function, args, kwargs, _visitor_is_here())
-    except InputError as error:
-        job = Job(state="failed", error=str(error))
-    job.stamp = stamp
-    _slot(key).job = job
+    _submit(key, stamp, (function, args, kwargs), quick=False)
 
 
 def compute(
@@ -77,31 +49,47 @@ def compute(
     It is computed once for as long as `stamp` stays equal, and `label` is shown meanwhile.
 
     Raises:
-        InputError: if the function raised one, met a limit or was cancelled.
+        InputError: the function's own. A LimitError if the work met a limit of the server.
     """
     slot = _slot(key)
     job = slot.job or slot.done
     if job is None or job.stamp != stamp:
         forget(key)
-        start(key, plainly, function, *args, stamp=stamp, **kwargs)
-        slot = _slot(key)
-        job = slot.job or slot.done
-    assert job is not None
+        job = _submit(key, stamp, (plainly, (function, *args), kwargs), quick=True)
     place = st.empty()
     while job.active and not job.ended.wait(_POLL_SECONDS):
-        place.caption(markdown_text(label))  # each call lets Streamlit interrupt the wait
+        current().seen = time.monotonic()
+        # Each drawing also lets Streamlit break off the wait when the visitor does something else.
+        place.caption(f":shimmer[{markdown_text(_status(job, label))} …]")
     place.empty()
-    if job.state != "done":
-        raise InputError(job.error or "It was cancelled.")
-    value: Value = job.value
+    _slot(key)  # which files a finished job as done
+    value: Value = _value(job, key)
     return value
+
+
+def call(function: Callable[..., Value], /, *args: Any, **kwargs: Any) -> Value:
+    """As `compute`, but it draws and keeps nothing, so it also serves a download's own thread."""
+    job = server().queue.submit(plainly, (function, *args), kwargs, quick=True)
+    job.ended.wait()
+    value: Value = _value(job, None)
+    return value
+
+
+def _value(job: Job, key: str | None) -> Any:
+    if job.state == "done":
+        return job.value
+    if not job.limited:
+        raise InputError(job.error)
+    error = LimitError(job.error or "The work was cancelled.")
+    error.job = key
+    raise error
 
 
 def cancel(key: str, quietly: bool = False) -> None:
     """Stop `key`'s job. An earlier result stays. `watch` says so, unless it is done `quietly`."""
     slot = _slot(key)
     if slot.job is not None:
-        server_queue().cancel(slot.job)
+        server().queue.cancel(slot.job)
     if quietly:
         slot.job = None
 
@@ -122,6 +110,11 @@ def running(key: str) -> bool:
     """Whether `key`'s job is waiting or at work."""
     job = _slot(key).job
     return job is not None and job.active
+
+
+def pending(key: str) -> Job | None:
+    """The job under `key` that has given no result, or none yet."""
+    return _slot(key).job
 
 
 def finished(key: str) -> Job | None:
@@ -154,11 +147,8 @@ def _show_progress(key: str, live: Callable[[list[Any]], None] | None) -> None:
     if job is None or not job.active:
         st.rerun()
     reports = list(job.reports)
-    fraction, message = 0.0, "Starting"
-    if place := server_queue().place(job):
-        message = f"Waiting for a free worker: number {place} in the queue"
-    elif reports:
-        fraction, message = min(max(reports[-1].fraction, 0.0), 1.0), reports[-1].message
+    fraction = min(max(reports[-1].fraction, 0.0), 1.0) if reports else 0.0
+    message = _status(job, reports[-1].message if reports else "Starting")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.progress(float(fraction), markdown_text(message))
         st.button("Cancel", key=f"cancel-{key}", on_click=cancel, args=(key,))
@@ -173,9 +163,19 @@ def _slot(key: str) -> _Slot:
     return slot
 
 
-def _visitor_is_here() -> Callable[[], bool]:
-    context = get_script_run_ctx()
-    if context is None or not runtime.exists():
-        return lambda: True
-    server, session = runtime.get_instance(), context.session_id
-    return lambda: server.is_active_session(session)
+def _submit(key: str, stamp: Any, call: Call, quick: bool) -> Job:
+    cancel(key)
+    try:
+        job = server().queue.submit(*call, current().wants_jobs, quick)
+    except LimitError as error:
+        job = Job(state="failed", error=str(error), limited=True)
+    job.stamp = stamp
+    _slot(key).job = job
+    return job
+
+
+def _status(job: Job, doing: str) -> str:
+    if place := server().queue.place(job):
+        return f"Waiting for a free worker: number {place} in the queue"
+    left = job.seconds_left(time.monotonic())
+    return doing if left is None else f"{doing} · about {duration(left)} left"

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-import pickle
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from nogam.errors import InputError
-from nogam.ui.jobs.worker import Worker
+from nogam.tables.limits import MEGABYTE
+from nogam.ui.jobs.limits import LimitError, Limits, Room, duration
+from nogam.ui.jobs.worker import Call, Worker
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
 
-DIED = (
-    "The worker process ended before it had an answer, perhaps for lack of memory. "
-    "Run again, with fewer rows or columns if it happens twice."
-)
 _PATROL_SECONDS = 0.25
 # A new worker spends a second or two on imports, which must not spoil a cancel's quiet.
 _REST_SECONDS = 4.0
+_SPARE_WORKERS = 2
+# A worker seldom hands memory back to the system, so one that has grown is replaced.
+_MOST_IDLE_BYTES = 600 * MEGABYTE
+_SECONDS_BEFORE_ESTIMATES = 5.0
 
 
 @dataclass(eq=False)
@@ -33,8 +33,10 @@ class Job:
         reports: all that the function has passed to `progress` so far.
         value: what it returned, once the state is "done".
         error: a plain message, once the state is "failed".
+        limited: it failed for the server's reasons, so the same call may work another time.
         stamp: whatever the caller wants to remember about the inputs.
         seconds: how long it ran.
+        began, reported: `time.monotonic()` at its start and at its latest report.
     """
 
     stamp: Any = None
@@ -42,35 +44,46 @@ class Job:
     reports: list[Any] = field(default_factory=list, repr=False)
     value: Any = field(default=None, repr=False)
     error: str = ""
+    limited: bool = False
     seconds: float = 0.0
+    began: float = 0.0
+    reported: float = 0.0
     ended: threading.Event = field(default_factory=threading.Event, repr=False)
 
     @property
     def active(self) -> bool:
         return self.state in ("queued", "running")
 
+    def seconds_left(self, now: float) -> float | None:
+        """At the pace so far. None while it is too early to say."""
+        fraction = self.reports[-1].fraction if self.reports else 0.0
+        if now - self.began < _SECONDS_BEFORE_ESTIMATES or not 0.02 <= fraction < 1:
+            return None
+        left = (self.reported - self.began) / fraction - (now - self.began)
+        # Once that time is up, the silence since the last report counts towards the pace.
+        return left if left > 0 else (now - self.began) * (1 - fraction) / fraction
+
 
 @dataclass(eq=False)
 class _Ticket:
     """What the queue holds about a job until it ends."""
 
-    call: bytes
-    wanted: Callable[[], bool]
-    last_wanted: float
+    call: Call
+    quick: bool
+    wanted: Callable[[bool], bool]
     worker: Worker | None = None
 
 
 class JobQueue:
-    """Runs at most `workers` jobs at once, first come first served, with `waiting` more in line.
+    """Runs jobs first come first served, with at most `waiting` in line, and holds them to limits.
 
-    A job that has not been wanted for `grace` seconds is cancelled.
+    Quick jobs, which a page waits for, have a lane of their own, so no run can hold them up.
     """
 
-    def __init__(self, workers: int, waiting: int, grace: float) -> None:
-        self._most_running, self._most_waiting, self._grace = workers, waiting, grace
+    def __init__(self, limits: Limits, room: Room, waiting: int = 100) -> None:
+        self._limits, self._room, self._most_waiting = limits, room, waiting
         self._lock = threading.RLock()
         self._tickets: dict[Job, _Ticket] = {}
-        self._line: deque[Job] = deque()
         self._idle = [Worker()]
         self._last_end = time.monotonic()
         self._closed = threading.Event()
@@ -81,34 +94,28 @@ class JobQueue:
         function: Callable[..., Any],
         args: tuple[Any, ...],
         kwargs: dict[str, Any],
-        wanted: Callable[[], bool] = lambda: True,
+        wanted: Callable[[bool], bool] = lambda others_wait: True,
+        quick: bool = False,
     ) -> Job:
-        """Queue `function(*args, progress=callback, **kwargs)`. InputError if the line is full."""
-        ticket = _Ticket(pickle.dumps((function, args, kwargs)), wanted, time.monotonic())
+        """Queue `function(*args, progress=callback, **kwargs)`. LimitError if the line is full."""
         with self._lock:
-            if len(self._tickets) >= self._most_running + self._most_waiting:
-                raise InputError("The server's queue of runs is full. Try again in a minute.")
+            if len(self._lane(quick, "queued")) >= self._most_waiting:
+                raise LimitError("The server's queue of runs is full. Try again in a minute.")
             job = Job()
-            self._tickets[job] = ticket
-            self._line.append(job)
-            self._advance()
+            self._tickets[job] = _Ticket((function, args, kwargs), quick, wanted)
+            self._advance(quick)
         return job
 
     def place(self, job: Job) -> int:
         """1 for the next job to start, and 0 for one that is not waiting."""
         with self._lock:
-            return self._line.index(job) + 1 if job in self._line else 0
+            if job.state != "queued":
+                return 0
+            return self._lane(self._tickets[job].quick, "queued").index(job) + 1
 
     def cancel(self, job: Job) -> None:
         """Take `job` out of the line, or kill its worker and that worker's children."""
-        with self._lock:
-            if job.active:
-                worker = self._tickets[job].worker
-                if worker is None:
-                    self._line.remove(job)
-                else:
-                    worker.kill()
-                self._end(job, "cancelled")
+        self._stop(job, "cancelled")
 
     def close(self) -> None:
         """Cancel every job and end every worker."""
@@ -119,24 +126,35 @@ class JobQueue:
             while self._idle:
                 self._idle.pop().close()
 
+    def _lane(self, quick: bool, state: State) -> list[Job]:
+        return [job for job, t in self._tickets.items() if t.quick == quick and job.state == state]
+
+    def _stop(self, job: Job, state: State, error: str = "") -> None:
+        with self._lock:
+            if job.active:
+                if worker := self._tickets[job].worker:
+                    worker.kill()
+                job.error, job.limited = error, True
+                self._end(job, state)
+
     def _end(self, job: Job, state: State) -> None:
-        del self._tickets[job]
+        quick = self._tickets.pop(job).quick
         job.state = state
         job.ended.set()
         self._last_end = time.monotonic()
-        self._advance()
+        self._advance(quick)
 
-    def _advance(self) -> None:
-        while self._line and len(self._tickets) - len(self._line) < self._most_running:
-            job = self._line.popleft()
+    def _advance(self, quick: bool) -> None:
+        most = max(self._limits.workers, 2) if quick else self._limits.workers
+        for job in self._lane(quick, "queued")[: most - len(self._lane(quick, "running"))]:
             ticket = self._tickets[job]
             try:
                 ticket.worker = self._take_worker()
             except OSError as error:
-                job.error = f"No worker process could start: {error.strerror}. Try again later."
-                self._end(job, "failed")
+                why = f"No worker process could start: {error.strerror}. Try again later."
+                self._stop(job, "failed", why)
                 return
-            job.state = "running"
+            job.state, job.began = "running", time.monotonic()
             arguments = (job, ticket.worker, ticket.call)
             threading.Thread(target=self._attend, args=arguments, daemon=True).start()
 
@@ -148,41 +166,62 @@ class JobQueue:
             worker.close()
         return Worker()
 
-    def _attend(self, job: Job, worker: Worker, call: bytes) -> None:
-        began = time.monotonic()
-        outcome: tuple[State, Any] | None = None
+    def _attend(self, job: Job, worker: Worker, call: Call) -> None:
+        def report(value: Any) -> None:
+            job.reported = time.monotonic()
+            job.reports.append(value)
+
+        state: State = "failed"
+        value, error, limited = None, "The run's answer could not be read.", False
         try:
-            for kind, value in worker.run(call):
-                if kind == "progress":
-                    job.reports.append(value)
-                else:
-                    outcome = kind, value
+            value, error, state = worker.run(call, report, self._room, job), "", "done"
+        except InputError as refusal:
+            error, limited = str(refusal), isinstance(refusal, LimitError)
         finally:
+            lean = worker.memory() < min(_MOST_IDLE_BYTES, self._limits.job_mb * MEGABYTE / 2)
             with self._lock:
-                if outcome is not None and worker.alive:
+                if worker.alive and lean and len(self._idle) <= self._limits.workers:
                     self._idle.append(worker)
                 else:
                     worker.close()
                 if job.active:
-                    state, value = outcome or ("failed", DIED)
-                    job.value, job.error = (value, "") if state == "done" else (None, value)
-                    job.seconds = time.monotonic() - began
+                    job.value, job.error, job.limited = value, error, limited
+                    job.seconds = time.monotonic() - job.began
                     self._end(job, state)
 
     def _patrol(self) -> None:
         while not self._closed.wait(_PATROL_SECONDS):
             with self._lock:
-                now = time.monotonic()
-                for job, ticket in reversed(list(self._tickets.items())):
-                    if ticket.wanted():
-                        ticket.last_wanted = now
-                    elif now - ticket.last_wanted > self._grace:
-                        self.cancel(job)
-                    if ticket.worker is not None and not ticket.worker.alive:
-                        # Its children may live on, and hold the pipe open.
-                        ticket.worker.kill()
-                rested = now - self._last_end > _REST_SECONDS
-                if rested and not (self._idle or self._tickets or self._closed.is_set()):
-                    self._last_end = now
+                self._hold_to_limits()
+                rested = time.monotonic() - self._last_end > _REST_SECONDS
+                wanting = len(self._idle) < min(_SPARE_WORKERS, self._limits.workers)
+                if rested and wanting and not (self._tickets or self._closed.is_set()):
+                    self._last_end = time.monotonic()
                     with suppress(OSError):
-                        self._idle.append(Worker())
+                        self._idle.insert(0, Worker())
+
+    def _hold_to_limits(self) -> None:
+        for job, ticket in reversed(list(self._tickets.items())):
+            if not ticket.wanted(any(j is not job for j in self._lane(ticket.quick, "queued"))):
+                why = "The run was stopped, as your tab was away and others were waiting."
+                self._stop(job, "failed", f"{why} Run again.")
+            elif ticket.worker is not None and not ticket.worker.alive:
+                ticket.worker.kill()  # its children may live on, and hold the pipe open
+            elif ticket.worker is not None and (breach := self._breach(job, ticket)):
+                self._stop(
+                    job,
+                    "failed",
+                    f"The work was stopped at this server's limit of {breach[0]}. Try fewer rows "
+                    f"or columns, or ask whoever runs the server to raise {breach[1]}.",
+                )
+
+    def _breach(self, job: Job, ticket: _Ticket) -> tuple[str, str] | None:
+        """The limit that `job` has passed, in words, and the variable that sets it."""
+        assert ticket.worker is not None
+        name = "quick_job_minutes" if ticket.quick else "job_minutes"
+        seconds = 60 * getattr(self._limits, name)
+        if time.monotonic() - job.began > seconds:
+            return duration(seconds), f"NOGAM_{name.upper()}"
+        if ticket.worker.memory() > self._limits.job_mb * MEGABYTE:
+            return f"{self._limits.job_mb:,} MB of memory", "NOGAM_JOB_MB"
+        return None

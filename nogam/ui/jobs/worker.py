@@ -13,16 +13,24 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from queue import SimpleQueue
 from typing import IO, Any, Literal
 
+import psutil
+
 from nogam.errors import InputError
+from nogam.ui.jobs.limits import LimitError, Room
 
-Kind = Literal["progress", "done", "failed"]
+Kind = Literal["call", "progress", "done", "failed", "limited"]
+Call = tuple[Callable[..., Any], tuple[Any, ...], dict[str, Any]]
 
+DIED = (
+    "The worker process ended before it had an answer, perhaps for lack of memory. "
+    "Run again, with fewer rows or columns if it happens twice."
+)
 _SECONDS_TO_TIDY = 1.0
 
 
@@ -47,18 +55,42 @@ class Worker:
     def alive(self) -> bool:
         return not self._killed and self._process.poll() is None
 
-    def run(self, call: bytes) -> Iterator[tuple[Kind, Any]]:
-        """Messages about a pickled (function, args, kwargs). They stop short if it dies."""
+    def memory(self) -> int:
+        """The resident bytes of the process and all that it started."""
+        total = 0
+        with suppress(psutil.Error):
+            process = psutil.Process(self._process.pid)
+            total += process.memory_info().rss
+            for child in process.children(recursive=True):
+                with suppress(psutil.Error):  # a fork shares most of its pages with its parent
+                    total += child.memory_full_info().uss
+        return total
+
+    def run(self, call: Call, report: Callable[[Any], None], room: Room, owner: object) -> Any:
+        """The value of the call. It takes up `room` while it lives, or else while `owner` does.
+
+        Raises:
+            InputError: the function's own, or a plain message on any other fault.
+            LimitError: the process died or ran out of memory, or the value has no room.
+        """
         orders, replies = self._process.stdin, self._process.stdout
         assert orders is not None and replies is not None
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            pickle.dump(call, orders)
-            orders.flush()
-            kind = "progress"
-            while kind == "progress":
-                message = pickle.load(replies)
-                kind = message[0]
-                yield message
+        try:
+            _send(orders, "call", call)
+            while (header := pickle.load(replies))[0] == "progress":
+                report(pickle.loads(replies.read(header[1])))
+            kind, size = header
+            tie = room.claim(size)
+            value = pickle.loads(replies.read(size))
+        except BaseException as error:
+            self.kill()
+            if isinstance(error, OSError | EOFError | pickle.UnpicklingError):
+                raise LimitError(DIED) from None
+            raise
+        if kind != "done":
+            raise (LimitError if kind == "limited" else InputError)(value)
+        tie(value if type(value).__weakrefoffset__ else owner)
+        return value
 
     def kill(self) -> None:
         """End the process and all that it started."""
@@ -95,11 +127,19 @@ def _kill_tree(pid: int) -> None:
     follow_up.start()
 
 
+def _send(pipe: IO[bytes], kind: Kind, value: object) -> None:
+    """The size goes first, so that the other side can refuse what it has no room for."""
+    message = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+    pipe.write(pickle.dumps((kind, len(message))))
+    pipe.write(message)
+    pipe.flush()
+
+
 def _listen(orders: IO[bytes], calls: SimpleQueue[bytes]) -> None:
     """Pass calls on. The pipe closes when the app ends, however it ends, and so does this."""
     try:
         while True:
-            calls.put(pickle.load(orders))
+            calls.put(orders.read(pickle.load(orders)[1]))
     finally:
         _kill_tree(os.getpid())
 
@@ -115,22 +155,20 @@ def _serve() -> None:
     lock = threading.Lock()
 
     def send(kind: Kind, value: object) -> None:
-        message = pickle.dumps((kind, value))
         with lock:
-            replies.write(message)
-            replies.flush()
+            _send(replies, kind, value)
 
-    def answer(call: bytes) -> None:
-        function, args, kwargs = pickle.loads(call)
+    def answer() -> None:
+        function, args, kwargs = pickle.loads(calls.get())
         send("done", function(*args, progress=lambda report: send("progress", report), **kwargs))
 
     while True:
         try:
-            answer(calls.get())
+            answer()
         except InputError as error:
             send("failed", str(error))
         except MemoryError:
-            send("failed", "The run ran out of memory. Try fewer rows or columns.")
+            send("limited", "The run ran out of memory. Try fewer rows or columns.")
         except Exception as error:
             traceback.print_exc()
             send(

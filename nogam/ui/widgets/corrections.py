@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import streamlit as st
-
 from nogam.discovery import discover
 from nogam.errors import InputError
-from nogam.knowledge import constraints_from
+from nogam.knowledge import constraints_of
 from nogam.result import Result
 from nogam.ui.jobs import background
+from nogam.ui.widgets.page import toast_refusal
 from nogam.ui.widgets.state import Correction, Draft, Inputs, Rule, renew, workbench
-from nogam.ui.widgets.text import markdown_text
 
 
 def can_correct(slot: str) -> bool:
     """Whether `slot`'s result is of the table whose knowledge the visitor edits."""
     bench, job = workbench(slot), background.finished(slot)
-    return bool(bench and job and job.stamp.source.identity == bench.source.identity)
+    if bench is None or bench.selection is None or job is None:
+        return False
+    same_names = job.stamp.selection.choices.rename == bench.selection.choices.rename
+    return bool(same_names and job.stamp.source.identity == bench.source.identity)
 
 
 def correct(slot: str, kind: str, cause: str, effect: str) -> None:
@@ -83,13 +84,11 @@ def _run_again(slot: str, job: background.Job, draft: Draft) -> bool:
     inputs: Inputs = job.stamp
     try:
         knowledge = draft.knowledge() or None
-        left_out = {each.name: each.reason for each in inputs.selection.report.columns}
-        left_out = {name: why for name, why in left_out.items() if name not in result.graph}
-        constraints_from(knowledge, list(result.graph), result.cause_only, left_out)
+        constraints_of(result, knowledge)
     except InputError as error:
-        st.toast(markdown_text(error), icon=":material/error:", duration="long")
+        toast_refusal(error)
         return False
-    stamp = replace(inputs, knowledge=knowledge, evidence=None, previous=result)
-    table = inputs.selection.prepared
-    background.start(slot, discover, table, knowledge=knowledge, stamp=stamp, **inputs.settings)
+    stamp = replace(inputs, knowledge=knowledge, evidence=None, drivers=None)
+    stamp = replace(stamp, previous=result, corrects=True)
+    background.start(slot, discover, result, knowledge=knowledge, stamp=stamp)
     return True

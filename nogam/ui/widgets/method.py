@@ -1,4 +1,4 @@
-"""The choice of method, with its advanced settings folded away."""
+"""The choice of method, and its settings."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from nogam.ui.widgets.settings import Setting, adopt
 METHOD_LABELS = {"robust": "Robust", "paper": "As published"}
 
 _DIFFERENCE = (
-    "**Robust** gives the same graph in any units and sees interactions. **As published** is the "
-    "paper's algorithm to the letter, and depends on the units."
+    "**Robust** takes every kind of column, in any units. **As published** is the paper's "
+    "algorithm to the letter: it takes numbers and complete rows only, and depends on the units."
 )
 _DEFAULTS = {**METHODS["robust"].options, **METHODS["paper"].options}
 
@@ -65,9 +65,9 @@ def choose_method(slot: str) -> None:
     st.caption(_DIFFERENCE)
 
 
-def advanced_settings(slot: str) -> None:
+def show_options(slot: str) -> None:
     """The chosen method's options."""
-    with st.expander("Advanced settings", type="compact"), st.container(horizontal=True):
+    with st.container(horizontal=True):
         for setting in (*_options_in_force(slot), _SEED):
             with st.container(width=200):
                 setting.show(slot)

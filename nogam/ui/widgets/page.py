@@ -3,6 +3,7 @@
 import gc
 import re
 import runpy
+import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,11 +13,12 @@ from typing import Literal
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime.pages_manager import PagesManager
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from nogam.errors import InputError
-from nogam.ui.jobs.background import server_queue
+from nogam.ui import visit
+from nogam.ui.jobs.background import forget
+from nogam.ui.jobs.limits import LimitError
+from nogam.ui.jobs.server import server
 from nogam.ui.widgets.text import markdown_text
 
 _STYLE = Path(__file__).with_name("style.css")
@@ -36,10 +38,11 @@ def begin_page(title: str, lead: str) -> DeltaGenerator:
         st.title(title, anchor=False)
         st.markdown(lead)
     try:
-        server_queue()
+        server()
     except InputError as error:
         refuse(error)
         st.stop()
+    visit.resume()
     return heading
 
 
@@ -51,9 +54,9 @@ def _collect_garbage(period: int) -> None:
 
 def ensure_router() -> None:
     """Hand over to app.py: until a fresh server has run it once, it runs pages/ without it."""
-    context = get_script_run_ctx()
-    if context is not None and PagesManager.uses_pages_directory:
-        runpy.run_path(context.main_script_path)
+    if st.context.url and not st.session_state.get("routed"):
+        st.session_state["routed"] = True
+        runpy.run_path(sys.argv[0])
         st.stop()
 
 
@@ -85,16 +88,26 @@ def scroll_to(key: str, block: Literal["start", "nearest"] = "start") -> None:
 
 def refuse(error: InputError) -> None:
     """Show why some input cannot be used."""
-    st.error(_for_page(error), icon=":material/error:")
+    st.error(for_page(error), icon=":material/error:")
+    if isinstance(error, LimitError) and error.job is not None:
+        st.button("Try again", key=f"again-{error.job}", on_click=forget, args=(error.job,))
+
+
+def toast_refusal(error: InputError) -> None:
+    """Say why an edit was not taken."""
+    st.toast(for_page(error), icon=":material/error:", duration="long")
 
 
 def show_notes(notes: Sequence[str]) -> None:
     """Show what the user should know, if there is anything."""
     if notes:
         bullet = "- " if len(notes) > 1 else ""
-        st.info("\n".join(bullet + _for_page(note) for note in notes), icon=":material/info:")
+        st.info("\n".join(bullet + for_page(note) for note in notes), icon=":material/info:")
 
 
-def _for_page(message: object) -> str:
+def for_page(message: object) -> str:
     """The message as Markdown, without its hints at the command line's flags."""
     return markdown_text(re.sub(r" \(--[a-z][^()]*\)", "", str(message)))
+
+
+_for_page = for_page

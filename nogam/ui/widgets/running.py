@@ -8,19 +8,17 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from nogam.discovery import discover
 from nogam.errors import InputError
 from nogam.figures.replay import error_bars
 from nogam.knowledge import Knowledge
-from nogam.methods.paper import scale_cautions
 from nogam.ui.jobs import background
+from nogam.ui.jobs.tasks import find_graph, published_view
 from nogam.ui.result.replay import leaf_sentence, show_order
 from nogam.ui.widgets.charts import show_chart
-from nogam.ui.widgets.method import advanced_settings, choose_method, chosen_settings
-from nogam.ui.widgets.page import refuse, scroll_to
+from nogam.ui.widgets.method import choose_method, chosen_settings, show_options
+from nogam.ui.widgets.page import refuse, scroll_to, show_notes
 from nogam.ui.widgets.state import Inputs, Selection, Source
 from nogam.ui.widgets.text import markdown_text
-from nogam.wording import listed
 
 
 def run_step(
@@ -29,33 +27,45 @@ def run_step(
     selection: Selection | None,
     knowledge: Knowledge | None,
     go: bool = False,
+    fold_method: bool = False,
 ) -> Inputs | None:
     """Offer a run, which `go` starts too. Returns the inputs, or None if a step is at fault."""
-    method, button = st.columns([3, 1], gap="medium")
-    with method.container(gap="xsmall"):
-        choose_method(slot)
+    button, about = st.columns([1, 3], gap="medium", vertical_alignment="center")
+    cautions = st.container()
+    if fold_method:
+        with st.expander("Method and settings", type="compact"):
+            choose_method(slot)
+            show_options(slot)
+    else:
+        with about.container(gap="xsmall"):
+            choose_method(slot)
+        with st.expander("Advanced settings", type="compact"):
+            show_options(slot)
     inputs = None
-    if selection is not None and knowledge is not None and selection.report.problem is None:
-        inputs = Inputs(source, selection, knowledge or None, chosen_settings(slot))
-    with st.container():
-        ready = inputs is not None and _vet(inputs)
-    advanced_settings(slot)
+    with cautions:
+        if selection is not None and knowledge is not None:
+            inputs = _vetted(Inputs(source, selection, knowledge or None, chosen_settings(slot)))
     pressed = button.button(
         "Find the graph",
         type="primary",
         icon=":material/play_arrow:",
         width="stretch",
         key=f"{slot}-run",
-        disabled=not ready,
+        disabled=inputs is None,
     )
-    if not ready:
-        button.caption("First mend what is marked in red.", text_alignment="center")
-    if (pressed or go) and ready and inputs is not None:
-        table, shown = inputs.selection.prepared, background.finished(slot)
+    if inputs is None:
+        about.caption("First mend what is marked in red.")
+    elif pressed or go:
+        shown = background.finished(slot)
         same = shown is not None and shown.stamp.source.identity == source.identity
-        stamp = replace(inputs, previous=shown.value if shown and same else None)
         background.start(
-            slot, discover, table, knowledge=inputs.knowledge, stamp=stamp, **inputs.settings
+            slot,
+            find_graph,
+            inputs.selection.table.data,
+            inputs.selection.choices,
+            knowledge=inputs.knowledge,
+            stamp=replace(inputs, previous=shown.value if shown and same else None),
+            **inputs.settings,
         )
         with button:
             scroll_to(f"{slot}-outcome")
@@ -71,26 +81,26 @@ def invitation(place: DeltaGenerator, source: Source) -> bool:
 
 def watch_run(slot: str) -> background.Job | None:
     """Show the run in progress, if any, and return the latest one that finished."""
+    job = background.pending(slot)
+    if job is not None and job.stamp.corrects:  # the graph must stay where it is
+        return background.watch(slot)
     return background.watch(slot, lambda reports: _show_latest_leaf(slot, reports))
 
 
-def _vet(inputs: Inputs) -> bool:
-    """Say before the run what the published method would refuse, or caution against."""
-    if inputs.settings["method"] != "paper":
-        return True
+def _vetted(inputs: Inputs) -> Inputs | None:
+    """Say before the run what the published method leaves out, refuses or cautions against."""
     try:
-        table = inputs.selection.prepared
-        if table.categories:
-            raise InputError(
-                f"The published method cannot use {listed(table.categories)} as a cause only. "
-                "Choose Robust, or untick it among the columns."
-            )
-        for caution in scale_cautions(table.data.to_numpy(), list(table.data.columns)):
-            st.warning(markdown_text(caution), icon=":material/straighten:")
+        if inputs.selection.report.problem is not None:
+            return None
+        if inputs.settings["method"] == "paper":
+            notes, cautions = inputs.selection.ask(published_view)
+            show_notes(notes)
+            for caution in cautions:
+                st.warning(markdown_text(caution), icon=":material/straighten:")
     except InputError as error:
         refuse(error)
-        return False
-    return True
+        return None
+    return inputs
 
 
 def _show_latest_leaf(slot: str, reports: list[Any]) -> None:

@@ -11,6 +11,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from nogam.errors import InputError
+from nogam.ui.visit import remembered
 from nogam.ui.widgets.text import markdown_text
 from nogam.wording import quoted
 
@@ -55,7 +56,7 @@ class Setting:
 
     def arguments(self, slot: str) -> dict[str, Any]:
         """What any widget for this setting is called with."""
-        st.session_state.setdefault(self.key(slot), self.default)
+        st.session_state.setdefault(remembered(self.key(slot)), self.default)
         shared = {"label": self.label, "key": self.key(slot), "help": self.help}
         if self.choices is not None:
             shared |= {"options": list(self.choices), "format_func": self.choices.get}  # type: ignore[dict-item]
@@ -81,6 +82,7 @@ def adopt(settings: Sequence[Setting], slot: str, values: Mapping[str, Any]) -> 
             value = setting.default
             refused.append(f"{error} It was set to {value}.")
         st.session_state[setting.key(slot)] = value
+        remembered(setting.key(slot))
     return refused
 
 

@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import re
+import weakref
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from itertools import count
+from typing import Any, TypeVar
 
 import networkx as nx
+import pandas as pd
+import streamlit as st
 
 from nogam.errors import InputError
-from nogam.evidence import Evidence
+from nogam.evidence import Drivers, Evidence
+from nogam.formats import Analysis
 from nogam.knowledge import Knowledge
+from nogam.model.design import Design
 from nogam.result import Result
 from nogam.tables import Choices, Prepared, ReadOptions, Table, TableReport, inspect_table, prepare
+from nogam.tables.preparing.series import lag_name
+from nogam.ui.jobs import background
 from nogam.ui.jobs.queue import Job
-from nogam.ui.visit import kept
+from nogam.ui.visit import current, kept
 
 RULE_KINDS = ("required", "forbidden", "unlinked")
 RULE_VERBS = {
@@ -23,6 +33,17 @@ RULE_VERBS = {
     "unlinked": "has no edge either way with",
 }
 Rule = tuple[str, str, str]
+Answer = TypeVar("Answer")
+
+# One count for all, so that no key of one visit means another widget in the next.
+_EDITIONS = count(1)
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    name: str
+    content: bytes = field(repr=False)
+    digest: bytes = b""
 
 
 @dataclass(eq=False)
@@ -32,19 +53,21 @@ class Source:
     Attributes:
         identity: equal for equal tables.
         table: None if it could not be read, and then `error` says why.
-        content: an uploaded file's bytes, to be read again when the `overrides` change.
+        upload: the file, to be read again when the `overrides` change.
         sheets: kept from the last reading that worked.
+        saved: the saved analysis that it came in.
     """
 
     name: str
     identity: object
     table: Table | None = None
     error: InputError | None = None
-    content: bytes | None = field(default=None, repr=False)
+    upload: Upload | None = None
     overrides: ReadOptions = field(default_factory=ReadOptions)
     sheets: tuple[str, ...] = ()
     example: str | None = None
     truth: nx.DiGraph | None = None
+    saved: Analysis | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +76,56 @@ class Selection:
 
     table: Table
     choices: Choices = field(default_factory=Choices)
+    _answers: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def report(self) -> TableReport:
+        """InputError if looking at the table met a limit of the server."""
+        return self.ask(inspect_table)
+
+    def inspect(self) -> bool:
+        """Whether there is a `report`."""
+        try:
+            return self.report is not None
+        except InputError:
+            return False
+
+    def ask(self, function: Callable[[pd.DataFrame, Choices], Answer]) -> Answer:
+        """`function(data, choices)`, once. A worker computes it, unless the table is tiny."""
+        if function not in self._answers:
+            data, key = self.table.data, f"columns-{function.__name__}"
+            if _is_tiny(data):
+                self._answers[function] = function(data, self.choices)
+            else:
+                label, stamp = "Looking at the columns", weakref.ref(self)
+                answer = background.compute(key, stamp, label, function, data, self.choices)
+                self._answers[function] = answer
+        known: Answer = self._answers[function]
+        return known
 
     @cached_property
-    def report(self) -> TableReport:
-        return inspect_table(self.table.data, self.choices)
+    def outline(self) -> Prepared:
+        """The prepared table without its rows: enough to check knowledge against."""
+        used = [column for column in self.report.columns if column.used]
+        lags = range(1, self.choices.steps_back + 1)
+        lagged = {lag_name(each.name, lag): (each.name, lag) for lag in lags for each in used}
+        return Prepared(
+            pd.DataFrame(columns=[*(column.name for column in used), *lagged]),
+            cause_only=tuple(column.name for column in used if column.cause_only),
+            outcome=self.choices.outcome,
+            left_out={each.name: each.reason for each in self.report.columns if not each.used},
+            design=Design(lagged=lagged),
+        )
 
     @cached_property
     def prepared(self) -> Prepared:
         return prepare(self.table.data, self.choices)
+
+
+def _is_tiny(data: pd.DataFrame) -> bool:
+    """Looking at such a table takes less than the drawing of a page."""
+    small = len(data) <= 2000 and data.shape[1] <= 12
+    return small and data.memory_usage(deep=True).sum() <= 250_000
 
 
 @dataclass
@@ -95,6 +160,18 @@ class Draft:
         groups = [*(tier.members for tier in self.tiers), *(rule[1:] for rule in self.rules)]
         return {name for group in groups for name in group}
 
+    def translated(self, names: Mapping[str, str]) -> Draft:
+        """The same knowledge, of columns and their lags under new names."""
+
+        def new(name: str) -> str:
+            variable, lag = re.fullmatch(r"(?s)(.*?)( \(t-\d+\))?", name).groups("")  # type: ignore[union-attr]
+            return names.get(name, names.get(variable, variable) + lag)
+
+        return Draft(
+            [Tier(list(map(new, tier.members)), tier.closed) for tier in self.tiers],
+            [(kind, new(a), new(b)) for kind, a, b in self.rules],
+        )
+
     def says(self, knowledge: Knowledge | None) -> bool:
         """Whether it holds just that knowledge, with the rules in any order."""
         other = Draft.of(knowledge)
@@ -127,12 +204,51 @@ class Correction:
 
 @dataclass(eq=False)
 class Workbench:
-    """The steps before a run. `selection` is None while there is no readable table."""
+    """The steps before a run.
+
+    Attributes:
+        selection: None while there is no readable table.
+        preselection: the choices that the app made by itself. None until it has looked.
+        set_aside: the last table's column names and choices, while there is no selection.
+        asked: a file that is yet to be read, and how.
+        refusal: why the last file did not come onto the workbench.
+        notes: on the opening of a saved analysis.
+    """
 
     source: Source
     selection: Selection | None = None
     draft: Draft = field(default_factory=Draft)
     corrections: list[Correction] = field(default_factory=list)
+    preselection: Choices | None = None
+    set_aside: tuple[list[str], Choices] | None = None
+    asked: tuple[Upload, ReadOptions] | None = None
+    refusal: str | None = None
+    notes: list[str] = field(default_factory=list)
+    has_had_upload: bool = False
+
+    def choose(self, choices: Choices) -> None:
+        """Take new choices. The knowledge and the true graph follow a renaming."""
+        renew("choices")
+        if self.selection is None or choices == (before := self.selection.choices):
+            return
+        if choices.rename != before.rename:
+            olds = {*before.rename, *choices.rename}
+            names = {before.rename.get(old, old): choices.rename.get(old, old) for old in olds}
+            self.draft, self.corrections = self.draft.translated(names), []
+            if self.source.truth is not None:
+                self.source = replace(self.source, truth=nx.relabel_nodes(self.source.truth, names))
+            renew("knowledge")
+        self.selection = Selection(self.selection.table, choices)
+
+    def control(self, name: str, change: Callable[[Choices, Any], Choices]) -> dict[str, Any]:
+        """The arguments of a widget that shows a choice, and applies `change` to its new value."""
+        key = widget_key("choices", name)
+
+        def take() -> None:
+            if self.selection is not None:
+                self.choose(change(self.selection.choices, st.session_state[key]))
+
+        return {"key": key, "on_change": take}
 
 
 def workbench(slot: str) -> Workbench | None:
@@ -146,8 +262,9 @@ class Inputs:
 
     Attributes:
         settings: the method and its options, as keyword arguments of `discover`.
-        evidence: what a saved analysis already knew about its result.
+        evidence, drivers: what a saved analysis already knew about its result.
         previous: the result that was shown when the run began, if of the same table.
+        corrects: the run repeats `previous` with other knowledge.
     """
 
     source: Source
@@ -155,7 +272,9 @@ class Inputs:
     knowledge: Knowledge | None
     settings: dict[str, Any]
     evidence: Evidence | None = None
+    drivers: Drivers | None = None
     previous: Result | None = None
+    corrects: bool = False
 
     def changed_since(self, earlier: Inputs) -> list[str]:
         """What differs, in words."""
@@ -171,10 +290,10 @@ class Inputs:
 
 def widget_key(group: str, name: object = "") -> str:
     """A key that changes with each `renew(group)`."""
-    return f"{group}-{kept().get(f'edition:{group}', 0)}-{name}"
+    return f"{group}-{current().editions.get(group, 0)}-{name}"
 
 
 def renew(*groups: str) -> None:
     """Make these groups of widgets forget what was typed, and show their defaults again."""
     for group in groups:
-        kept()[f"edition:{group}"] = kept().get(f"edition:{group}", 0) + 1
+        current().editions[group] = next(_EDITIONS)
