@@ -42,6 +42,8 @@ def residual_figure(
         return framed(figure, bargap=0.05, yaxis={"title": "Density"})
 
     against = against or variable.spread_parent
+    if against is None and result.kinds.get(name) == "category":
+        against = variable.parents[0]  # a category has no fitted value
     x = rows[name].to_numpy() - residuals if against is None else rows[against].to_numpy()
     labels = result.categories.get(against or "", ())
     figure = make_subplots(

@@ -24,14 +24,23 @@ _VERDICTS = {
     "untested": "Not tested",
     "source": "No parents",
 }
+_READINGS = {
+    "additive": "The two lines should be about level. The noise need not be Gaussian.",
+    "warped": "It was fitted on another scale, so here the two lines may widen with its level.",
+    "uneven": "It was fitted with noise whose size varies, so the two lines need not be level.",
+    "ordinal": "It was fitted by its ranks or levels, so its residuals may form stripes.",
+    "multinomial": "A category's noise is shown as a normal score. The lines should be level.",
+}
 _MATHEMATICS = r"""
-The model is $X_i = f_i(\mathrm{PA}_i) + N_i$, with noises that are independent of each other.
-Each $f_i$ is fitted by a Gaussian process, and a row's residual comes from the fit without it.
+Each variable is fitted on its parents with the likelihood that suits it best, as in the search.
+Its noise is what that fit leaves, and should be independent of the parents and the other noises.
 
 - **Dependence** is the root of the normalised HSIC of the ranks, which reads like a correlation.
-- **Spread** is the residuals' mean absolute deviation in the widest sixth of the rows along a
-  parent, over that in the narrowest.
-- **Margin** is how much the total entropy $\sum_i H(N_i)$ rises when an edge is turned round.
+- **Spread** is how much wider the noise is in some rows than in others, beyond what the
+  likelihood explains.
+- **Margin** is the evidence that is lost by the best order that has the link the other way round.
+- **Confidence** turns the margin, the link's own gain and these checks into a probability, by a
+  rule that was calibrated on simulations.
 
 A check fails when its finding is both large and unlikely by chance, allowing for the number of
 tests. A hidden cause that acts linearly with Gaussian noise leaves nothing to find.
@@ -92,8 +101,8 @@ def _variables(result: Result, checks: Checks, slot: str) -> None:
             _show_finding(variable.finding, variable.advice, failed=variable.failed)
         figure = residual_figure(result, checks, name, against)
         show_chart(figure, f"{slot}-residuals", "The residuals and their distribution")
-        if variable.parents:
-            st.caption("The two lines should be about level. The noise need not be Gaussian.")
+        if variable.dependence is not None:
+            st.caption(_READINGS.get(variable.likelihood, _READINGS["additive"]))
 
 
 def _against(variable: VariableCheck, slot: str) -> str | None:
@@ -101,6 +110,8 @@ def _against(variable: VariableCheck, slot: str) -> str | None:
     if len(variable.parents) < 2:
         return None
     choices = list(dict.fromkeys([variable.spread_parent, *variable.parents]))
+    if variable.likelihood == "multinomial":
+        choices = [each for each in choices if each is not None]
     position = st.selectbox(
         "Plotted against",
         range(len(choices)),

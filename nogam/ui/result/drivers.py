@@ -22,6 +22,9 @@ _MOST_UNFOLDED = 8
 def question_of(result: Result, slot: str, saved: Drivers | None = None) -> Question | None:
     """The outcome that the visitor asks about: at first that of the run, or of `saved` drivers."""
     outcome = setting(slot, "outcome", saved.outcome if saved else result.outcome)
+    if saved is not None:
+        label = saved.label if result.kinds.get(saved.outcome) == "category" else None
+        known(result).drivers.setdefault((saved.outcome, label), saved)
     if outcome not in result.graph:
         return None
     if result.kinds.get(outcome) != "category":

@@ -108,7 +108,8 @@ def _evidence(evidence: Evidence, edge: Edge) -> None:
     if (checks := evidence.checks) is not None:
         link = next(each for each in checks.edges if (each.source, each.target) == edge)
         noise = next(each for each in checks.variables if each.name == edge[1])
-        sentences += [link.finding, link.advice * link.undecided]
+        sentences += [link.finding * (link.finding not in MEANINGS.values())]
+        sentences += [link.advice * link.undecided]
         sentences += [noise.finding, noise.advice] * noise.failed
     if evidence.stability is not None:
         shares = evidence.stability.frequency

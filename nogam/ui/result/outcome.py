@@ -30,7 +30,7 @@ from nogam.ui.visit import kept, remembered
 from nogam.ui.widgets.charts import graph_and_aside
 from nogam.ui.widgets.corrections import previous_result
 from nogam.ui.widgets.method import METHOD_LABELS
-from nogam.ui.widgets.page import _for_page, show_notes
+from nogam.ui.widgets.page import for_page, show_notes
 from nogam.ui.widgets.running import watch_run
 from nogam.ui.widgets.state import Inputs, renew
 from nogam.ui.widgets.text import markdown_text
@@ -63,7 +63,7 @@ def _show_result(job: Job, slot: str, current: Inputs | None, own_table: bool) -
         kept()[f"{slot}-table"], kept()[f"viewpoint:{slot}"] = table, Viewpoint()
         renew(f"{slot}-table")
     evidence = gather(result, slot, inputs.evidence)
-    question = question_of(result, slot)
+    question = question_of(result, slot, inputs.drivers)
     analysis = Analysis(
         table=selection.table.data,
         result=result,
@@ -130,9 +130,9 @@ def _summary(analysis: Analysis, slot: str) -> None:
         if stopped:
             st.button("Check the links", on_click=start_checks, args=(result, slot))
         return
-    lines = [f":material/fact_check: {_for_page(checks.summary)}"]
+    lines = [f":material/fact_check: {for_page(checks.summary)}"]
     for limit, remedy in checks.limits:
-        lines.append(f":material/error: **{_for_page(limit)}** {_for_page(remedy)}")
+        lines.append(f":material/error: **{for_page(limit)}** {for_page(remedy)}")
     st.caption("  \n".join(lines))
 
 
@@ -146,7 +146,7 @@ def _first_screen(
     if checks is None:
         nx.set_edge_attributes(graph, True, "undecided")  # nothing is to be believed unchecked
     view = view_of(graph, slot, lagged, outcome, comparison, list(changes or ()))
-    correction_line(slot, changes)
+    correction_line(slot, checks, changes)
     picture, aside, room = graph_and_aside(view.layout, _GRAPH_ROOM, aside_first=True)
     beside = room == _GRAPH_ROOM
     with picture:
@@ -165,7 +165,8 @@ def _first_screen(
     if not listed:
         with st.expander("The links as a table", question is None, type="compact"):
             link_table(view, slot)
-    show_notes([note for note in result.notes if note not in said])
+    noted = checks.notes if checks else ()
+    show_notes([note for note in dict.fromkeys([*result.notes, *noted]) if note not in said])
     if analysis.truth is not None and comparison is not None:
         truth_metrics(graph, analysis.truth, comparison)
     if own_table:

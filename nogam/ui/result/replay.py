@@ -8,8 +8,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import combinations
 
-import networkx as nx
-import numpy as np
 import streamlit as st
 
 from nogam.figures import replay as figures
@@ -163,7 +161,8 @@ def _leaf(result: Result, slot: str, index: int) -> None:
     step = result.steps[index]
     _caption_frame(f"Leaf {index + 1} of {len(result.steps)}", f"{_LEAF} {leaf_sentence(step)}")
     show_order(result.steps[: index + 1], _without_score(result))
-    bars, *plots = st.columns([4, 3, 3] if step.fits else [1], gap="medium")
+    compared = step.leaf in step.fits and len(step.fits) > 1
+    bars, *plots = st.columns([4, 3, 3] if compared else [1], gap="medium")
     with bars:
         show_chart(
             figures.error_bars(step, len(result.steps[0].mse)),
@@ -173,7 +172,7 @@ def _leaf(result: Result, slot: str, index: int) -> None:
         )
         if len(step.mse) > figures.MOST_BARS:
             st.caption(f"These are the {figures.MOST_BARS} least of {len(step.mse)} errors.")
-    if not step.fits:
+    if not compared:
         return
     second = figures.runner_up(step)
     others = sorted(set(step.fits) - {step.leaf}, key=lambda name: (name != second, step.mse[name]))
@@ -200,17 +199,19 @@ def _without_score(result: Result) -> list[str]:
     """The columns that took no part in the choice of leaves."""
     if result.steps:
         return [name for name in result.order if name not in result.steps[0].mse]
-    return [name for name in result.order if _has_no_score(result, name)]
+    given = {*result.cause_only, *result.design.lagged}
+    return [name for name in result.order if name in given or _is_labelled(result, name)]
 
 
-def _has_no_score(result: Result, name: str) -> bool:
-    return result.kinds.get(name) in ("binary", "category")
+def _is_labelled(result: Result, name: str) -> bool:
+    given = name in result.cause_only or name in result.design.lagged
+    return result.kinds.get(name) in ("binary", "category") and not given
 
 
 def _unscored(result: Result) -> None:
     names = _without_score(result)
-    labelled = [f"**{markdown_text(name)}**" for name in names if _has_no_score(result, name)]
-    given = [f"**{markdown_text(name)}**" for name in names if not _has_no_score(result, name)]
+    labelled = [f"**{markdown_text(name)}**" for name in names if _is_labelled(result, name)]
+    given = [f"**{markdown_text(name)}**" for name in names if not _is_labelled(result, name)]
     sentences = []
     if labelled:
         sentences.append(
@@ -220,19 +221,17 @@ def _unscored(result: Result) -> None:
             "it later wherever the data fit better so."
         )
     if given:
-        sentences.append(f"Nothing in the table may cause {joined(given, 12)}: no score is needed.")
+        sentences.append(
+            f"No score is needed for {joined(given)}: as past values or by your choice, they come first."
+        )
     _caption_frame("Columns without a score", "\n\n".join(sentences))
 
 
-def _first_order(result: Result) -> list[str]:
-    """Where the refinement started: the leaves' order, behind the rest as far as that may be."""
+def _first_order(result: Result) -> Sequence[str]:
+    """Where the refinement started. A version 1 analysis has only its leaves to tell."""
     leaves = [step.leaf for step in reversed(result.steps)]
-    names = list(
-        dict.fromkeys([*_without_score(result), *(set(result.order) - {*leaves}), *leaves])
-    )
-    before = np.asarray(constraints_of(result, result.knowledge, names).before)
-    order = nx.lexicographical_topological_sort(nx.DiGraph(before))
-    return [names[index] for index in order]
+    rest = [name for name in result.order if name not in leaves]
+    return result.start or list(dict.fromkeys([*_without_score(result), *rest, *leaves]))
 
 
 def _move(result: Result, slot: str, index: int) -> None:

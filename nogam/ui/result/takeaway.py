@@ -10,6 +10,7 @@ from pathlib import PurePath
 import streamlit as st
 
 from nogam.formats import FORMATS, Analysis, export, export_notes
+from nogam.ui.jobs import background
 from nogam.ui.widgets.text import markdown_text
 from nogam.wording import joined
 
@@ -17,7 +18,7 @@ _GRAPH_FILES = ("csv", "adjacency", "gml", "graphml", "dot", "dagitty", "tetrad"
 
 
 def takeaway_panel(analysis: Analysis, slot: str) -> None:
-    """A button a format. Files are made when they are asked for."""
+    """A button a format. Files are made in a worker, when they are asked for."""
     groups = (
         ("To go on later", "Data, choices, knowledge and result in one file.", ("analysis",)),
         ("To show", "The report is one file that opens offline.", ("html", "svg", "png")),
@@ -46,7 +47,7 @@ def download_button(analysis: Analysis, key: str, slot: str, label: str | None =
     stem = re.sub(r"[^\w-]+", "-", PurePath(analysis.source).stem).strip("-")[:60] or "table"
     st.download_button(
         label or ("Save the analysis" if key == "analysis" else form.title),
-        partial(export, analysis, key),
+        partial(background.call, export, analysis, key),
         f"{stem}-{'analysis' if key == 'analysis' else 'graph'}{form.suffix}",
         form.mime,
         key=f"{slot}-download-{key}",

@@ -6,11 +6,12 @@ import networkx as nx
 import streamlit as st
 
 from nogam.errors import InputError
-from nogam.evaluation.metrics import Comparison
+from nogam.evaluation.metrics import Comparison, compare
 from nogam.formats import read_graph
-from nogam.ui.jobs.background import finished
+from nogam.ui.jobs import background
 from nogam.ui.widgets.page import refuse, show_notes
-from nogam.ui.widgets.state import Inputs, widget_key
+from nogam.ui.widgets.state import Inputs
+from nogam.ui.widgets.uploads import take_upload
 from nogam.wording import counted
 
 _METRICS = {
@@ -28,30 +29,27 @@ _METRICS = {
 
 def truth_upload(slot: str) -> None:
     """Let the visitor score the result against a graph of their own."""
-    key = widget_key(f"{slot}-table", "truth")
+    key = f"{slot}-truth"
 
-    def load() -> None:
-        job = finished(slot)
+    def load(name: str, content: bytes) -> None:
+        job = background.finished(slot)
         assert job is not None
         inputs: Inputs = job.stamp
-        upload, source = st.session_state[key], inputs.source
-        st.session_state[f"{key}-error"] = None
-        source.truth = st.session_state.setdefault(f"{key}-earlier", source.truth)
         try:
-            if upload is not None:
-                names = [column.name for column in inputs.selection.report.columns]
-                truth = read_graph(upload.getvalue(), names)
-                truth.add_nodes_from(names)
-                source.truth = truth
+            columns = [column.name for column in inputs.selection.report.columns]
+            names = list(dict.fromkeys([*job.value.graph, *columns]))
+            truth = background.call(read_graph, content, names)
+            truth.add_nodes_from(names)
+            compare(job.value, truth)  # refuses a cycle here, and not on every later run
         except InputError as error:
             st.session_state[f"{key}-error"] = error
+        else:
+            inputs.source.truth = truth
+            st.session_state.pop(f"{key}-error", None)
 
     with st.expander("Compare with a graph that you know", type="compact", key="truth-upload"):
-        st.file_uploader(
-            "A CSV of source and target, an adjacency matrix, GML, GraphML, DOT, DAGitty or Tetrad",
-            key=key,
-            on_change=load,
-        )
+        forms = "an adjacency matrix, GML, GraphML, DOT, DAGitty or Tetrad"
+        take_upload(f"A CSV of source and target, {forms}", key, load)
         if error := st.session_state.get(f"{key}-error"):
             refuse(error)
 
