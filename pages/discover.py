@@ -16,11 +16,11 @@ heading = begin_page(
 with step(1, "Data"):
     bench = data_step()
 go = invitation(heading, bench.source)
-with step(2, "Columns"):
-    columns_step(bench)
-with step(3, "Question"):
+with step(2, "Question"):
     question_step(bench)
     knowledge = knowledge_step(bench)
+with step(3, "Columns"):
+    columns_step(bench)
 with step(4, "Run"):
     inputs = run_step(SLOT, bench.source, bench.selection, knowledge, go, fold_method=True)
 outcome(SLOT, inputs, own_table=True)

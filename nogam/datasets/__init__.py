@@ -81,7 +81,7 @@ def _simulated() -> Loaded:
 EXAMPLES = {
     "penguins": Example(
         "What makes a penguin heavy?",
-        "344 penguins of three species, measured on three Antarctic islands.",
+        "344 penguins of three species, measured in Antarctica.",
         "Kristen Gorman and the Palmer Station Long Term Ecological Research programme, by way "
         "of the palmerpenguins package of Horst, Hill and Gorman, under CC0.",
         _penguins,

@@ -129,7 +129,8 @@ def _order(bench: Workbench, choices: Choices, report: TableReport) -> None:
     if not ordered:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        column = ordered[st.selectbox("The order of", list(ordered), key="order-of", width=220)]
+        menu = widget_key("reading", "order-of")  # which starts afresh with each table
+        column = ordered[st.selectbox("The order of", list(ordered), key=menu, width=220)]
         key = widget_key("choices", f"order-{list(ordered).index(column.name)}")
 
         def take_order() -> None:

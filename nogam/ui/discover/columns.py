@@ -42,16 +42,33 @@ def columns_step(bench: Workbench) -> None:
         )
         _remedies(bench, choices, report)
     with st.container(gap="xsmall"):
+        if facts := _facts(report):
+            st.caption(markdown_text(" ".join(facts)))
         _formulas(bench, choices, report)
-        notes = [note for note in report.notes if note not in report.suggestions]
-        show_notes(notes[:_MOST_IN_SIGHT])
-        if more := notes[_MOST_IN_SIGHT:]:
-            with st.expander(counted(len(more), "more note"), type="compact"):
-                show_notes(more)
         if report.problem:
             refuse(InputError(report.problem))
+    said = {*report.suggestions, *selection.table.notes}
     with st.expander("See and choose the columns", type="compact", key="column-table"):
+        with st.container():
+            show_notes([note for note in report.notes if note not in said])
         column_table(bench, choices, report)
+
+
+def _facts(report: TableReport) -> list[str]:
+    """What the notes say at length."""
+    used = [column for column in report.columns if column.used]
+    facts = [
+        f"{fact}: {listed(names)}."
+        for fact, names in {
+            "Left out": [column.name for column in report.columns if not column.used],
+            "Computed from others": [column.name for column in used if column.derived_from],
+            "Ordered": [column.name for column in used if column.used_as == "ordered"],
+        }.items()
+        if names
+    ]
+    if gaps := report.rows_used - report.rows_complete:
+        facts.append(f"Rows with gaps are kept: {gaps:,}.")
+    return facts
 
 
 def _remedies(bench: Workbench, choices: Choices, report: TableReport) -> None:

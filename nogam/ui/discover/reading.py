@@ -75,11 +75,10 @@ def reading_options(source: Source, reread: Reread) -> None:
     ]
     if not fields:
         return
-    with st.expander("How the file was read", type="compact", key="reading-options"):
-        with st.container(horizontal=True):
-            for field in fields:
-                _field(field, source.overrides, getattr(guesses, field, None), reread)
-        st.caption("Fill in a field to override a guess, and clear it to let the reader guess.")
+    with st.container(horizontal=True):
+        for field in fields:
+            _field(field, source.overrides, getattr(guesses, field, None), reread)
+    st.caption("Fill in a field to override a guess, and clear it to let the reader guess.")
 
 
 def _field(field: str, so_far: ReadOptions, guess: Any, reread: Reread) -> None:

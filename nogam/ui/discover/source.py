@@ -11,7 +11,7 @@ from nogam.ui import visit
 from nogam.ui.discover import loading
 from nogam.ui.discover.loading import SLOT
 from nogam.ui.discover.reading import close_readings, reading_options, sheet_choice
-from nogam.ui.widgets.page import refuse, show_notes
+from nogam.ui.widgets.page import for_page, refuse, show_notes
 from nogam.ui.widgets.state import Workbench, widget_key
 from nogam.ui.widgets.text import markdown_text
 from nogam.ui.widgets.uploads import take_upload
@@ -36,7 +36,11 @@ def data_step() -> Workbench:
         take_upload(label, "upload", partial(loading.take_file, bench), _FILES)
         with st.container():
             loading.catch_up(bench)
-    source, key = bench.source, widget_key("example")
+        source, key = bench.source, widget_key("example")
+        if source.table is not None and source.example is None:
+            rows, columns = source.table.data.shape
+            size = f"{counted(rows, 'row')} and {counted(columns, 'column')}"
+            st.markdown(f"In use: **{markdown_text(source.name)}**, with {size}.")
     with example.container(gap="xsmall"):
         st.selectbox(
             "Or pick an example",
@@ -47,45 +51,37 @@ def data_step() -> Workbench:
             key=key,
             on_change=lambda: loading.use_example(bench, st.session_state[key]),
         )
-        _about(bench)
+        if about := EXAMPLES.get(source.example or ""):
+            st.caption(markdown_text(about.description), help=markdown_text(about.credit))
+        if bench.has_had_upload:
+            _keeping()
     reread = partial(loading.read_again, bench)
     with st.container(gap="xsmall"):
         show_notes(bench.notes)
+        if source.example == "sachs":
+            st.caption(_scores_on_sachs())
         if source.error is not None:
             refuse(source.error)
+        if source.table is not None and source.table.notes:
+            st.caption(" ".join(map(for_page, source.table.notes)))
         if source.upload is not None:
             sheet_choice(source, reread)
             close_readings(source, reread)
-    with st.container(gap="xsmall"):
+    label = "First rows" if source.upload is None else "How the file was read"
+    details = st.expander(label, type="compact", key="reading-options", on_change="rerun")
+    with details:
         if source.upload is not None:
             reading_options(source, reread)
-    if source.table is not None:
-        preview = st.expander("First rows", type="compact", key="preview", on_change="rerun")
-        if preview.open:
-            preview.dataframe(source.table.data.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS], height=250)
-    if bench.has_had_upload:
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.caption(
-                f"The server keeps your work for this tab alone, until {visit.lifetime()} after "
-                "you leave.",
-                width="content",
-            )
-            with st.popover("Erase it now", type="tertiary"):
-                st.button("Erase my tables, choices and results", on_click=visit.erase)
+        if details.open and source.table is not None:
+            st.dataframe(source.table.data.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS], height=250)
     return bench
 
 
-def _about(bench: Workbench) -> None:
-    source = bench.source
-    if source.example in EXAMPLES:
-        about = EXAMPLES[source.example]
-        st.caption(markdown_text(about.description), help=markdown_text(about.credit))
-        if source.example == "sachs":
-            st.caption(_scores_on_sachs())
-    elif source.table is not None:
-        rows, columns = source.table.data.shape
-        size = f"{counted(rows, 'row')} and {counted(columns, 'column')}"
-        st.markdown(f"In use: **{markdown_text(source.name)}**, with {size}.")
+def _keeping() -> None:
+    with st.container(gap=None):
+        st.caption(f"Your work is kept for this tab, until {visit.lifetime()} after you leave.")
+        with st.popover("Erase it now", type="tertiary"):
+            st.button("Erase my tables, choices and results", on_click=visit.erase)
 
 
 @cache
