@@ -52,6 +52,7 @@ def resume() -> None:
     visit = current()
     for key in state.pop("visit-stale", ()):
         state.pop(key, None)
+    state["visit-returned"] = "visit-values" in state
     state.update(state.pop("visit-values", {}))
     with st.container(key="unseen-visit"):
         said = {"answered": state.get("visit-answered"), "void": state.get("visit-void")}
@@ -74,6 +75,11 @@ def resume() -> None:
             icon=":material/history:",
             duration="long",
         )
+
+
+def has_just_returned() -> bool:
+    """Whether this run of the page is the first since the tab got its work back."""
+    return bool(st.session_state.get("visit-returned"))
 
 
 def erase() -> None:

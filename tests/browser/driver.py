@@ -37,6 +37,7 @@ class Server:
     url: str
     pid: int
     log: Path
+    port: int
 
 
 def find_chromium() -> str | None:
@@ -73,18 +74,18 @@ def serve(
         )
         try:
             deadline = time.monotonic() + PATIENCE_SECONDS
-            while not _answers(port):
+            while not answers(port):
                 if process.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"The server did not start: {Path(log.name).read_text()}")
                 time.sleep(0.1)
-            yield Server(f"http://127.0.0.1:{port}", process.pid, Path(log.name))
+            yield Server(f"http://127.0.0.1:{port}", process.pid, Path(log.name), port)
         finally:
             process.kill()
             process.wait()
 
 
-def _answers(port: int) -> bool:
-    connection = HTTPConnection("127.0.0.1", port, timeout=5)
+def answers(port: int) -> bool:
+    connection = HTTPConnection("127.0.0.1", port, timeout=PATIENCE_SECONDS)
     try:
         with suppress(OSError):
             connection.request("GET", "/_stcore/health")

@@ -11,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 from nogam.errors import InputError
 from nogam.figures.replay import error_bars
 from nogam.knowledge import Knowledge
+from nogam.ui import visit
 from nogam.ui.jobs import background
 from nogam.ui.jobs.tasks import find_graph, published_view
 from nogam.ui.result.replay import leaf_sentence, show_order
@@ -67,6 +68,7 @@ def run_step(
             stamp=replace(inputs, previous=shown.value if shown and same else None),
             **inputs.settings,
         )
+    if pressed or go or visit.has_just_returned():
         with button:
             scroll_to(f"{slot}-outcome")
     return inputs
