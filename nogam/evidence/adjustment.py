@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -83,19 +83,14 @@ class Readings:
         turned = [(a, b) for a, b in self.open if a in gained and (b == driver or b in after)]
         return Reading(frozenset(after), tuple(sorted(turned, key=lambda e: driver not in e)))
 
-    def adjustment(
-        self, driver: str, reading: Reading, most: int, promise: Callable[[str], float]
-    ) -> tuple[str, ...]:
-        """Everything that may come before the driver, or else the `most` that matter most.
+    def adjustment(self, driver: str, reading: Reading) -> tuple[list[str], list[str]]:
+        """The driver's parents under that reading, and all else that may come before it.
 
-        The set holds all the driver's parents and none of its effects, so it blocks every back
-        door. The rest guards against a common cause whose link was too weak to be drawn.
+        The parents block every back door, and still do with any of the rest, since none of those
+        is an effect of the driver. They guard against a common cause too weak to be drawn.
         """
         known_later = self._constraints.before[self._at[driver]]
-        earlier = [n for n in self._at if n != driver and n not in reading.after]
+        earlier = [name for name in self._at if name != driver and name not in reading.after]
         beside = set(nx.all_neighbors(self.graph, driver))
-        chosen = [name for name in earlier if name in beside]
-        rest = [n for n in earlier if n not in beside and not known_later[self._at[n]]]
-        if len(chosen) + len(rest) > most:
-            rest = sorted(rest, key=promise, reverse=True)[: max(most - len(chosen), 0)]
-        return tuple(sorted([*chosen, *rest], key=self._at.__getitem__))
+        rest = [name for name in earlier if name not in beside and not known_later[self._at[name]]]
+        return [name for name in earlier if name in beside], rest

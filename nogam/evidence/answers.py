@@ -14,6 +14,16 @@ from nogam.numerics import Array
 Z_95 = 1.96
 
 
+def signed(effect: float, *, share: bool) -> str:
+    """An effect in words.
+
+    >>> signed(5.226, share=False), signed(-0.1234, share=True)
+    ('+5.23', '-12.3 points')
+    """
+    size = f"{shown(round(100 * effect, 1))} points" if share else shown(effect, 3)
+    return f"+{size}" if effect > 0 else size
+
+
 class Band(NamedTuple):
     """A curve and its pointwise 95% band."""
 
@@ -199,10 +209,8 @@ class Drivers:
 
     def amount(self, effect: float, *, unit: bool = True) -> str:
         """An effect with its sign. That on a share is in percentage points."""
-        if self.label is None:
-            return ("+" if effect > 0 else "") + shown(effect, 3)
-        points = f"{100 * effect:+.1f}" if effect else "0"
-        return f"{points} points" if unit else points
+        text = signed(effect, share=self.label is not None)
+        return text if unit else text.removesuffix(" points")
 
     def table(self) -> pd.DataFrame:
         """A row a driver. `adjust_for` and `path` hold tuples of names."""

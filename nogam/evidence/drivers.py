@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
 import networkx as nx
+import numpy as np
 from scipy import special
 
 from nogam.evidence.adjustment import Edge, Reading, Readings
-from nogam.evidence.answers import Companion, Driver, Drivers
+from nogam.evidence.answers import Companion, Driver, Drivers, signed
 from nogam.evidence.contrasts import Contrast, Outcome
 from nogam.evidence.links import Link
 from nogam.knowledge import constraints_of
@@ -19,14 +20,20 @@ from nogam.result import Progress, ProgressCallback
 from nogam.wording import joined, listed, quoted
 
 _MOST_ADJUSTED, _ROWS_FOR_EACH = 12, 20
+_LEAST_ROWS_KEPT = 0.7  # of those that the gaps in the parents leave
 _LEAST_ASSOCIATION = 0.1
 _WORST_FIRST: tuple[Link, ...] = ("hidden", "open", "arrow")
 
 
 def rank_drivers(outcome: Outcome, graph: nx.DiGraph, progress: ProgressCallback | None) -> Drivers:
     """`graph` is the result's, with the marks of the checks."""
-    result, names = outcome.model.result, list(outcome.model.columns)
-    readings = Readings(graph, names, constraints_of(result, result.knowledge, names))
+    model = outcome.model
+    result, names = model.result, list(model.columns)
+    constraints = constraints_of(result, result.knowledge, names)
+    # A lagged column stands first in the order, but its value may depend on a lasting cause.
+    past, roots = (np.isin(names, list(each)) for each in (result.design.lagged, result.cause_only))
+    before = constraints.before & ~np.outer(past, roots)
+    readings = Readings(graph, names, replace(constraints, before=before))
     ranking = _Ranking(outcome, readings)
     paths = readings.paths_to(outcome.name)
     doubted = [b for a, b in readings.open if a == outcome.name]
@@ -39,19 +46,20 @@ def rank_drivers(outcome: Outcome, graph: nx.DiGraph, progress: ProgressCallback
 
     others = [name for name in names if name != outcome.name and name not in listing]
     # Chance must not explain the association, even for the closest of all these columns.
-    chance = -special.ndtri(0.025 / max(len(others), 1)) / math.sqrt(outcome.independent_rows)
+    chance = -special.ndtri(0.025 / max(len(others), 1))
+    tied = model.clusters is not None
     companions = [
-        Companion(name, outcome.association(name), _reason(readings, name, outcome.name, paths))
+        Companion(name, association, _reason(readings, name, outcome.name, paths, tied))
         for name in others
-        if abs(outcome.association(name)) >= max(chance, _LEAST_ASSOCIATION)
+        if abs(association := model.association(name, outcome.name)) >= _LEAST_ASSOCIATION
+        and association**2 * outcome.complete((name,)).sum() >= chance**2
     ]
     companions.sort(key=lambda each: -abs(each.association))
     notes = outcome.notes
     if any(each.lag for each in drivers):
         notes += ("An earlier value is changed alone, with all other earlier values as they were.",)
-    return Drivers(
-        outcome.name, outcome.label, outcome.mean, tuple(drivers), tuple(companions), notes
-    )
+    mean = float(np.nanmean(outcome.values))
+    return Drivers(outcome.name, outcome.label, mean, tuple(drivers), tuple(companions), notes)
 
 
 class _Ranking:
@@ -60,18 +68,21 @@ class _Ranking:
     def __init__(self, outcome: Outcome, readings: Readings) -> None:
         self.outcome, self.readings = outcome, readings
         self.contrast = cache(outcome.contrast)
+        self.association = cache(outcome.model.association)
 
     def cause(self, path: tuple[str, ...]) -> Driver:
         """A cause in the graph as drawn."""
         name, readings, outcome = path[0], self.readings, self.outcome.name
         links = list(pairwise(path))
         adjusted = self.adjusted(name, readings.drawn(name))
-        drawn = self.contrast(name, adjusted)
+        drawn = self.contrast(name, adjusted, None)
         estimates, cautions = [drawn], []
         for reading in (readings.latest(name, links), readings.earliest(name, outcome)):
-            other = self.contrast(name, self.adjusted(name, reading), (drawn.before, drawn.after))
+            if not reading.turned or (held := self.adjusted(name, reading)) == adjusted:
+                continue
+            other = self.contrast(name, held, drawn.ends)
             # A change within the estimate's own standard error is not worth a word.
-            if reading.turned and abs(other.effect - drawn.effect) > (drawn.high - drawn.low) / 4:
+            if abs(other.effect - drawn.effect) > (drawn.high - drawn.low) / 4:
                 estimates.append(other)
                 cautions.append(f"{self.supposing(reading.turned)}, it is {self.amount(other)}.")
         ends = [each.effect for each in estimates]
@@ -104,13 +115,13 @@ class _Ranking:
         link = (outcome, name)
         after = {outcome, *nx.descendants(graph, outcome)} - {name}
         adjusted = self.adjusted(name, Reading(frozenset(after)))
-        turned = self.contrast(name, adjusted)
+        turned = self.contrast(name, adjusted, None)
         belief = self.readings.confidence(link)
         caution = (
             f"Drawn as an effect of {quoted(outcome)}, but the direction is open. "
             f"If it is the cause, its effect is {self.amount(turned)}."
         )
-        found = Driver(
+        return Driver(
             *(name, turned.before, turned.after, 0.0, min(turned.low, 0), max(turned.high, 0)),
             # The data chose the other way, so this one is at most as likely.
             confidence=None if belief is None else min(belief, 1 - belief),
@@ -121,21 +132,27 @@ class _Ranking:
             most=max(turned.effect, 0),
             caution=" ".join([caution, *turned.cautions]),
             kind=self.readings.kind(link),
+            drawn=False,
         )
-        return replace(found, drawn=False)
 
     def adjusted(self, name: str, reading: Reading) -> tuple[str, ...]:
-        outcome = self.outcome
+        outcome, model = self.outcome, self.outcome.model
         parents = self.readings.graph.pred[outcome.name]
 
         def promise(other: str) -> float:
-            shared = 0.1 + abs(outcome.model.association(name, other))
-            return (other in parents) + abs(outcome.association(other)) * shared
+            shared = 0.1 + abs(self.association(name, other))
+            return (other in parents) + abs(self.association(other, outcome.name)) * shared
 
-        most = min(_MOST_ADJUSTED, outcome.rows // _ROWS_FOR_EACH)
-        return self.readings.adjustment(name, reading, most, promise)
+        held, optional = self.readings.adjustment(name, reading)
+        rows = outcome.complete((name, *held)).sum()
+        for other in sorted(optional, key=promise, reverse=True):
+            if len(held) >= min(_MOST_ADJUSTED, rows // _ROWS_FOR_EACH):
+                break
+            if outcome.complete((name, other, *held)).sum() >= _LEAST_ROWS_KEPT * rows:
+                held.append(other)
+        return tuple(sorted(held))
 
-    def supposing(self, links: list[Edge] | tuple[Edge, ...]) -> str:
+    def supposing(self, links: Sequence[Edge]) -> str:
         return "If " + joined(
             (
                 f"a hidden cause links {quoted(a)} and {quoted(b)}"
@@ -147,17 +164,19 @@ class _Ranking:
         )
 
     def amount(self, contrast: Contrast) -> str:
-        return Drivers("", self.outcome.label, 0, (), (), ()).amount(contrast.effect)
+        return signed(contrast.effect, share=self.outcome.label is not None)
 
 
-def _reason(readings: Readings, name: str, outcome: str, paths: dict[str, tuple[str, ...]]) -> str:
+def _reason(readings: Readings, name: str, outcome: str, paths: Container[str], tied: bool) -> str:
     graph = readings.graph
     above = nx.shortest_path_length(graph, target=name)
     if outcome in above:
         reason = f"It is an effect of {quoted(outcome)}."
     elif shared := [each for each in above if each in paths]:
-        nearest = [each for each in shared if above[each] == min(map(above.get, shared))]
+        nearest = [each for each in shared if above[each] == min(above[n] for n in shared)]
         reason = f"Both depend on {listed(nearest, 3)}."
+    elif tied:
+        return "No path joins them: they may differ alike between subjects, or over time."
     else:
         return "The graph has no path that explains it."
     if (reading := readings.earliest(name, outcome)).turned and outcome in reading.after:

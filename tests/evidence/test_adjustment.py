@@ -16,7 +16,8 @@ def readings_of(edges, doubted=(), hidden=(), knowledge=None, nodes=()):
 
 
 def adjusted(readings, driver, reading=None, most=12):
-    return set(readings.adjustment(driver, reading or readings.drawn(driver), most, ord))
+    parents, rest = readings.adjustment(driver, reading or readings.drawn(driver))
+    return {*parents, *rest[:most]}
 
 
 def test_every_adjustment_set_meets_the_back_door_criterion():

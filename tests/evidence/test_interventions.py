@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -159,3 +161,99 @@ def test_unknown_names_edges_and_labels_are_refused(model):
         model.curve("y", "x")
     with pytest.raises(InputError, match="'7' and 'west'"):
         model.what_if("site", "east")
+
+
+def shift_of(answer):
+    return answer.table().set_index("variable")["shift"]
+
+
+def test_a_shift_a_percentage_and_a_value_combine_on_a_segment():
+    a, b, noise = normals(3)
+    site, b = np.arange(1000) % 2, 10 + a + b
+    columns = {"site": site, "a": a, "b": b, "y": (1 + site) * b + noise / 2}
+    edges = ["ab", "by", ("site", "y")]
+    model = effects(result_of(columns, edges, categories={"site": ("east", "west")}))
+    assert shift_of(model.what_if(shift={"b": 1}))["y"] == pytest.approx(1.5, abs=0.06)
+    assert shift_of(model.what_if(percent={"b": -10}))["y"] == pytest.approx(-1.5, abs=0.06)
+    # A shifted variable still follows its causes, and one that is set does not.
+    assert shift_of(model.what_if(shift={"a": 0.5, "b": 0.5}))["y"] == pytest.approx(1.5, abs=0.1)
+    held = model.what_if("b", 10, shift={"a": 1})
+    assert shift_of(held).to_dict() == pytest.approx(shift_of(model.what_if("b", 10)).to_dict())
+    part = model.what_if(shift={"b": 1}, where={"site": "west", "a": (0, None)})
+    inside = (site == 1) & (a >= 0)
+    assert part.rows == inside.sum() and shift_of(part)["y"] == pytest.approx(2, abs=0.1)
+    assert part.before["y"].mean() == pytest.approx(columns["y"][inside].mean())
+    assert str(part.scenario) == "b rises by 1, where site is west and a is at least 0"
+    assert model.what_if(part.scenario).table().equals(part.table())
+    assert "of the rows outside" in model.what_if(shift={"b": 4}).cautions[0]
+
+
+@pytest.mark.parametrize(
+    ("asked", "cause"),
+    [
+        ({}, "Nothing is changed"),
+        ({"shift": 3}, "Give a dict"),
+        ({"shift": {"site": 1}}, "has labels"),
+        ({"percent": {"site": 1}}, "has labels"),
+        ({"shift": {"x": "much"}}, "cannot be shifted"),
+        ({"percent": {"x": np.nan}}, "cannot change by"),
+        ({"to": {"x": 1}, "shift": {"x": 1}}, "two ways"),
+        ({"to": {"x": 1}, "where": {"x": (50, 60)}}, "None of the 600"),
+        ({"to": {"x": 1}, "where": {"x": "high"}}, "holds numbers"),
+        ({"to": {"x": 1}, "where": {"site": "east"}}, "no category 'east'"),
+    ],
+)
+def test_a_scenario_that_makes_no_sense_is_refused(model, asked, cause):
+    with pytest.raises(InputError, match=cause):
+        model.what_if(**asked)
+
+
+@pytest.fixture(scope="module")
+def labelled():
+    x, first, second, third = normals(4, 2000)
+    sold = x + first > 0
+    columns = {
+        "x": x,
+        "sold": sold,
+        "plan": np.digitize(x + second, [-1, 1]),
+        "y": 2 * sold + third,
+    }
+    labels = {"sold": ("no", "yes"), "plan": ("free", "basic", "pro")}
+    result = result_of(columns, [("x", "sold"), ("x", "plan"), ("sold", "y")], categories=labels)
+    kinds = {"x": "number", "sold": "binary", "plan": "category", "y": "number"}
+    return effects(replace(result, order=list(columns), kinds=kinds))
+
+
+def test_the_curve_of_an_effect_with_labels_is_a_probability(labelled):
+    curve = labelled.curve("x", "sold")
+    assert curve.label == "yes" and curve.mean == pytest.approx(stats.norm.cdf(curve.x), abs=0.05)
+    assert ((curve.low >= 0) & (curve.low <= curve.mean) & (curve.high <= 1)).all()
+    curve = labelled.curve("x", "plan")
+    assert sum(band.mean for band in curve.shares.values()) == pytest.approx(1)
+    assert curve.shares["pro"].mean == pytest.approx(stats.norm.cdf(curve.x - 1), abs=0.07)
+    assert list(curve.table()["label"].unique()) == ["free", "basic", "pro"]
+
+
+def test_what_if_gives_shares_and_passes_through_labels(labelled):
+    table = labelled.what_if("x", 1).table().set_index("variable")
+    sold = stats.norm.cdf(1)
+    true = {
+        "sold": sold,
+        "plan: free": 0.023,
+        "plan: basic": 0.477,
+        "plan: pro": 0.5,
+        "y": 2 * sold,
+    }
+    assert table["mean_after"].to_dict() == pytest.approx(true, abs=0.08)
+    assert list(table["label"]) == ["yes", "free", "basic", "pro", ""]
+    assert shift_of(labelled.what_if("sold", True))["y"] == pytest.approx(1, abs=0.1)
+
+
+def test_rows_with_gaps_take_part():
+    a, b, c = normals(3)
+    gaps = np.random.default_rng(1).random((3, 1000)) < 0.2
+    columns = dict(zip("abc", np.where(gaps, np.nan, [a, a + b, 2 * (a + b) + c]), strict=True))
+    model = effects(result_of(columns, ["ab", "bc"]))
+    answer, curve = model.what_if(shift={"a": 1}), model.curve("b", "c")
+    assert answer.rows == 1000 and shift_of(answer).to_list() == pytest.approx([1, 2], abs=0.2)
+    assert np.isfinite(curve.data_y).all() and curve.mean == pytest.approx(2 * curve.x, abs=0.5)
