@@ -71,13 +71,11 @@ def say_verdicts(analysis: Analysis) -> None:
 
 
 def _say_checks(checks: Checks) -> None:
-    label = "Warning" if checks.warning else "Checks"
+    say("Warning" if checks.warning else "Checks", [f"{checks.summary} {checks.advice}".strip()])
     if checks.limits:
-        say(label, [checks.summary])
         say("Limit", map(" ".join, checks.limits))
         return
     # An analysis that was saved in version 1 has findings, but no limits.
-    say(label, [f"{checks.summary} {checks.advice}".strip()])
     findings = [each.finding for each in checks.variables if each.failed]
     findings += [pair.finding for pair in checks.pairs]
     for finding in findings[:_MOST_FINDINGS]:

@@ -50,7 +50,7 @@ class CausalModel:
         return self.result.categories.get(name, ())
 
     def shares(self, name: str) -> tuple[str, ...]:
-        """The labels whose probabilities are the column's mean: "yes", a category's all, or none."""
+        """The labels whose shares are the column's mean: "yes", all of a category's, or none."""
         labels = self.labels(name)
         if len(labels) == 2:
             return labels[1:]

@@ -140,7 +140,7 @@ class Outcome:
 
     @staticmethod
     def _most_unlike(codes: Array, mean_at: Callable[[float], float]) -> tuple[Ends, int]:
-        """The common labels with the lowest and the highest outcome, and how many pairs there were."""
+        """The common labels with the lowest and highest outcome, and the number of pairs."""
         counts = np.bincount(codes.astype(int), minlength=2)
         common = np.argsort(-counts, kind="stable")[:_MOST_LABELS]
         enough = counts[common] >= max(_LEAST_LABEL_ROWS, 0.02 * len(codes))

@@ -136,7 +136,7 @@ class _Ranking:
         )
 
     def adjusted(self, name: str, reading: Reading) -> tuple[str, ...]:
-        outcome, model = self.outcome, self.outcome.model
+        outcome = self.outcome
         parents = self.readings.graph.pred[outcome.name]
 
         def promise(other: str) -> float:

@@ -140,5 +140,5 @@ def _limits(analysis: Analysis) -> Iterator[str]:
     if checks is None:
         return
     yield tag("h2", "How far to believe it")
-    yield tag("p", checks.summary if checks.limits else f"{checks.summary} {checks.advice}")
+    yield tag("p", f"{checks.summary} {checks.advice}")
     yield from (tag("p", " ".join(limit), "verdict warning") for limit in checks.limits)
