@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from nogam import check, effects
+from nogam import check, discover, effects, simulate
 from nogam.evidence import Curve, Stability, WhatIf
 from nogam.evidence.answers import Band
 from nogam.figures.evidence import (
@@ -52,6 +54,8 @@ def test_names_and_labels_stay_text_in_every_figure(result, checks):
 
 
 def test_residuals_stand_against_the_parent_that_widens_them(result, checks):
+    variables = [replace(each, spread_parent=DOSE) for each in checks.variables]
+    checks = replace(checks, variables=variables)
     points, low, high, bars, _ = residual_figure(result, checks, YIELD).data
     np.testing.assert_array_equal(points.x, result.data[DOSE].iloc[list(checks.plotted_rows)])
     gaps = np.subtract(high.y, low.y)
@@ -119,3 +123,15 @@ def test_what_if_shows_the_share_of_each_label():
     figure = what_if_figure(WhatIf("x", 1, (), (), before, after, before.std(), shares=shares))
     assert figure.layout.yaxis.ticktext == ("bus", "car")
     np.testing.assert_allclose([each.x for each in figure.data], [[0.3, 0.7], [0.6, 0.4]])
+
+
+def test_every_kind_of_column_with_gaps_has_finite_figures():
+    table = simulate(7, 9, 250, mechanism="monotone", traits=["kinds", "gaps"], seed=3).data
+    result = discover(table, workers=1)
+    checks, model = check(result, workers=1), effects(result)
+    figures = [residual_figure(result, checks, name) for name in result.order]
+    figures += [pair_figure(result, checks, *edge) for edge in result.graph.edges]
+    figures += [curve_figure(model.curve(*edge)) for edge in result.graph.edges]
+    assert result.categories and result.data.isna().any(axis=None) and len(figures) > 15
+    for trace in (trace for figure in figures for trace in figure.data):
+        assert len(trace.x) and np.isfinite(np.r_[trace.x, trace.y]).all()

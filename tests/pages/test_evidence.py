@@ -4,15 +4,28 @@ import json
 import re
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from nogam import check, effects, stability
+from nogam import check, discover, effects, stability
 from nogam.evidence import Evidence, Scenario
 from nogam.evidence.interventions import Effects
 from nogam.evidence.links import MEANINGS
+from nogam.formats import Analysis, export
+from nogam.result import Move
 from tests.evidence.models import normals, result_of
-from tests.pages.driving import PATIENCE_SECONDS, finish_jobs, run, widget, words
+from tests.pages.driving import (
+    PATIENCE_SECONDS,
+    finish_jobs,
+    press,
+    run,
+    upload,
+    widget,
+    words,
+)
+from tests.pages.driving import result_of as shown_result
 
 DOSE = "*dose* <i>"
 
@@ -41,7 +54,7 @@ def show(result, saved=None, tab="Graph"):
     app = AppTest.from_function(page, default_timeout=PATIENCE_SECONDS)
     for key, value in {"result": result, "saved": saved, "tab": tab}.items():
         app.session_state[key] = value
-    return finish_jobs(app)
+    return finish_jobs(run(app))
 
 
 def markup(app):
@@ -194,3 +207,78 @@ def test_what_if_shows_the_models_shift_and_cautions_outside_the_range(sound):
 def test_a_graph_without_links_has_nothing_to_change():
     app = show(result_of(dict(zip("ab", normals(2, 50), strict=True)), []), tab="What if")
     assert "changing one variable changes no other" in words(app)
+
+
+def test_what_if_takes_a_shift_a_percentage_a_label_and_a_segment():
+    dose, price, noise = normals(3, 300)
+    site = np.arange(300) % 2
+    columns = {"site": site, "dose": dose, "price": price + 10}
+    columns["y"] = 3 * site + 2 * dose - price + noise / 4
+    result = result_of(
+        columns, [(name, "y") for name in list(columns)[:3]], None, {"site": ("a", "b")}
+    )
+    app = show(result, tab="What if")
+    widget(app.multiselect, "Change").set_value(["site", "dose", "price"])
+    widget(app.multiselect, "Only in rows").set_value(["site", "dose"])
+    widget(run(app).selectbox, "How dose").set_value("shift")
+    widget(app.selectbox, "How price").set_value("percent")
+    widget(app.multiselect, "site is").set_value(["a"])
+    widget(app.number_input, "dose to").set_value(0.0)
+    widget(run(app).number_input, "Shift by").set_value(0.5)
+    widget(app.number_input, "Change by").set_value(-5.0)
+    text = words(run(app))
+    where = {"site": ("a",), "dose": (None, 0.0)}
+    asked = Scenario({"site": "b"}, {"dose": 0.5}, {"price": -5.0}, where)
+    assert app.session_state["known"].what_if == asked
+    assert f"The segment has {((site == 0) & (dose <= 0)).sum()} rows" in text
+    assert float(re.search(r"Shift (\S+)", text)[1]) == pytest.approx(3 + 1 + 0.5, abs=0.3)
+
+
+def test_one_click_answers_a_question_and_undo_brings_it_back(open_page):
+    a, noise = normals(2, 300)
+    app = press(
+        upload(open_page("discover"), pd.DataFrame({"a": a, "b": a + noise})), "Find the graph"
+    )
+    [(cause, effect)] = shown_result(app).graph.edges
+    assert rows(app)[0][:3] == [cause, effect, "direction open"]
+    press(app, f"{effect} → {cause}")
+    assert shown_result(app).knowledge.required == ((effect, cause),)
+    assert rows(app)[0][:3] == [effect, cause, "arrow to believe"]
+    assert "Do you know" not in words(app) and "stale" not in words(app)
+    assert "Do you know" in words(press(app, "Undo"))
+    assert not shown_result(press(app, "No link")).graph.edges
+
+
+def test_a_correction_against_clear_data_is_obeyed_and_said_to_be(open_page):
+    a, noise = normals(2, 300)
+    table = pd.DataFrame({"a": a, "b": a**2 + noise / 2})
+    app = press(upload(open_page("discover"), table), "Find the graph")
+    widget(app.selectbox, "Open a link").set_value(("a", "b"))
+    press(run(app), "Reverse")
+    assert list(shown_result(app).graph.edges) == [("b", "a")]
+    [line] = [each.value for each in app.info if "Added to your knowledge" in each.value]
+    assert "favour the reverse" in line
+
+
+def test_a_saved_analysis_shows_the_drivers_that_it_stored(open_page):
+    a, noise = normals(2, 200)
+    table = pd.DataFrame({"a": a, "b": a**2 + a + noise / 2})
+    result = discover(table)
+    checks = check(result)
+    found = effects(result, checks).explain("b")
+    found = replace(found, drivers=(replace(found.drivers[0], effect=123.0),))
+    saved = export(Analysis(table, result, evidence=Evidence(checks), drivers=found), "analysis")
+    assert "+123" in markup(finish_jobs(upload(open_page("discover"), saved, "a.nogam")))
+
+
+def test_the_replay_says_where_labels_start_and_why_the_order_changes():
+    a, b, noise = normals(3, 200)
+    table = pd.DataFrame({"a": a, "b": a**2 + b / 2, "ill": np.where(a + noise > 0, "yes", "no")})
+    result = discover(table, workers=1)
+    assert result.start[0] == "ill"
+    moved = (*result.start[1:], "ill")
+    app = show(replace(result, moves=[Move("ill", 0.1, moved)]), tab="Replay")
+    assert "That holds for **ill**. Such a column starts in front" in words(app)
+    widget(app.slider, "Step").set_value(3)
+    text = words(run(app))
+    assert "**ill** moves from place 1 to place 3" in text and "final order can differ" in text

@@ -222,7 +222,7 @@ def _unscored(result: Result) -> None:
         )
     if given:
         sentences.append(
-            f"No score is needed for {joined(given)}: as past values or by your choice, they come first."
+            f"No score is needed for {joined(given)}: the past, and what you chose, come first."
         )
     _caption_frame("Columns without a score", "\n\n".join(sentences))
 
