@@ -10,7 +10,6 @@ import streamlit as st
 from nogam.evidence import Checks
 from nogam.figures.layout import Edge
 from nogam.result import Result
-from nogam.ui.jobs import background
 from nogam.ui.result.graph import viewpoint
 from nogam.ui.widgets.corrections import can_correct, correct, last_correction, undo
 from nogam.ui.widgets.state import RULE_VERBS
@@ -50,14 +49,14 @@ def correction_line(slot: str, checks: Checks | None, changes: Mapping[Edge, str
     if rule is not None:
         cause, effect = (f"**{markdown_text(name)}**" for name in rule[1:])
         sentences.append(f"Added to your knowledge: {cause} {RULE_VERBS[rule[0]]} {effect}.")
-        for edge in checks.edges if checks and not background.running(slot) else ():
+        for edge in checks.edges if checks and changes is not None else ():
             # What is stated needs no advice, unless the data contradict it.
             if (edge.source, edge.target) == rule[1:] and edge.advice != "Nothing to do.":
                 sentences.append(markdown_text(f"{edge.finding} {edge.advice}"))
-    if changes and not background.running(slot):
+    if changes:
         said = (f"{cause} → {effect} ({how})" for (cause, effect), how in changes.items())
         sentences.append(f"Changed: {markdown_text(joined(said, 4))}.")
-    elif rule is not None and changes is not None and not background.running(slot):
+    elif rule is not None and changes is not None:
         sentences.append("No link changed.")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         if sentences:

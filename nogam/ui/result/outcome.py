@@ -51,6 +51,8 @@ def outcome(slot: str, current: Inputs | None, *, own_table: bool = False) -> No
         job = watch_run(slot)
         if job is not None:
             _show_result(job, slot, current, own_table)
+            if finished(slot) is not job:  # a quick correction has ended meanwhile
+                st.rerun()
 
 
 def _show_result(job: Job, slot: str, current: Inputs | None, own_table: bool) -> None:
@@ -80,7 +82,7 @@ def _show_result(job: Job, slot: str, current: Inputs | None, own_table: bool) -
     _heading(job)
     with st.container(gap="xsmall", key=f"{slot}-summary"):
         changes = current.changed_since(inputs) if current else ["the inputs"]
-        if changes and not running(slot):
+        if changes and not _overtaken(result, slot):
             st.warning(
                 f"**This result is stale:** you have changed {joined(changes)} since it was "
                 "found. Run again for a new one.",
@@ -142,7 +144,7 @@ def _first_screen(
     """The drivers beside the graph. A link that is picked takes their place with its card."""
     result, checks, graph = analysis.result, analysis.evidence.checks, analysis.graph
     outcome, lagged = question[0] if question else None, result.design.lagged
-    changes, comparison = _changes(graph, slot), analysis.comparison
+    changes, comparison = _changes(result, graph, slot), analysis.comparison
     if checks is None:
         nx.set_edge_attributes(graph, True, "undecided")  # nothing is to be believed unchecked
     view = view_of(graph, slot, lagged, outcome, comparison, list(changes or ()))
@@ -176,9 +178,14 @@ def _first_screen(
         link_card(result, slot, edge)
 
 
-def _changes(graph: nx.DiGraph, slot: str) -> dict[Edge, str] | None:
+def _overtaken(result: Result, slot: str) -> bool:
+    """Whether a newer result is on its way, or has just come."""
+    return running(slot) or (job := finished(slot)) is None or job.value is not result
+
+
+def _changes(result: Result, graph: nx.DiGraph, slot: str) -> dict[Edge, str] | None:
     """How `graph` differs from the result before it, if there was one over the same columns."""
     before = previous_result(slot)
-    if before is None or set(before.graph) != set(graph):
+    if _overtaken(result, slot) or before is None or set(before.graph) != set(graph):
         return None
     return views.changes(known(before).evidence.mark(before).graph, graph)
