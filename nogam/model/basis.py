@@ -23,7 +23,7 @@ _CURVE_TILTS = np.array([2.5, 0.0, -2.5])  # powers of a curve's rank: rougher, 
 _PRODUCT_DECAYS = np.array([0.65, 0.4, 0.18])  # by degree
 _START = 12 + 4  # the option that a fit starts from
 _CURVE_PRICE, _LABELS_PRICE, _PRODUCT_PRICE = 1.0, 2.5, 1.5
-_MOST_DEGREE, _MOST_PRODUCTS = 8, 130
+_MOST_DEGREE, _MOST_PRODUCTS = 8, 100
 _TRIPLE_DEGREES = {3: 6, 4: 4, 5: 3, 6: 3}
 
 
@@ -34,12 +34,14 @@ class Basis:
     Attributes:
         products: for each product, the rows of its three factors among the stacked shapes.
         start: the prior variances from which a fit begins.
+        owners: for each feature, the parents that it is a function of, as a bit mask.
     """
 
     extra: int
     products: Positions
     menu: Menu
     start: Array
+    owners: Positions
 
     def interactions(self, shapes: Single) -> Single:
         """The products, from `stacked` shapes."""
@@ -88,19 +90,21 @@ def basis_of(sizes: tuple[Size, ...], extra: int, pairs: tuple[Pair, ...] = ()) 
     kept = np.isnan(options[:, 0, 0])
     options = options.reshape(len(options), -1)
     options[kept] = _LINE_VARIANCE
-    price = np.repeat([price / len(profile) for profile, price in blocks], lengths)
-    menu = Menu(options, np.repeat(np.arange(len(blocks)), lengths), price, kept)
-    return Basis(extra, np.concatenate(factors).T, menu, options[:, _START])
+    price = np.zeros(len(options))
+    price[np.cumsum([0, *lengths[:-1]])] = [each for _, each in blocks]
+    menu = Menu(options.astype(np.float32), np.repeat(np.arange(len(blocks)), lengths), price, kept)
+    products, bits = np.concatenate(factors), np.r_[0, 1 << np.arange(len(sizes))]
+    owners = np.repeat(bits, [extra, *(size[0] for size in sizes)])
+    owners = np.r_[owners, bits[(products + SHAPES - 1) // SHAPES].sum(axis=1)]
+    return Basis(extra, products.T, menu, options[:, _START], owners)
 
 
 def interacting_pairs(
-    sizes: tuple[Size, ...], shapes: Single, residuals: Array, precision: Array | None
+    sizes: tuple[Size, ...], shapes: Single, residuals: Array
 ) -> tuple[Pair, ...]:
     """The pairs of parents whose products go with the `residuals` (rows) of an additive fit."""
     count, shapes = len(sizes), shapes[1:]
     single = (residuals / np.sqrt(np.mean(residuals**2) + 1e-300)).astype(np.float32)
-    if precision is not None:
-        shapes = shapes * np.sqrt(precision, dtype=np.float32)
     squares = shapes * shapes
     statistics = sum(((shapes * each) @ shapes.T) ** 2 for each in single) / len(single)
     statistics /= squares @ squares.T + 1e-3

@@ -132,6 +132,14 @@ class Column:
         return self.padded(self._level), self._given
 
     @cached_property
+    def places(self) -> Array:
+        """How far through its level each row lies, from 0 to 1. Equal values take turns at random."""
+        level, rng = self.bins[0][self.present], np.random.default_rng(self.seed)
+        ranks = np.argsort(np.lexsort((rng.random(len(level)), self._level)))
+        counts = np.bincount(level)
+        return self.padded((ranks + 0.5 - (np.cumsum(counts) - counts)[level]) / counts[level])
+
+    @cached_property
     def scores(self) -> Array:
         """The normal score of each row's rank. Equal values share one."""
         return self.padded(ndtri(unit_ranks(self._level)))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import lapack
 
 from nogam.model.basis import Basis, basis_of, interacting_pairs, stacked
 from nogam.model.columns import Column, Terms
@@ -33,6 +34,30 @@ class Regression:
     def menu(self) -> Menu:
         """The priors of the active features."""
         return self.basis.menu.only(self.posterior.active)
+
+    def weighted(self, target: Array, precision: Array, freedom: float) -> Regression:
+        """These features fitted again, with each row counted by the square of its `precision`."""
+        shares = precision**2 / (precision @ precision)
+        design = (self.features - (self.features @ shares)[:, None]) * precision
+        target = (target - target @ shares) * precision
+        moments, start = (design @ target)[None], self.posterior.variances
+        posterior = tuned_ridge(design @ design.T, moments, target @ target, freedom, self.menu, start)
+        active = self.posterior.active.copy()
+        active[active] = posterior.active
+        features = self.features[posterior.active]
+        return Regression(self.basis, features, replace(posterior, active=active), False)
+
+    def worth(self, count: int) -> list[float]:
+        """Wald's guess at the squares that each of `count` parents explains beyond the others."""
+        owners, posterior = self.basis.owners[self.posterior.active], self.posterior
+        root = posterior.root if posterior.root.ndim == 2 else posterior.root[0]
+        covariance, worths = root.T @ root, []
+        for parent in range(count):
+            own = (owners >> parent & 1).nonzero()[0]
+            weights = posterior.weights[0, own]
+            solved = lapack.dposv(covariance[own][:, own], weights)[1] if len(own) else weights
+            worths.append(float(weights @ solved))
+        return worths
 
     def unexplained(self, targets: Single) -> Array:
         """The share of each target's (row's) sum of squares that these features would leave."""
@@ -69,39 +94,28 @@ class Parents:
         features = self.rows.level(self.rows.take(np.concatenate(parts, dtype=float)))
         return features, features @ features.T
 
-    def regress(
-        self, targets: Array, extra: Array | None = None, precision: Array | None = None
-    ) -> Regression:
+    def regress(self, targets: Array, extra: Array | None = None) -> Regression:
         """Fit the centred `targets` (rows), with the interactions that they show signs of.
 
-        `extra` features (rows) are always in the model. `precision` is one over each row's width.
+        `extra` features (rows) are always in the model.
         """
-
-        def weighed(values: Array) -> Array:
-            if precision is None:
-                return values
-            return (values - (values @ precision**2 / (precision @ precision))[:, None]) * precision
-
         features, gram = self._main
         if extra is not None:
             features = np.vstack([extra, features[1:]])
-        design, targets = weighed(features), weighed(targets)
-        if design is not self._main[0]:
-            gram = design @ design.T
+            gram = features @ features.T
         count = 1 if extra is None else len(extra)
-        basis, moments = basis_of(self._sizes, count), targets @ design.T
+        basis, moments = basis_of(self._sizes, count), targets @ features.T
         if len(self.columns) > 1:
             root, _ = posterior_root(gram, 10 * basis.start)
-            residuals = targets[:4] - moments[:4] @ root.T @ root @ design
-            if pairs := interacting_pairs(self._sizes, self.shapes, clipped(residuals), precision):
+            residuals = targets[:4] - moments[:4] @ root.T @ root @ features
+            if pairs := interacting_pairs(self._sizes, self.shapes, clipped(residuals)):
                 basis = basis_of(self._sizes, count, pairs)
-                products = self.rows.level(basis.interactions(self.shapes).astype(float))
+                products = self.rows.level(basis.interactions(self.shapes))
                 features = np.concatenate([features, products])
-                design = weighed(features)
-                gram, moments = design @ design.T, targets @ design.T
+                gram, moments = features @ features.T, targets @ features.T
         squares = float(np.vdot(targets, targets))
         posterior = tuned_ridge(gram, moments, squares, self.rows.freedom, basis.menu, basis.start)
-        return Regression(basis, features[posterior.active], posterior, precision is None)
+        return Regression(basis, features[posterior.active], posterior, True)
 
 
 def clipped(residuals: Array) -> Array:

@@ -14,16 +14,20 @@ from nogam.model.rows import Rows
 from nogam.numerics import Single
 
 _NATS_A_SHAPE = 1.3 * np.arange(SHAPES)
-_PROMISING, _POSSIBLE = 5.0, 2.5  # nats
+_SURE, _PROMISING, _POSSIBLE = 40.0, 5.0, 2.5  # nats
 _PAIRS = 3
 
 
 class Leads(NamedTuple):
-    """Bit masks of additions, the likeliest first, and the union of the promising ones."""
+    """Bit masks of additions, the likeliest first, and the union of the promising ones.
+
+    `sure` are the present parents that explain too much to be worth trying without.
+    """
 
     promising: tuple[int, ...] = ()
     possible: tuple[int, ...] = ()
     union: int = 0
+    sure: int = 0
 
 
 class Screen:
@@ -74,7 +78,9 @@ class Screen:
         union = 0
         for addition in promising:
             union |= addition
-        return Leads(tuple(promising), possible, union)
+        worths = zip(parents, fit.regression.worth(len(parents)), strict=True)
+        sure = sum(1 << parent for parent, worth in worths if worth > 2 * _SURE * fit.unit**2)
+        return Leads(tuple(promising), possible, union, sure)
 
     def _products(
         self, pull: Single, first: list[int] | slice, second: slice = slice(None)

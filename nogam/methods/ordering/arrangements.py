@@ -9,7 +9,7 @@ from functools import cached_property
 from nogam.methods.pruning.selection import Selector
 from nogam.model.families import mask_of, nodes_of
 
-_HOPELESS = 0.15  # nats a row lost, beyond which a node is moved no further that way
+_HOPELESS = 0.06  # nats a row lost, beyond which a node is moved no further that way
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ class Selector:
         while True:
             better = self._after_adding(node, best, allowed, thorough)
             if better is None and untested:
-                better = self._after_dropping(node, best)
+                better = self._after_dropping(node, best, thorough)
             if better is None and thorough:
                 better = self._after_exchanging(node, best, allowed)
             if better is None or better in seen:  # with gaps, comparisons can go round in a circle
@@ -91,8 +91,9 @@ class Selector:
                 return now | addition
         return None
 
-    def _after_dropping(self, node: int, now: int) -> int | None:
-        optional = nodes_of(now & ~self.required[node])
+    def _after_dropping(self, node: int, now: int, thorough: bool) -> int | None:
+        sure = 0 if thorough else self.families.leads(node, now).sure
+        optional = nodes_of(now & ~self.required[node] & ~sure)
         return self._best(node, now, [now ^ 1 << parent for parent in optional])
 
     def _after_exchanging(self, node: int, now: int, allowed: int) -> int | None:

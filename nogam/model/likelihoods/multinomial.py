@@ -74,26 +74,28 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Multinomial
         likelihood = np.log(shares[level, np.arange(rows.count)] + 1e-12).sum()
         return float(likelihood - 0.5 * (weights**2 / prior).sum()), shares
 
-    tunings = 2
+    tunings, ahead = 1, None
     for round_ in range(14):
         prior = np.r_[_INTERCEPT_VARIANCE, variances]
-        now, shares = evidence(weights, prior)
+        now, shares = ahead or evidence(weights, prior)
         spreads = shares * (1 - shares)
         if count > 1:  # the scores are free to shift together, so one label's worth is idle
             spreads *= count / (count - 1)
-        blocks = [posterior_root((features * each) @ features.T, prior) for each in spreads]
+        single = features.astype(np.float32)
+        designs = (single * each for each in np.sqrt(spreads, dtype=np.float32))
+        blocks = [posterior_root((each @ each.T).astype(float), prior) for each in designs]
         roots = np.array([root for root, _ in blocks])
         gradient = (members - shares) @ features.T - weights / prior
-        step = _newton_step(gradient, features, shares, prior, roots.transpose(0, 2, 1) @ roots)
+        step = _newton_step(gradient, single, shares, prior, roots.transpose(0, 2, 1) @ roots)
         promise = float(np.vdot(step, gradient))
-        tuning = tunings and promise < 30 + 2 * count and not menu.kept.all() and round_ < 12
-        if (promise < 1.0 and not tuning) or round_ == 13:
+        tuning = tunings and promise < 0.1 * rows.count and not menu.kept.all() and round_ < 12
+        if (promise < 3.0 and not tuning) or round_ == 13:
             break
-        while promise > 1.0 and evidence(weights + step, prior)[0] < now:
+        while (ahead := evidence(weights + step, prior))[0] < now and promise > 1.0:
             step, promise = step / 2, promise / 2
         weights = weights + step
         if tuning:
-            tunings -= 1
+            tunings, ahead = 0, None
             stay, variances = _retuned(menu, variances, roots, weights)
             menu, active = menu.only(stay), active.copy()
             active[active] = stay
@@ -116,17 +118,18 @@ def _retuned(
 
 
 def _newton_step(
-    gradient: Array, features: Array, shares: Array, prior: Array, inverses: Array
+    gradient: Array, features: Single, shares: Array, prior: Array, inverses: Array
 ) -> Array:
     """Conjugate gradients, preconditioned by each label's block: the whole Hessian is too large."""
     step, left, direction, size = np.zeros_like(gradient), gradient, 0 * gradient, 1.0
+    shares = shares.astype(np.float32)
     for turn in range(6):
         guess = (inverses @ left[..., None])[..., 0]
         size, earlier = float(np.vdot(guess, left)), size
         if size < (0.02 * np.vdot(step, gradient) if turn else 1e-9):
             break
         direction = guess + direction * size / earlier
-        moved = shares * (direction @ features)
+        moved = shares * (direction.astype(np.float32) @ features)
         curved = (moved - shares * moved.sum(axis=0)) @ features.T + direction / prior
         length = size / np.vdot(direction, curved)
         step, left = step + length * direction, left - length * curved

@@ -75,22 +75,25 @@ def _with_width(base: Additive, parents: Parents) -> Additive | None:
     for round_ in range(3):
         # Fisher scoring of the absolute errors' logarithmic mean has equal weights.
         relative = np.abs(clipped(residuals * np.exp(-logarithm)))
-        working = logarithm + relative / (relative.mean() + 1e-100) - 1
-        working = rows.level(working)
-        moments, start = (features @ working)[None], menu.options[:, 4]
-        scale = tuned_ridge(gram, moments, working @ working, rows.freedom, menu, start)
-        logarithm = (scale.weights[0] @ features[scale.active]).clip(-_WIDEST, _WIDEST)
+        relative *= rows.count / (relative.sum() + 1e-100)
+        working = rows.level(logarithm + relative)
+        moments = (features @ working)[None]
+        if round_ == 0:
+            start = menu.options[:, 3].astype(float)
+            scale = tuned_ridge(gram, moments, working @ working, rows.freedom, menu, start)
+        chosen = scale.solve(moments[0, scale.active])
+        logarithm = (chosen @ features[scale.active]).clip(-_WIDEST, _WIDEST)
         if round_ == 1:
             target, precision = rows.level(base.target), np.exp(-logarithm)
-            regression = parents.regress(target[None], precision=precision)
+            regression = regression.weighted(target, precision, rows.freedom)
             residuals = target - regression.posterior.weights[0] @ regression.features
             residuals -= residuals @ precision**2 / (precision @ precision)
     errors = residuals * np.exp(-logarithm)
-    size = scale.weights[0] ** 2 @ (0.5 / scale.variances) / (relative.var() / relative.mean() ** 2)
+    size = chosen**2 @ (0.5 / scale.variances) / (relative @ relative / rows.count - 1 + 1e-9)
     gain = (base.baseline - noise_cost(errors) - logarithm.sum()) * rows.freedom / rows.count
     gain -= complexity(regression, clipped(errors), rows.freedom) + scale.volume + size + _PRICE
     weights = np.zeros(len(features))
-    weights[scale.active] = scale.weights[0]
+    weights[scale.active] = chosen
     width = replace(width, weights=weights, offset=float(weights @ raw.mean(axis=1)))
     return replace(
         base,
@@ -111,4 +114,5 @@ def _menu(blocks: int) -> Menu:
     kept = np.zeros(count, dtype=bool)
     kept[-_FUNCTIONS:] = True
     block = np.arange(count) // _FUNCTIONS
-    return Menu(np.tile(options, (blocks, 1)), block, np.full(count, 1 / _FUNCTIONS), kept)
+    price = 1.0 * (np.arange(count) % _FUNCTIONS == 0)
+    return Menu(np.tile(options, (blocks, 1)).astype(np.float32), block, price, kept)
