@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 def command(file: str, as_json: bool, **flags: Any) -> None:
     """Show how FILE is read: each column, whether it is used, and why.
 
-    FILE is CSV or other delimited text, xlsx, xls, ods or Parquet; - is standard input. What is
-    not given is guessed.
+    FILE is delimited text, a workbook, or another kind of table file; - is standard input. What
+    is not given is guessed.
     """
     from nogam.tables import inspect_table, load_table
 

@@ -49,26 +49,30 @@ class Clock:
 def read_clock(column: Column, columns: list[Column]) -> Clock:
     """The time in `column`, joined with the columns that hold the rest of it."""
     dates = [c for c in columns if c.report.kind == "date" and _of_day(c) is None]
-    if (of_day := _of_day(column)) is not None:
+    word, of_day = hints.words(column.name), _of_day(column)
+    if dates and _is_hour(column):
+        of_day = column.values * 3600
+    if of_day is not None:
         if not dates:
             return Clock(of_day, (column.name,), dated=True)
         first = _own_clock(dates[0])
         return Clock(first.times + of_day, (*first.names, column.name), dated=True)
     parts = {hints.words(c.name): c for c in columns if c.labels is None and c.report.distinct > 0}
     clock = _own_clock(column)
-    if not clock.dated and hints.words(column.name) == "year" and "month" in parts:
+    if (
+        not clock.dated
+        and word in ("year", "month", "day", "hour")
+        and {"year", "month"} <= {*parts}
+    ):
         used = {unit: parts[unit] for unit in ("year", "month", "day") if unit in parts}
         frame = pd.DataFrame({"day": 1, **{unit: each.values for unit, each in used.items()}})
         times = _seconds(pd.to_datetime(frame, errors="coerce", utc=True))
         if np.isnan(times).mean() < 0.5:
             clock = Clock(times, tuple(each.name for each in used.values()), dated=True)
     if clock.dated and not np.nansum(clock.times % DAY):
-        hours = [
-            c for word, c in parts.items() if word in ("hour", "hr") and c.report.distinct < 26
-        ]
-        for other in (*columns, *hours):
-            within = other.values * 3600 if other in hours else _of_day(other)
-            if within is not None and column.report.distinct < len(within) - column.report.missing:
+        for other in columns:
+            within = other.values * 3600 if _is_hour(other) else _of_day(other)
+            if within is not None and pd.Series(clock.times).dropna().duplicated().any():
                 return Clock(clock.times + within, (*clock.names, other.name), dated=True)
     return clock
 
@@ -112,6 +116,12 @@ def _own_clock(column: Column) -> Clock:
     if report.kind == "date" and low >= 3e8:
         return Clock(values / 1000.0 ** np.floor(np.log10(low / 3e8) / 3), names, dated=True)
     return Clock(values, names)
+
+
+def _is_hour(column: Column) -> bool:
+    high = column.report.high
+    named = hints.words(column.name) in ("hour", "hr", "hour of day") and column.name != "HR"
+    return named and column.labels is None and high is not None and high <= 24
 
 
 def _of_day(column: Column) -> Array | None:

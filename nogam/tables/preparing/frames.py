@@ -83,7 +83,8 @@ def check_renames(originals: list[str], choices: Choices) -> None:
 
 def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, list[str]]:
     """One column, with notes on any text that was read as numbers."""
-    if series.dtype.kind in "iuf":
+    as_number = choices.kinds.get(name) in ("number", "count")
+    if series.dtype.kind in "iuf" + "b" * as_number:
         values = series.to_numpy(dtype=float, na_value=np.nan)
         return numeric_column(name, values, choices), []
     if series.dtype.kind == "m":
@@ -96,7 +97,6 @@ def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, li
         return date_column(name, series), []
     cells, codes = _as_texts(series), choices.codes_for(name)
     # Booleans and pandas' categories say what they are; other texts may hide numbers.
-    as_number = choices.kinds.get(name) in ("number", "count") or name in choices.log
     if as_number or not (
         series.dtype.kind in "Mb" or series.dtype == "category" or _is_scale(cells)
     ):
@@ -114,10 +114,13 @@ def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, li
                 return numeric_column(name, found.values, choices), notes
     column = text_column(name, text_series(cells), choices)
     if isinstance(series.dtype, pd.CategoricalDtype) and column.labels is not None:
-        column.ordered = bool(series.dtype.ordered)
-        if column.ordered and len(column.labels) <= MAX_CATEGORIES:
-            given = text_series(_as_texts(pd.Series(series.dtype.categories, dtype="category")))
-            order = [label for label in dict.fromkeys(given) if label in column.labels]
+        given = text_series(_as_texts(pd.Series(series.dtype.categories, dtype="category")))
+        order = [label for label in dict.fromkeys(given) if label in column.labels]
+        # A statistics package's scale: value labels at the ends, and bare codes between them.
+        bare = [label.isdecimal() for label in order]
+        labelled_ends = any(bare) and not bare[0] and not bare[-1]
+        column.ordered = bool(series.dtype.ordered) or labelled_ends
+        if column.ordered and len(order) <= MAX_CATEGORIES:
             column.relabel(order, [order.index(label) for label in column.labels])
     return column, []
 

@@ -64,7 +64,7 @@ _NO_ANSWER = re.compile(
 )
 _BELOW, _ABOVE = "<=?|≤|under|below|less than|up to", ">=?|≥|over|above|more than"
 _AMOUNT = re.compile(
-    rf"(?:(?P<below>{_BELOW})|(?P<above>{_ABOVE})|[(\[])? ?[$€£]?(?P<number>-?\d[\d,]*(\.\d+)?)"
+    rf"(?:(?P<below>{_BELOW})|(?P<above>{_ABOVE})|[(\[])? ?[$€£]?(?P<number>-?\d+(,\d\d\d)*(\.\d+)?)"
     r"(?P<thousands>k\b)?(?P<rest>.*)"
 )
 _RANGE_END = re.compile(
@@ -156,7 +156,7 @@ def _by_number(texts: list[str]) -> list[float] | None:
     if len(set(re.findall(r"minute|hour|day|week|month|year", " ".join(rests)))) > 1:
         return None
     return [
-        float(re.sub(r",(?=\d{3}\b)", "", part["number"]).split(",")[0])
+        float(part["number"].replace(",", ""))
         * (1000 if part["thousands"] or re.match(r"\W+\d+k", part["rest"]) else 1)
         + 1e-6 * (bool(part["above"]) - bool(part["below"]))
         for part in found
@@ -164,15 +164,19 @@ def _by_number(texts: list[str]) -> list[float] | None:
 
 
 def _by_ends(texts: list[str]) -> list[float] | None:
-    """Numbers between two ends that have only words, as in "never", "2", "3", "always"."""
-    ends = [text for text in texts if not text.isdecimal()]
-    if len(ends) != 2 or len(texts) < 3:
+    """Numbers between steps that have only words, as in "never", "2", "3", "always"."""
+    words = [text for text in texts if not text.isdecimal()]
+    numbers = {int(text) for text in texts if text.isdecimal()}
+    places = _by_ladder(words) or _by_degree(words)
+    if places is None and len(words) == 2:
+        places = [-float(bool(re.match(r"(not?|never|none)\b", word))) for word in words]
+    if not numbers or not places or len(set(places)) < len(words):
         return None
-    places = _by_ladder(ends) or _by_degree(ends)
-    if places is None:
-        denials = [-bool(re.match(r"(not?|never|none)\b", end)) for end in ends]
-        places = [float(each) for each in denials]
-    low = ends[places[1] < places[0]] if places[0] != places[1] else None
-    if low is None:
+    start = min(numbers) - 1
+    free = sorted(set(range(start, start + len(texts))) - numbers)
+    if len(words) == 2:
+        free = [start, max(numbers) + 1]
+    if len(free) != len(words) or (len(words) == 1 and start < 1):
         return None
-    return [float(t) if t.isdecimal() else -1.0 if t == low else float("inf") for t in texts]
+    slots = {word: free[sorted(places).index(at)] for word, at in zip(words, places, strict=True)}
+    return [float(slots.get(text, text)) for text in texts]
