@@ -71,7 +71,7 @@ def test_strong_links_and_clusters_are_no_formulas():
     table = BASE.assign(
         near=(Q * P * (1 + noise / 300)).round(1),
         species=(kind := S > 0.3).astype(int)[::-1],
-        petal=5 * kind[::-1] + noise / 3,
+        petal=5.5 * kind[::-1] + noise,
         shop_open=(shop := RNG.random(N) > 0.2),
         sales=shop * RNG.gamma(9, size=N),
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import nogam
 from nogam import InputError
 from nogam.tables import Choices, inspect_table, prepare
 
@@ -236,3 +237,12 @@ def test_roots_are_suggested_by_name_or_by_a_grid_and_never_applied():
     assert prepare(table).cause_only == () and "--cause-only" in report.suggestions[0]
     chosen = prepare(table, report.with_roots(Choices()))
     assert chosen.cause_only == report.roots and chosen.kinds == prepare(table).kinds
+
+
+def test_ranks_are_a_measurement_and_a_shuffled_row_number_is_none():
+    ranks = pd.Series(A**2 + C / 2).rank()
+    assert with_x(ranks).data["x"].tolist() == ranks.tolist()
+    assert "row number" in with_x(RNG.permutation(N)).left_out["x"]
+    assert "row number" in prepare(BASE.assign(No=ranks)).left_out["No"]
+    table = nogam.simulate(10, rows=100, traits=["distorted"], seed=3).data
+    assert list(prepare(table).data) == list(table)

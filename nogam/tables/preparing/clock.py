@@ -13,7 +13,7 @@ from pandas.tseries.api import guess_datetime_format
 from nogam.errors import InputError
 from nogam.numerics import Array
 from nogam.tables.preparing import hints
-from nogam.tables.preparing.columns import Column
+from nogam.tables.preparing.columns import Column, seconds_of
 from nogam.wording import counted, listed, number_label, quoted
 
 DAY = 86_400.0
@@ -66,7 +66,7 @@ def read_clock(column: Column, columns: list[Column]) -> Clock:
     ):
         used = {unit: parts[unit] for unit in ("year", "month", "day") if unit in parts}
         frame = pd.DataFrame({"day": 1, **{unit: each.values for unit, each in used.items()}})
-        times = _seconds(pd.to_datetime(frame, errors="coerce", utc=True))
+        times = seconds_of(pd.to_datetime(frame, errors="coerce", utc=True))
         if np.isnan(times).mean() < 0.5:
             clock = Clock(times, tuple(each.name for each in used.values()), dated=True)
     if clock.dated and not np.nansum(clock.times % DAY):
@@ -108,7 +108,7 @@ def _own_clock(column: Column) -> Clock:
     for pattern, start, end in (("%Y%m%d", 19000101, 21001231), ("%Y%m", 190001, 210012)):
         if start <= low and high <= end:
             texts = pd.Series(values).round().astype("Int64").astype("string")
-            times = _seconds(pd.to_datetime(texts, format=pattern, errors="coerce", utc=True))
+            times = seconds_of(pd.to_datetime(texts, format=pattern, errors="coerce", utc=True))
             if np.isnan(times).sum() == report.missing:
                 return Clock(times, names, dated=True)
     if report.kind == "date" and high <= 60000:  # a spreadsheet counts days from 1899-12-30
@@ -156,7 +156,7 @@ def _parse_dates(labels: pd.Index) -> Array:
         return int((~np.isnan(times)).sum()), float(even.sum())
 
     def read(pattern: str, dayfirst: bool = False) -> Array:
-        return _seconds(
+        return seconds_of(
             pd.to_datetime(texts, format=pattern, dayfirst=dayfirst, errors="coerce", utc=True)
         )
 
@@ -172,7 +172,3 @@ def _parse_dates(labels: pd.Index) -> Array:
         if np.isnan(best).mean() > 0.01:
             best = max([best, read("mixed"), read("mixed", dayfirst=True)], key=merit)
     return best
-
-
-def _seconds(dates: pd.Series | pd.DatetimeIndex) -> Array:
-    return (pd.DatetimeIndex(dates) - pd.Timestamp(0, tz="UTC")).total_seconds().to_numpy(float)

@@ -56,4 +56,4 @@ def _zeros(levels: Array, counts: Array) -> list[float]:
     shares = np.cumsum(counts[1:]) / counts[1:].sum()
     low, middle = levels[1:][np.searchsorted(shares, [0.02, 0.5])]
     spacing = np.median(np.diff(levels[1:12]))
-    return [0.0] if low > 0.15 * middle and levels[1] > 4 * spacing else []
+    return [0.0] if low > 0.15 * middle and levels[1] > 6 * spacing else []

@@ -127,11 +127,15 @@ def text_column(name: str, cells: pd.Series, choices: Choices) -> Column:
 
 def date_column(name: str, series: pd.Series) -> Column:
     """Describe a column that pandas holds as dates."""
-    seconds = (series - pd.Timestamp(0, tz=series.dt.tz)).dt.total_seconds()
-    values = seconds.to_numpy(dtype=float, na_value=np.nan)
     report = ColumnReport(name, "date", missing=int(series.isna().sum()), distinct=series.nunique())
     report.labels = (str(series.min()), str(series.max()))
-    return Column(report, values, seconds=True)
+    return Column(report, seconds_of(series), seconds=True)
+
+
+def seconds_of(dates: pd.Series | pd.DatetimeIndex) -> Array:
+    """Seconds since 1970, or NaN."""
+    stamps = pd.DatetimeIndex(dates).as_unit("us")
+    return np.where(stamps.isna(), np.nan, stamps.asi8 / 1e6)
 
 
 def _text_content(name: str, uniques: pd.Index, counts: np.ndarray) -> Content:

@@ -186,6 +186,11 @@ def _close_pairs(shares: Array) -> list[list[int]]:
 
 def _bins(columns: list[Column], numbers: list[Column]) -> Iterator[Formula]:
     few = [column for column in columns if column.report.distinct <= MAX_CATEGORIES]
+    endings = {
+        column: tuple(filter(None, map(_letters, column.report.labels)))
+        for column in few
+        if column.report.distinct > 2
+    }
     if few and numbers:
         values = np.column_stack([some_rows(column.values) for column in numbers])
         distinct = np.array([column.report.distinct for column in numbers])
@@ -204,8 +209,9 @@ def _bins(columns: list[Column], numbers: list[Column]) -> Iterator[Formula]:
                 if _is_binned(column, numbers[at]):
                     yield Formula((numbers[at], column), "a binned copy", column)
         if column.report.distinct == 2:
-            for source in few:
-                if source.report.distinct > 2 and _is_indicator(column, source):
+            name = _letters(column.name)
+            for source, labels in endings.items():
+                if name.endswith(labels) and _is_indicator(column, source):
                     yield Formula((source, column), "a one-hot copy", column)
 
 
@@ -221,15 +227,12 @@ def _is_binned(column: Column, source: Column) -> bool:
     )
     order = np.lexsort(ranges.T[::-1])
     low, high = ranges[order].T
-    levels, counts = np.unique(values, return_counts=True)
     wide = (high > low) & (sizes[order] >= 5)
     if wide.sum() < 2 or (low[1:] < high[:-1]).any():
         return False
     # A value can lie on both sides of a cut only if it was rounded afterwards.
-    shared = counts[np.isin(levels, low[1:][low[1:] == high[:-1]])].sum()
-    places, spacings = np.searchsorted(levels, high[:-1]), np.diff(levels)
-    usual = np.array([np.median(spacings[max(at - 8, 0) : at + 8]) for at in places])
-    if shared > 0.02 * len(low) * len(values) or np.median((low[1:] - high[:-1]) / usual) > 10:
+    shared = np.isin(values, low[1:][low[1:] == high[:-1]]).mean()
+    if shared > 0.02 * len(low) or _in_valleys(np.sort(values), sizes[order]):
         return False
     unordered = column.report.used_as == "category" and not column.fixed
     if unordered and len(present) == len(labels := column.report.labels):
@@ -238,12 +241,25 @@ def _is_binned(column: Column, source: Column) -> bool:
     return True
 
 
+def _in_valleys(ordered: Array, sizes: np.ndarray) -> bool:
+    """Whether the values are far thinner at most borders than in the classes on both sides."""
+    step, ends, valleys = np.diff(np.unique(ordered)).min(), np.cumsum(sizes), []
+    spacings = [
+        np.ptp(np.percentile(x, [25, 75])) * 2 / len(x) for x in np.split(ordered, ends[:-1])
+    ]
+    for at, border in enumerate(ends[:-1]):
+        reach = min(max(len(ordered) // 50, 5), *sizes[at : at + 2])
+        width = ordered[border + reach - 1] - ordered[border - reach] - step
+        valleys.append(width > 3 * 2 * reach * max(spacings[at : at + 2]))
+    return bool(np.mean(valleys) > 0.5)
+
+
 def _is_indicator(column: Column, source: Column) -> bool:
     """Such as `is_north` beside `region`. Without the name it could as well be the cause."""
-    ending = re.sub(r"\W|_", "", column.name.casefold())
-    levels = source.report.labels or map("{:g}".format, np.unique(some_rows(source.values)))
-    if not any(ending.endswith(re.sub(r"\W|_", "", x.casefold()) or " ") for x in levels):
-        return False
     marked, rest = (source.values[column.values == side] for side in (1, 0))
     marked = marked[~np.isnan(marked)]
     return len(marked) >= 5 and np.ptp(marked) == 0 and not (rest == marked[0]).any()
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"\W|_", "", text.casefold())

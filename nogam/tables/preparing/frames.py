@@ -12,7 +12,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nogam.errors import InputError
-from nogam.tables.limits import MAX_CATEGORIES
 from nogam.tables.preparing import scales
 from nogam.tables.preparing.choices import Choices
 from nogam.tables.preparing.columns import Column, date_column, numeric_column, text_column
@@ -114,14 +113,15 @@ def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, li
                 return numeric_column(name, found.values, choices), notes
     column = text_column(name, text_series(cells), choices)
     if isinstance(series.dtype, pd.CategoricalDtype) and column.labels is not None:
-        given = text_series(_as_texts(pd.Series(series.dtype.categories, dtype="category")))
+        given = text_series(_as_texts(pd.Series(series.dtype.categories)))
         order = [label for label in dict.fromkeys(given) if label in column.labels]
         # A statistics package's scale: value labels at the ends, and bare codes between them.
         bare = [label.isdecimal() for label in order]
         labelled_ends = any(bare) and not bare[0] and not bare[-1]
         column.ordered = bool(series.dtype.ordered) or labelled_ends
-        if column.ordered and len(order) <= MAX_CATEGORIES:
-            column.relabel(order, [order.index(label) for label in column.labels])
+        if column.ordered and len(order) > 1:
+            column.relabel(order, pd.Index(order).get_indexer(column.labels))
+            column.report.kind = "binary" if len(order) == 2 else "categorical"
     return column, []
 
 
@@ -143,6 +143,10 @@ def text_series(cells: pa.Array) -> pd.Series:
 
 
 def _as_texts(series: pd.Series) -> pa.Array:
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        codes = series.cat.codes.to_numpy()
+        texts = _as_texts(pd.Series(series.dtype.categories))
+        return texts.take(pa.array(codes, mask=codes < 0)).fill_null("")
     if series.dtype == object:  # lists, bytes and lone surrogates would fail the conversion
         series = series.map(
             lambda cell: str(cell).encode(errors="replace").decode(), na_action="ignore"

@@ -11,7 +11,7 @@ _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+|#")
 _IDENTIFIER = re.compile(r"(?i:(.*[ _.-])?(id|uuid|identifier)|id[ _.-].*)|.*[a-z](Id|ID)")
 _UNNAMED = re.compile(r"unnamed[: _]*\d*|\.\.\.\d+|__index_level_\d+__|level_\d+", re.I)
 _COUNTER = re.compile(
-    r"#|no\.?|nr\.?|n°|idx|index|key|row(names?)?|obs|serial|record"
+    r"#|no\.?|nr\.?|n°|idx|index|key|row(names?)?|obs|serial|record|counter"
     r"|(row|serial|record|order|account|s|sl|sr)[ _.]*(no|nr|number)\.?",
     re.I,
 )

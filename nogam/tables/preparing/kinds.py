@@ -63,7 +63,7 @@ def _open_kinds(column: Column) -> tuple[Kind, ...]:
     if column.labels is None:
         counted_from_0 = report.low is not None and report.low >= 0 and not report.logged
         kinds += ["number", "count", "ordered"] if counted_from_0 else ["number", "ordered"]
-    elif report.distinct <= MAX_CATEGORIES:
+    elif report.distinct <= MAX_CATEGORIES or column.ordered:
         kinds.append("ordered")
     if report.distinct == 2:
         kinds.append("binary")
@@ -152,7 +152,8 @@ def _naturally(labels: pd.Index | list[str]) -> list[str]:
 
 def _reorder(column: Column, order: list[str]) -> None:
     assert column.labels is not None
-    column.relabel(order, [order.index(x) if x in order else np.nan for x in column.labels])
+    places = pd.Index(order, dtype=object).get_indexer(column.labels)
+    column.relabel(order, np.where(places < 0, np.nan, places))
 
 
 def _merge_spellings(column: Column) -> list[str]:

@@ -17,6 +17,7 @@ from nogam.tables.preparing.duplicates import copied_rows
 from nogam.tables.preparing.formulas import mark_derived
 from nogam.tables.preparing.kinds import settle
 from nogam.tables.preparing.prepared import Prepared
+from nogam.tables.preparing.ranks import restore_ranks
 from nogam.tables.preparing.report import Limit, TableReport
 from nogam.tables.preparing.roots import likely_roots
 from nogam.tables.preparing.rows import lay_out
@@ -105,6 +106,7 @@ def _described(frame: pd.DataFrame, choices: Choices) -> tuple[list[Column], Cho
         column.report.original = original
         columns.append(column)
         said += remarks
+    restore_ranks(columns)
     return columns, choices, said
 
 

@@ -89,7 +89,10 @@ def tells_time(column: Column, clock: Clock, rows: Positions) -> bool:
     values, times = column.values[rows], clock.times[rows]
     if column.labels is not None or len(rows) < 3 or not np.ptp(values) * np.ptp(times):
         return False
-    return bool(abs(np.corrcoef(values / np.abs(values).max(), times)[0, 1]) > 1 - 1e-7)
+    return bool(
+        abs(np.corrcoef(values / np.abs(values).max(), times / np.abs(times).max())[0, 1])
+        > 1 - 1e-7
+    )
 
 
 def likely_time(

@@ -48,7 +48,7 @@ def _could_name_subjects(column: Column) -> bool:
     report = column.report
     if report.distinct < 2 * _LEAST_SUBJECTS or hints.names_root(column.name):
         return False
-    if column.labels is None and report.distinct > (len(column.values) - report.missing) / 2:
+    if column.labels is None and (column.values[:_SAMPLE_ROWS] % 1 > 0).any():
         return False
     levels, counts = np.unique(column.values[~np.isnan(column.values)], return_counts=True)
     balanced = np.mean(counts == np.median(counts)) >= 0.7
@@ -56,7 +56,7 @@ def _could_name_subjects(column: Column) -> bool:
         codes = all(re.search(r"\d", label) for label in report.labels)
         many = report.distinct > MAX_CATEGORIES and report.kind != "categorical"
         return report.used_as != "ordered" and bool(balanced or codes or many)
-    if not (levels == np.rint(levels)).all():
+    if counts.mean() < 2:
         return False
     return bool(balanced or (np.ptp(levels) < 1.25 * len(levels) and counts.std() < counts.mean()))
 
@@ -66,9 +66,11 @@ def _keeps_levels(column: Column, others: list[Column]) -> bool:
 
     The second test tells subjects' numbers from a measurement that acts on the other columns.
     """
+    if not (others := [other for other in others if other is not column]):
+        return False
     cut = np.nanquantile(column.values, min(1, _SAMPLE_ROWS / len(column.values)))
     rows = np.flatnonzero(column.values <= cut)[: 5 * _SAMPLE_ROWS]
-    table = pd.DataFrame({c.name: c.values[rows] for c in others if c is not column})
+    table = pd.DataFrame({c.name: c.values[rows] for c in others})
     ranks = table.rank(pct=True)
     groups = (ranks - ranks.mean()).groupby(column.values[rows])
     means, sizes = groups.mean(), groups.count()
@@ -80,4 +82,4 @@ def _keeps_levels(column: Column, others: list[Column]) -> bool:
     if column.labels is None:
         steps = (means.diff() ** 2 / (1 / sizes + 1 / sizes.shift())).mean()
         alike &= steps > 0.6 * between
-    return bool(alike.sum() >= min(2, max(len(alike), 1)))
+    return bool(alike.sum() >= min(2, len(alike)))
