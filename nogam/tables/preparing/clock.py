@@ -57,7 +57,7 @@ def read_clock(column: Column, columns: list[Column]) -> Clock:
             return Clock(of_day, (column.name,), dated=True)
         first = _own_clock(dates[0])
         return Clock(first.times + of_day, (*first.names, column.name), dated=True)
-    parts = {hints.words(c.name): c for c in columns if c.labels is None and c.report.distinct > 0}
+    parts = {hints.words(c.name): c for c in columns if c.report.low is not None}
     clock = _own_clock(column)
     if (
         not clock.dated
@@ -65,13 +65,13 @@ def read_clock(column: Column, columns: list[Column]) -> Clock:
         and {"year", "month"} <= {*parts}
     ):
         used = {unit: parts[unit] for unit in ("year", "month", "day") if unit in parts}
-        frame = pd.DataFrame({"day": 1, **{unit: each.values for unit, each in used.items()}})
+        frame = pd.DataFrame({"day": 1, **{unit: _numbers(each) for unit, each in used.items()}})
         times = seconds_of(pd.to_datetime(frame, errors="coerce", utc=True))
         if np.isnan(times).mean() < 0.5:
             clock = Clock(times, tuple(each.name for each in used.values()), dated=True)
     if clock.dated and not np.nansum(clock.times % DAY):
         for other in columns:
-            within = other.values * 3600 if _is_hour(other) else _of_day(other)
+            within = _numbers(other) * 3600 if _is_hour(other) else _of_day(other)
             if within is not None and pd.Series(clock.times).dropna().duplicated().any():
                 return Clock(clock.times + within, (*clock.names, other.name), dated=True)
     return clock
@@ -121,7 +121,7 @@ def _own_clock(column: Column) -> Clock:
 def _is_hour(column: Column) -> bool:
     high = column.report.high
     named = hints.words(column.name) in ("hour", "hr", "hour of day") and column.name != "HR"
-    return named and column.labels is None and high is not None and high <= 24
+    return named and high is not None and high <= 24
 
 
 def _of_day(column: Column) -> Array | None:
@@ -136,6 +136,13 @@ def _of_day(column: Column) -> Array | None:
         seconds.append(3600 * hour + 60 * int(part[3]) + float(part[4] or 0))
         dates_too &= part[2] == "." and hour > 0 and 1 <= int(part[3]) <= 12  # as 10.03.04 is
     return None if dates_too else _by_label(column, np.array(seconds))
+
+
+def _numbers(column: Column) -> Array:
+    """The numbers of a column that may hold them as labels by now."""
+    if column.labels is None:
+        return column.values
+    return _by_label(column, pd.to_numeric(column.labels, errors="coerce").to_numpy(float))
 
 
 def _by_label(column: Column, times: Array) -> Array:

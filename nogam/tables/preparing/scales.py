@@ -64,8 +64,8 @@ _NO_ANSWER = re.compile(
 )
 _BELOW, _ABOVE = "<=?|≤|under|below|less than|up to", ">=?|≥|over|above|more than"
 _AMOUNT = re.compile(
-    rf"(?:(?P<below>{_BELOW})|(?P<above>{_ABOVE})|[(\[])? ?[$€£]?(?P<number>-?\d+(,\d\d\d)*(\.\d+)?)"
-    r"(?P<thousands>k\b)?(?P<rest>.*)"
+    rf"(?:(?P<below>{_BELOW})|(?P<above>{_ABOVE})|[(\[])? ?[$€£]?"
+    r"(?P<number>-?\d+(,\d\d\d)*(\.\d+)?)(?P<thousands>k\b)?(?P<rest>.*)"
 )
 _RANGE_END = re.compile(
     r"(st|nd|rd|th)\b| ?(\+|(or|and) \w+|(-|\u2013|to|,) ?[$€£]?-?[\d,.]+k?[)\]]?)"

@@ -35,7 +35,7 @@ def time_functions(
             named.append(f"{name} cycle")
     near = np.flatnonzero(steps < _SEARCH_STEPS)[: 4 * _SEARCH_STEPS]
     values = np.array([_scaled(column[near]) for column in columns[:_SEARCH_COLUMNS]])
-    for _ in range(_MOST_FOUND):
+    for _ in range(_MOST_FOUND if columns else 0):
         known = _functions(steps[near], knots, frequencies)
         peak = _peak(steps[near], values - values @ known.T @ known / len(near))
         if peak is None or len(frequencies) >= room:
