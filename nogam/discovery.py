@@ -23,6 +23,7 @@ from nogam.numerics.canonical import canonical_layout
 from nogam.numerics.threads import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result
 from nogam.tables import Choices, Prepared, prepare
+from nogam.wording import listed
 
 METHODS: dict[str, Method] = {"robust": ROBUST, "paper": PAPER, **PEERS}
 
@@ -96,17 +97,13 @@ def discover(
     report = progress or (lambda _: None)
 
     table = _prepared(data, choices, method)
+    if len(table.data) > chosen.max_rows:
+        table = _sample(table, method, seed)
     names = list(table.data.columns)
     constraints = _constraints(knowledge, table, method)
     notes = [*table.notes, *knowledge_notes(knowledge, table.left_out)]
     report(Progress(0.0, "Starting"))
     with spread_over(workers) as spread:
-        if (rows := len(table.data)) > chosen.max_rows:
-            table = _sample(table, chosen, seed)
-            notes.append(
-                f"The {method} method worked on a random sample of {len(table.data):,} of the "
-                f"{rows:,} rows, drawn with seed {seed}."
-            )
         values, kinds = np.ascontiguousarray(table.data, dtype=float), table.kinds
         problem = replace(
             Problem(values, names, constraints, prune, seed, report, spread),
@@ -180,24 +177,32 @@ def _constraints(knowledge: Knowledge | None, table: Prepared, method: str) -> C
     return constraints
 
 
-def _sample(table: Prepared, method: Method, seed: int) -> Prepared:
+def _sample(table: Prepared, method: str, seed: int) -> Prepared:
     """The same rows however the table is sorted, in the order that they have in it."""
-    if method.takes_categories:
+    most = METHODS[method].max_rows
+    if METHODS[method].takes_categories:
         rows = table.shuffled(seed)
     else:
-        rows = canonical_layout(table.data.to_numpy(), seed)[0]
-    if (subjects := table.design.subjects) is not None:  # whole subjects, but for the last
+        with spread_over(1):
+            rows = canonical_layout(table.data.to_numpy(), seed)[0]
+    if (subjects := table.design.subjects) is not None:
         turns = pd.factorize(subjects[rows])[0]
-        shuffle = np.random.default_rng(seed).permutation(turns.max() + 1)
-        if np.bincount(turns).max() <= method.max_rows / 20:
+        if np.bincount(turns).max() <= most / 20:  # whole subjects, but for the last
+            shuffle = np.random.default_rng(seed).permutation(turns.max() + 1)
             rows = rows[np.argsort(shuffle[turns], kind="stable")]
-    sample = table.take(np.sort(rows[: method.max_rows]))
-    for name in sample.flat_columns():
-        raise InputError(
-            f"Column '{name}' varies so rarely that it has one value only in a sample of "
-            f"{method.max_rows:,} rows. Leave it out."
-        )
-    return sample
+    sample = table.take(np.sort(rows[:most]))
+    notes = [
+        f"The {method} method worked on a random sample of {most:,} of the {len(rows):,} rows, "
+        f"drawn with seed {seed}."
+    ]
+    if flat := sample.flat_columns():
+        reason = f"varies so rarely that it has one value only in a sample of {most:,} rows"
+        if table.outcome in flat or len(flat) > table.data.shape[1] - 2:
+            name = table.outcome if table.outcome in flat else flat[0]
+            raise InputError(f"Column '{name}' {reason}. Give fewer rows, with its rare ones.")
+        sample = sample.without(dict.fromkeys(flat, reason))
+        notes.append(f"Left out {listed(flat)} ({reason}).")
+    return replace(sample, notes=[*table.notes, *notes])
 
 
 def _graph(found: Found, names: list[str], constraints: Constraints) -> nx.DiGraph:

@@ -114,7 +114,7 @@ def constraints_of(
     past, roots, last = among(lagged), among(table.cause_only), among([table.outcome])
     formulas = mask((source, name) for name, each in table.derived.items() for source in each)
     barred |= formulas.T & ~before
-    barred[:, roots] = barred[last] = True
+    barred[np.ix_(~past, roots)] = barred[last] = True
     np.fill_diagonal(barred, False)
     for name, (variable, _) in lagged.items():  # what a variable cannot cause, its past cannot
         if variable in position:

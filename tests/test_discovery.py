@@ -99,6 +99,17 @@ def test_the_sample_of_a_long_table_does_not_depend_on_its_sorting(table, monkey
     assert any("100 of the 200 rows" in note for note in first.notes)
 
 
+def test_the_sample_of_a_long_panel_holds_whole_subjects_and_drops_a_rare_flag(monkeypatch):
+    monkeypatch.setitem(METHODS, "robust", replace(METHODS["robust"], max_rows=100))
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(5000, 2)), columns=["a", "b"])
+    table = table.assign(id=table.index // 5, rare=table.index == 7)
+    result = nogam.discover(table, group="id", prune=False)
+    ids = table["id"][result.data.index]
+    assert set(ids.value_counts()) == {5}
+    assert (pd.factorize(ids)[0] == result.design.subjects).all()
+    assert "varies so rarely" in result.left_out["rare"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

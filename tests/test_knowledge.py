@@ -3,11 +3,22 @@ from itertools import permutations
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import nogam
 from nogam import InputError, Knowledge
-from nogam.knowledge import constraints_from
+from nogam.knowledge import constraints_of
+from nogam.model.design import Design
+from nogam.tables import Prepared
+
+
+def masks(knowledge, names, **roles):
+    return constraints_of(Prepared(pd.DataFrame(columns=list(names)), **roles), knowledge)
+
+
+def pairs(mask, names):
+    return {(names[cause], names[effect]) for cause, effect in np.argwhere(mask)}
 
 
 def random_knowledge(names, rng):
@@ -47,24 +58,51 @@ def test_knowledge_holds_in_the_final_graph(method, seed):
 
 
 def test_forbidding_one_direction_leaves_the_other():
-    one_way = constraints_from(Knowledge(forbidden=[("a", "b")]), ["a", "b"])
-    neither = constraints_from(Knowledge(unlinked=[("a", "b")]), ["a", "b"])
+    one_way = masks(Knowledge(forbidden=[("a", "b")]), ["a", "b"])
+    neither = masks(Knowledge(unlinked=[("a", "b")]), ["a", "b"])
     assert one_way.allowed.tolist() == [[False, False], [True, False]]
     assert not neither.allowed.any()
 
 
 def test_a_required_edge_carries_the_tiers_to_a_column_in_none():
     knowledge = Knowledge([["a"], ["b"]], required=[("b", "c"), ("c", "d")])
-    constraints = constraints_from(knowledge, list("abcd"))
+    constraints = masks(knowledge, list("abcd"))
     assert (constraints.before == np.triu(np.ones((4, 4)), 1)).all()
     assert (constraints.allowed == constraints.before).all()
 
 
 def test_a_cause_only_column_comes_first_and_still_respects_its_tier():
-    constraints = constraints_from(Knowledge([["a"], ["arm"]]), ["a", "arm", "y"], ["arm"])
+    constraints = masks(Knowledge([["a"], ["arm"]]), ["a", "arm", "y"], cause_only=("arm",))
     assert constraints.before[1].tolist() == [True, False, True]
     assert constraints.allowed[1].tolist() == [False, False, True]
     assert not constraints.allowed[:, 1].any()
+
+
+def test_the_outcome_comes_last_even_against_the_tiers():
+    constraints = masks(Knowledge([["y"], ["b"]]), "aby", outcome="y")
+    assert pairs(constraints.before, "aby") == {("a", "y"), ("b", "y")}
+    assert pairs(constraints.allowed, "aby") == {("a", "b"), ("b", "a"), ("a", "y")}
+
+
+def test_a_derived_column_follows_its_sources_unless_the_knowledge_says_otherwise():
+    derived = {"c": ("a",)}
+    constraints = masks(Knowledge(required=[("c", "b")]), "abc", derived=derived)
+    assert pairs(constraints.allowed, "abc") == {("a", "c"), ("c", "b"), ("a", "b")}
+    assert pairs(masks(Knowledge([["c"], ["a"]]), "ac", derived=derived).allowed, "ac") == {
+        ("c", "a")
+    }
+
+
+def test_what_a_variable_cannot_cause_its_past_cannot():
+    names = "rabyRABY"  # capitals are the past
+    design = Design(lagged={name: (name.lower(), 1) for name in "RABY"})
+    knowledge = Knowledge(forbidden=[("a", "b"), ("B", "y")])
+    constraints = masks(knowledge, names, design=design, cause_only=("r",), outcome="y")
+    allowed = {"".join(pair) for pair in pairs(constraints.allowed, names)}
+    assert allowed == {"ra", "rb", "ry", "ay", "ba", "by"} | {
+        *("Rr", "Ra", "Rb", "Ry", "Aa", "Ay", "Ba", "Bb", "Yy")
+    }
+    assert constraints.before[4:, :4].all() and not constraints.before[:, 4:].any()
 
 
 def test_knowledge_about_a_column_that_is_left_out_gets_a_note():
@@ -100,12 +138,17 @@ def test_a_contradiction_is_refused_with_its_edges(fields, message):
         (("wieght", "mpg"), "'wieght' -> 'mpg'.*Did you mean 'weight'"),
         (("name", "mpg"), r"'name' is left out \(free text\)"),
         (("mpg", "origin"), "'origin' is a cause only"),
+        (("mpg", "weight"), "'mpg' is the outcome"),
+        (("mpg (t-1)", "weight"), "'mpg' is the outcome"),
+        (("weight", "mpg (t-1)"), "lies in the past"),
     ],
 )
 def test_knowledge_that_does_not_fit_the_table_is_refused(edge, message):
-    names = ["mpg", "weight", "origin"]
+    names = ["mpg", "weight", "origin", "mpg (t-1)"]
+    roles = {"cause_only": ("origin",), "left_out": {"name": "free text"}, "outcome": "mpg"}
+    roles["design"] = Design(lagged={"mpg (t-1)": ("mpg", 1)})
     with pytest.raises(InputError, match=message):
-        constraints_from(Knowledge(required=[edge]), names, ["origin"], {"name": "free text"})
+        masks(Knowledge(required=[edge]), names, **roles)
 
 
 def test_knowledge_is_a_value():

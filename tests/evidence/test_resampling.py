@@ -117,10 +117,49 @@ def test_a_column_that_is_constant_in_a_resample_gets_a_note_and_keeps_its_requi
     assert any("only 15 rows" in note for note in found.notes)
 
 
-def test_the_smallest_table_can_be_resampled_after_its_outliers_are_left_out():
+def test_the_smallest_table_can_be_resampled_with_its_outliers():
     data = simulate(3, 2, 30, mechanism="linear").data
     data.iloc[0, 0], data.iloc[1, 1] = 1e7, -1e7
-    assert stability(data, 2, workers=1).rows == 14
+    assert stability(data, 2, workers=1).rows == 15
+
+
+def drawn_tables(monkeypatch, result):
+    tables = []
+    monkeypatch.setattr(resampling, "discover", lambda t, *_, **__: tables.append(t) or result)
+    return stability(result, 4, workers=1), tables
+
+
+def test_whole_subjects_are_drawn_whatever_they_are_called(monkeypatch):
+    data = simulate(3, 2, 120, subjects=12, traits=["gaps"], seed=1).data
+    result = discover(data, group="subject", workers=1)
+    found, tables = drawn_tables(monkeypatch, result)
+    assert "whole subjects" in found.notes[0]
+    subject = data["subject"][result.data.index]
+    for table in tables:
+        drawn = subject[table.data.index]
+        assert drawn.nunique() == 6 and len(drawn) == subject.isin(drawn).sum()
+        assert (pd.factorize(drawn)[0] == pd.factorize(table.design.subjects)[0]).all()
+    renamed = data.assign(subject=data["subject"].str[::-1])[::-1]
+    _, others = drawn_tables(monkeypatch, discover(renamed, group="subject", workers=1))
+    assert [set(t.data.index) for t in others] == [set(t.data.index) for t in tables]
+
+
+def test_a_series_is_drawn_in_blocks_with_its_trends(monkeypatch):
+    result = discover(normals(2, 401).T, lags=1, workers=1)
+    found, tables = drawn_tables(monkeypatch, result)
+    assert "blocks of 20 steps" in found.notes[0]
+    for table in tables:
+        steps = table.data.index.to_numpy()
+        assert len(steps) == 200 and (np.diff(steps) > 1).sum() <= 10
+        np.testing.assert_array_equal(table.design.trends, result.design.trends[:, steps - 1])
+    assert ("X1 (t-1)", "X2") in found.before
+
+
+def test_labels_and_gaps_are_resampled_as_they_are():
+    x, noise, chance = normals(3, 400)
+    table = pd.DataFrame({"x": x, "bought": np.where(3 * x + noise > 0, "yes", "no")})
+    found = stability(table.assign(x=np.where(chance > 1, np.nan, x)), 3, workers=1)
+    assert found.linked.at["x", "bought"] == 1 and found.rows == 200
 
 
 def test_frequencies_are_marked_on_the_single_runs_edges(result, alone):

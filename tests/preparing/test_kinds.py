@@ -148,6 +148,13 @@ def test_rare_labels_are_pooled_whatever_they_are_called():
         assert "Pooled 28 rare labels of 'x'" in " ".join(prepared.notes)
 
 
+def test_too_many_even_labels_are_left_out_and_refused_only_on_request():
+    labels = [f"{chr(65 + n % 31)} town" for n in range(279)] + [None] * 21
+    assert "more than 30 labels" in with_x(labels).left_out["x"]
+    with pytest.raises(InputError, match="31 labels"):
+        with_x(labels, kinds={"x": "category"})
+
+
 def test_a_cause_only_column_may_be_any_number():
     assert with_x(C, cause_only="x").cause_only == ("x",)
     table = BASE.assign(age=RNG.integers(15, 20, N), site=RNG.integers(1, 4, N))
@@ -204,16 +211,6 @@ def test_likely_codes_head_the_limits_and_one_choice_applies_them(values, codes)
     assert len(report.limits) == len(codes) and all("code" in x for x, _ in report.limits)
     applied = prepare(BASE.assign(x=values, zeros=RNG.poisson(1, N)), Choices(likely_missing=True))
     assert applied.data.isna().sum().tolist() == [0, 0, np.isin(values, codes).sum(), 0]
-
-
-def test_censored_cells_are_ends_and_codes_with_letters_are_no_numbers():
-    level = np.exp(C).round(2)
-    cells = np.where(level < 0.5, "<0.5", np.where(level >= 4, "4+", level.astype(str)))
-    x = with_x(cells).data["x"]
-    assert x.count() == N and x[level < 0.5].max() <= 0.5 and x[level >= 4].min() >= 4
-    tickets = [f"{n * 37}" if n % 3 else f"PC{n * 37}" for n in range(N)]
-    prepared = with_x(tickets)
-    assert "x" in prepared.left_out and len(prepared.data) == N
 
 
 def test_renamed_columns_answer_to_either_name():

@@ -108,7 +108,13 @@ def test_rows_are_sorted_by_any_form_of_time_and_no_lag_crosses_a_gap(columns):
     assert prepared.data.index.tolist() == table.index.drop([0, 1, 101, 102, 202, 203]).tolist()
     assert_lags_are_neighbours(prepared, table, lags=2)
     assert prepared.design.lagged["b (t-2)"] == ("b", 2)
-    assert "2 gaps or uneven steps" in " ".join(prepared.notes)
+    assert "uneven step (found: 2)" in " ".join(prepared.notes)
+
+
+def test_a_table_that_is_sorted_by_a_category_is_no_series():
+    table = BASE.add(3 * (kind := np.arange(N) // 100), axis=0).assign(kind=kind.astype(str))
+    assert inspect_table(table).lags == 0
+    assert inspect_table(WALK.assign(kind=kind)).lags == 1
 
 
 def test_without_a_time_the_lags_follow_the_rows_and_keep_their_kind():

@@ -11,7 +11,7 @@ _USUAL = re.compile(r"-(1|9+(\.9+)?|9+[78]|[125]00+|7{2,}|8{2,}|3276[78])|9{2,}(
 _SURVEY = (7, 8, 9, 77, 88, 97, 98, 99)
 
 
-def likely_codes(levels: Array, counts: Array) -> tuple[float, ...]:
+def likely_codes(levels: Array, counts: np.ndarray) -> tuple[float, ...]:
     """The likely codes among a column's sorted values, given how often each occurs."""
     found: list[float] = []
     while len(levels) >= 3 and len(found) < 4:
@@ -24,7 +24,7 @@ def likely_codes(levels: Array, counts: Array) -> tuple[float, ...]:
     return tuple(found)
 
 
-def _usual(levels: Array, counts: Array) -> list[float]:
+def _usual(levels: Array, counts: np.ndarray) -> list[float]:
     """The least or greatest value, if it is a usual code and stands well apart from the rest."""
     for end, others in ((0, levels[1:]), (-1, levels[-2::-1])):
         code, repeats = float(levels[end]), counts[end]
@@ -37,7 +37,7 @@ def _usual(levels: Array, counts: Array) -> list[float]:
     return []
 
 
-def _beyond_scale(levels: Array, counts: Array) -> list[float]:
+def _beyond_scale(levels: Array, counts: np.ndarray) -> list[float]:
     """8 or 9, say, after the answers 1 to 5. A count thins out instead, and so has no last step."""
     if len(levels) > 15 or levels[0] not in (0, 1):
         return []
@@ -49,7 +49,7 @@ def _beyond_scale(levels: Array, counts: Array) -> list[float]:
     return beyond.tolist() if ends_abruptly else []
 
 
-def _zeros(levels: Array, counts: Array) -> list[float]:
+def _zeros(levels: Array, counts: np.ndarray) -> list[float]:
     """A spike at 0 that the other values stay far from. Real amounts, such as rain, come close."""
     if levels[0] != 0 or len(levels) <= 10 or not 2 <= counts[0] <= 0.6 * counts.sum():
         return []

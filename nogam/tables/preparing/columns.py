@@ -150,7 +150,7 @@ def _text_content(name: str, uniques: pd.Index, counts: np.ndarray) -> Content:
     many = len(uniques) > FEW_VALUES
     if (hints.names_subject(name) and (codes or many)) or (hints.names_identifier(name) and many):
         return "identifier"
-    commonest = np.sort(counts)[-(MAX_CATEGORIES - 1) :].sum()
+    commonest = counts[counts > np.sort(counts)[-MAX_CATEGORIES:][0]].sum()
     if len(uniques) <= present / 2 and (
         len(uniques) <= MAX_CATEGORIES or commonest > 0.9 * present
     ):
@@ -191,7 +191,7 @@ def _in_a_calendar(low: float, high: float, whole: bool) -> bool:
     return any(start <= low and high <= end for start, end in spans)
 
 
-def _is_count(levels: Array, counts: Array) -> bool:
+def _is_count(levels: Array, counts: np.ndarray) -> bool:
     """Multiples of one step, in any unit, that start near 0 and thin out at the top."""
     if not 3 <= len(levels) <= _MOST_COUNTED or levels[0] < 0:
         return False
@@ -206,7 +206,7 @@ def _is_count(levels: Array, counts: Array) -> bool:
     return bool(starts_low and skewed and counts[-1] < 0.1 * counts.max() + 1)
 
 
-def _logarithm_helps(levels: Array, counts: Array) -> bool:
+def _logarithm_helps(levels: Array, counts: np.ndarray) -> bool:
     """Compares the two tails by quantiles, which one wild cell cannot move."""
     ranks = (np.array([0.025, 0.5, 0.975]) * (counts.sum() - 1)).round()
     points = levels[np.searchsorted(np.cumsum(counts), ranks, side="right")]

@@ -60,9 +60,9 @@ def on_kinds(used: list[Column]) -> list[str]:
             by_kind[KIND_WORDS[report.used_as or ""]].append(report.name)
     parts = "; ".join(f"{listed(names, 12)} as {kind}" for kind, names in by_kind.items())
     return [
-        *([f"Took {parts}. Change a kind with --kind."] if parts else []),
+        *([f"Took {parts}. Any kind can be changed (--kind)."] if parts else []),
         *(
-            f"Took {listed(x, 12)} as {order}. Change it with --order."
+            f"Took {listed(x, 12)} as {order}. The order can be changed (--order)."
             for order, x in by_order.items()
         ),
     ]

@@ -89,7 +89,7 @@ class Prepared:
             scaled -= np.nanmean(scaled)
             scaled /= np.nanmean(np.abs(scaled)) or 1
             key += np.nan_to_num(np.log1p(np.abs(scaled)))
-            tie_break = np.e * tie_break / 2 + np.nan_to_num(np.tanh(series.to_numpy() + scaled))
+            tie_break = 1.37 * tie_break + np.nan_to_num(np.tanh(series.to_numpy() + scaled))
         rows = np.lexsort((tie_break, key.round(9)))
         return rows[np.random.default_rng(seed).permutation(len(rows))]
 

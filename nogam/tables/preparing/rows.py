@@ -17,6 +17,7 @@ from nogam.tables.preparing.choices import Choices
 from nogam.tables.preparing.clock import Clock, read_clock
 from nogam.tables.preparing.columns import Column
 from nogam.tables.preparing.prepared import Prepared
+from nogam.tables.preparing.report import ColumnReport
 from nogam.tables.preparing.selection import leave_out
 from nogam.tables.preparing.subjects import constant_within, likely_group
 from nogam.wording import counted, joined, listed, quoted
@@ -119,7 +120,8 @@ def _table(
 ) -> Prepared:
     """The columns on the rows `steps[0]`, followed by their copies from each earlier step."""
     cells: Array = np.empty((len(used) * len(steps), len(steps[0])))
-    sources, lagged = {}, {}
+    sources: dict[str, ColumnReport] = {}
+    lagged: dict[str, tuple[str, int]] = {}
     for lag, rows in enumerate(steps):
         for column in used:
             name = series.lag_name(column.name, lag) if lag else column.name
@@ -128,7 +130,7 @@ def _table(
                     f"The table has a column {quoted(name)}, which is the name of a lag of "
                     f"{quoted(column.name)}. Rename it (--rename)."
                 )
-            column.values.take(rows, out=cells[len(sources)], mode="clip")
+            cells[len(sources)] = column.values[rows]
             sources[name] = column.report
             lagged |= {name: (column.name, lag)} if lag else {}
     labelled = {column.name for column in used if column.labels is not None}

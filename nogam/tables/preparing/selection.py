@@ -67,6 +67,8 @@ def describe_kind(column: Column) -> str:
     """The kind in words, with the order of any labels."""
     report = column.report
     words = KIND_WORDS[report.used_as or "number"]
+    if report.used_as == "number" and report.kind == "continuous":
+        return report.kind
     if report.used_as == "binary":
         return f"{words}, with {quoted(report.labels[1], 30)} as yes"
     if report.used_as == "ordered" and column.labels is not None:

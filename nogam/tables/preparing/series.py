@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from nogam.errors import InputError
-from nogam.numerics import Array
+from nogam.numerics import Array, Mask
 from nogam.numerics.canonical import Positions
-from nogam.tables.limits import MIN_ROWS
+from nogam.tables.limits import MAX_CATEGORIES, MIN_ROWS
 from nogam.tables.preparing import hints
 from nogam.tables.preparing.clock import SLACK, Clock, read_clock, usual_step
 from nogam.tables.preparing.columns import Column
@@ -71,10 +71,10 @@ def in_steps(rows: Positions, subjects: Array, clock: Clock, lags: int, remedy: 
         order = (
             f"Sorted by {name}, in steps of {clock.span(step)}" if name else "In the rows' order"
         )
-        uneven = f" The series breaks at {counted(breaks, 'gap or uneven step')}." * bool(breaks)
+        uneven = f" No lag crosses a gap or an uneven step (found: {breaks:,})." * bool(breaks)
         notes.append(
             f"{order}, with {counted(lags, 'lag')}: the past may cause the present, never the "
-            f"reverse.{uneven.replace('gap or uneven steps', 'gaps or uneven steps')} Rows that "
+            f"reverse.{uneven} Rows that "
             f"lack a step before them serve only as the past of others: {len(rows) - len(kept):,}."
         )
     return Steps(rows[kept], [rows[kept - lag] for lag in range(1, lags + 1)], step, notes)
@@ -114,11 +114,13 @@ def likely_time(
             others = [each for each in used if each.name not in clock.names]
             if serial := _serial(others, rows, follows, subjects):
                 return column.name, serial
-    if group is not None and group.values[1:].size:
-        follows = np.r_[False, subjects[1:] == subjects[:-1]]
-    else:
-        follows = np.arange(count) > 0
-    return None, _serial(used, np.arange(count), follows, subjects)
+    # Rows that are sorted by a category resemble their neighbours too, but only through it.
+    new_run = np.diff(subjects, prepend=np.nan) != 0
+    for column in (each for each in used if each.report.distinct <= MAX_CATEGORIES):
+        changes = np.abs(np.diff(column.values, prepend=np.nan)) > 0
+        if changes.sum() <= count / 10:
+            new_run |= changes
+    return None, _serial(used, np.arange(count), ~new_run, np.cumsum(new_run).astype(float))
 
 
 def monotone(column: Column) -> str | None:
@@ -147,7 +149,7 @@ def _sorted(rows: Positions, subjects: Array, clock: Clock) -> tuple[Positions, 
     return rows, np.where(same, np.diff(clock.times[rows], prepend=np.nan), np.nan)
 
 
-def _serial(columns: list[Column], rows: Positions, follows: Array, subjects: Array) -> list[str]:
+def _serial(columns: list[Column], rows: Positions, follows: Mask, subjects: Array) -> list[str]:
     """The columns that resemble their last value, beyond their subject's level."""
     rows, follows = rows[:_JUDGED_ROWS], follows[:_JUDGED_ROWS][1:]
     numbers = [c for c in columns if c.labels is None and not monotone(c)]
