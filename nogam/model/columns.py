@@ -132,12 +132,12 @@ class Column:
         return self.padded(self._level), self._given
 
     @cached_property
-    def places(self) -> Array:
-        """How far through its level each row lies, from 0 to 1. Equal values take turns at random."""
-        level, rng = self.bins[0][self.present], np.random.default_rng(self.seed)
-        ranks = np.argsort(np.lexsort((rng.random(len(level)), self._level)))
-        counts = np.bincount(level)
-        return self.padded((ranks + 0.5 - (np.cumsum(counts) - counts)[level]) / counts[level])
+    def limit(self) -> tuple[int, float] | None:
+        """1 for a floor or -1 for a ceiling, and its standardised value, if rows pile up at an end."""
+        end = 0 if self._counts[0] >= self._counts[-1] else -1
+        inner = self._counts[1:-1].max(initial=0)
+        piled = self._counts[end] > max(2 * inner, self._counts.sum() / BINS)
+        return (1 + 2 * end, float(self._x[end])) if piled else None
 
     @cached_property
     def scores(self) -> Array:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from nogam.model.columns import Column
-from nogam.model.likelihoods import Fit, additive, multinomial, ordinal, uneven, warped
+from nogam.model.likelihoods import Fit, additive, censored, multinomial, ordinal, uneven, warped
 from nogam.model.regression import Parents
 from nogam.model.rows import Rows
 
-LIKELIHOODS = (additive.fit, warped.fit, uneven.fit, ordinal.fit, multinomial.fit)
+LIKELIHOODS = (additive.fit, warped.fit, uneven.fit, ordinal.fit, censored.fit, multinomial.fit)
 
 
 def fit_family(effect: Column, causes: Sequence[Column], rows: Rows) -> Fit:

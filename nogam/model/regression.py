@@ -41,7 +41,9 @@ class Regression:
         design = (self.features - (self.features @ shares)[:, None]) * precision
         target = (target - target @ shares) * precision
         moments, start = (design @ target)[None], self.posterior.variances
-        posterior = tuned_ridge(design @ design.T, moments, target @ target, freedom, self.menu, start)
+        posterior = tuned_ridge(
+            design @ design.T, moments, target @ target, freedom, self.menu, start
+        )
         active = self.posterior.active.copy()
         active[active] = posterior.active
         features = self.features[posterior.active]

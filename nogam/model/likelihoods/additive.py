@@ -20,13 +20,14 @@ _NOISE_POINTS = 64
 
 @dataclass(frozen=True, eq=False)
 class Additive:
-    """warp(column) = centre + width * noise. The two other likelihoods of numbers fill in these.
+    """warp(column) = centre + width * noise. The other likelihoods of numbers fill these in.
 
     Attributes:
         target: the warped column.
         baseline: the nats that it costs without parents, plus what the warp costs to choose.
         warp: the warp's values at the column's knots. None leaves the column as it is.
         width: the noise's width, from the centre and the parents' shapes. None is 1.
+        bounds: the floor and the ceiling, in standard units.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Additive:
     errors: Array
     warp: Array | None = None
     width: Callable[[Array, Single], Array] | None = None
+    bounds: tuple[float, float] | None = None
     discrete: bool = False
 
     @property
@@ -62,10 +64,10 @@ class Additive:
             knots, inside = self.effect.warps[0], x.clip(self.warp[0], self.warp[-1])
             slope = np.ptp(knots) / np.ptp(self.warp)
             x = np.interp(inside, self.warp, knots) + (x - inside) * slope
-        return self.effect.in_units(x)
+        return self.effect.in_units(x.clip(*self.bounds) if self.bounds else x)
 
     def mean(self, centre: Array, shapes: Single) -> Array:
-        count = 1 if self.warp is None else min(_NOISE_POINTS, len(self.errors))
+        count = 1 if self.warp is None and not self.bounds else min(_NOISE_POINTS, len(self.errors))
         parts = np.array_split(np.sort(self.errors), count)
         values = self.value(centre, shapes, np.array([[part.mean()] for part in parts]))
         return np.array([len(part) / len(self.errors) for part in parts]) @ values

@@ -17,12 +17,10 @@ from nogam.model.likelihoods import Fit, additive
 from nogam.model.regression import Parents, Regression
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import Positions
-from nogam.numerics.entropy import entropy
 from nogam.numerics.ridge import Posterior, better_prior, posterior_root
 
 _PRICE = 2.0  # nats, where the column could be taken as continuous
 _HEAP = 0.04  # the share of the rows on one value that earns a number this fit
-_SHAPE_PRICE = 10.0  # nats, which also cover the bias of the entropy's estimate
 _FAR = 40.0
 _STRAY = 1e-5  # the chance of any level, however far off: one slip must not decide a graph
 
@@ -46,8 +44,9 @@ class Ordinal:
         return self.pulls[None]
 
     def noise(self, rng: np.random.Generator) -> Array:
-        shares = rng.uniform(size=len(self.level))
-        return _hidden_noise(self.cuts, self.level, self.centre[0], shares)
+        low, high = (self.cuts[self.level + step] - self.centre[0] for step in (0, 1))
+        share = ndtr(low) + rng.uniform(size=len(low)) * (ndtr(high) - ndtr(low))
+        return ndtri(share.clip(1e-12, 1 - 1e-12)).clip(low + 1e-9, high - 1e-9)
 
     def value(self, centre: Array, shapes: Single, noise: Array) -> Array:
         return self.values[np.searchsorted(self.cuts[1:-1], centre[0] + noise)]
@@ -115,26 +114,9 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Ordinal | N
     gain = point.likelihood + promise / 2 - counts @ np.log(counts / rows.count)
     gain -= volume + 0.5 * weights**2 @ (1 / variances) + _PRICE * continuous
     centre = (weights @ features)[None]
-    if continuous:
-        gain += _shape_gain(_hidden_noise(cuts, level, centre[0], rows.take(effect.places)))
     posterior = Posterior(active, variances, weights[None], root, volume)
     regression = replace(pilot, features=features, posterior=posterior, plain=False)
     return Ordinal(float(gain), regression, centre, cuts, level, values, point.pulls)
-
-
-def _hidden_noise(cuts: Array, level: Positions, centre: Array, shares: Array) -> Array:
-    """The noise at these shares of the way through the Gaussian mass that gives each level."""
-    low, high = cuts[level] - centre, cuts[1:][level] - centre
-    below = ndtr(low)
-    share = below + shares * (ndtr(high) - below)
-    return ndtri(share.clip(1e-12, 1 - 1e-12)).clip(low + 1e-9, high - 1e-9)
-
-
-def _shape_gain(noise: Array) -> float:
-    """What the noise's own shape adds to the Gaussian, so that numbers keep that evidence here."""
-    noise = noise.clip(-4.5, 4.5)
-    gaussian = 0.5 * (noise @ noise + len(noise) * np.log(2 * np.pi))
-    return max(float(gaussian) - len(noise) * entropy(noise) - _SHAPE_PRICE, 0.0)
 
 
 class _Point:

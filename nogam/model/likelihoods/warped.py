@@ -17,7 +17,7 @@ from nogam.model.likelihoods.additive import Additive, scored
 from nogam.model.regression import Parents, Regression
 from nogam.numerics import Array
 
-_SCORES_PRICE, _LEARNT_PRICE = 2.0, 7.0  # nats, for the normal scores and for a warp of any shape
+_SCORES_PRICE, _LEARNT_PRICE = 3.0, 12.0  # nats, for the normal scores and for a warp of any shape
 _ALIKE = 0.98  # the correlation from which two targets can share a prior
 _WITHIN_REACH = 15.0  # nats
 
