@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from nogam.formats.analysis import Analysis
@@ -65,7 +65,9 @@ def run_lines(analysis: Analysis) -> list[str]:
         lines.append(_call("knowledge", "nogam.Knowledge", [], parts))
         arguments.append("knowledge=knowledge")
     settings = {k: v for k, v in result.settings.items() if (k, v) != ("prune", True)}
-    choices = analysis.choices.keywords()
+    # A method that takes no labels leaves such a column out, and refuses it as a cause only.
+    taken = [name for name in analysis.choices.cause_only if name not in result.left_out]
+    choices = replace(analysis.choices, cause_only=taken).keywords()
     return [*lines, _call("result", "nogam.discover", arguments, settings | choices)]
 
 

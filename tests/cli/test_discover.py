@@ -15,6 +15,7 @@ from click.testing import CliRunner
 
 from nogam.cli import discover, main
 from nogam.formats import FORMATS, read_graph
+from nogam.model.families import Families
 from tests.cluster import two_workers
 from tests.tables.samples import as_csv, as_xlsx, sample_table
 
@@ -140,6 +141,28 @@ def test_curve_and_what_if():
     shifts = printed("discover data.csv --no-checks --what-if température -7.85")
     assert shifts.set_index("variable")["mean_after"]["flow"] == pytest.approx(3000, abs=150)
     assert "Caution: 90 is outside" in nogam("discover data.csv --what-if température 90").stderr
+
+
+def test_a_what_if_of_several_changes_on_a_segment_is_fitted_once(monkeypatch):
+    fitted, fit = [], Families.fit
+    nogam("discover data.csv --save run.nogam")
+    monkeypatch.setattr(Families, "fit", lambda f, *key: fitted.append(key) or fit(f, *key))
+    asked = "discover run.nogam --what-if température 2 --shift flow -10% --where température ..0"
+    nogam(f"{asked} --outcome gain --save again.nogam -o report.html")
+    assert len(fitted) == len(set(fitted)) > 2
+    words = "What if température is 2 and flow falls by 10%, where température is at most 0?"
+    assert words in Path("report.html").read_text(encoding="utf-8")
+    done = nogam(asked)
+    assert f"The segment holds {(TABLE['température'] <= 0).sum()} of" in done.stderr
+    assert pd.read_csv(io.StringIO(done.stdout))["variable"].tolist() == ["gain"]
+
+
+def test_an_open_link_is_a_question_and_a_limit():
+    first, noise = np.random.default_rng(0).normal(size=(2, 300))
+    pd.DataFrame({"a": first, "b": first + noise}).to_csv("data.csv", index=False)
+    done = nogam("discover data.csv --show questions")
+    assert done.stdout in ("first,second\na,b\n", "first,second\nb,a\n")
+    assert "Limit: " in done.stderr and "settle the direction of none" in done.stderr
 
 
 @pytest.mark.parametrize(

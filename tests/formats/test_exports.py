@@ -12,9 +12,10 @@ from PIL import Image
 
 import nogam
 from nogam.datasets import load_example
-from nogam.evidence import summarise
+from nogam.evidence import Evidence, summarise
 from nogam.formats import Analysis, export, export_notes, open_analysis, python_lines
 from nogam.formats.picture import graph_png, graph_svg
+from nogam.tables import Choices, prepare
 from tests.browser.driver import find_chromium, open_browser
 from tests.formats.samples import COST, DOSE, GAIN, NAMES, SOURCE, trial_file
 
@@ -45,6 +46,40 @@ def test_the_python_lines_of_a_version_1_analysis_still_run(tmp_path, monkeypatc
     assert set(again["result"].order) == set(old.result.order)
     assert again["what_if"].value == "drug"
     assert b"What if arm is drug?" in export(old, "html")
+
+
+@pytest.mark.parametrize("method", ["robust", "paper"])
+def test_the_python_lines_and_the_saved_file_carry_every_choice(method, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    drawn = nogam.simulate(3, 3, 240, mechanism="monotone", subjects=8, lags=1).data
+    drawn.assign(arm=list("abc") * 80, spare=drawn["x1"] ** 3).to_csv("data.csv", index=False)
+    table = nogam.read_table("data.csv")
+    design = {"group": "subject", "time": "time", "lags": 1} if method == "robust" else {}
+    choices = Choices(
+        **design,
+        rename={"x1": "dose"},
+        kinds={"arm": "category"},
+        cause_only=["arm"],
+        exclude=["spare"],
+        outcome="x3",
+    )
+    result = nogam.discover(prepare(table, choices), method, workers=1)
+    model = nogam.effects(result, checks := nogam.check(result))
+    asked = model.what_if(shift={"dose": 1}, where={"x2": (0, None)})
+    analysis = Analysis(
+        table,
+        result,
+        choices,
+        evidence=Evidence(checks),
+        what_if=asked.scenario,
+        drivers=model.explain(),
+    )
+    reopened = open_analysis(export(analysis, "analysis"))
+    assert (reopened.drivers, reopened.what_if) == (analysis.drivers, asked.scenario)
+    again = executed(reopened)
+    assert again["result"].data.equals(result.data) and again["result"].outcome == "x3"
+    assert again["drivers"].equals(model.drivers()) and len(again["drivers"])
+    assert again["what_if"].table().equals(asked.table())
 
 
 def test_the_python_lines_of_an_example_need_no_file():
