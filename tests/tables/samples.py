@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -26,6 +27,20 @@ TABLE = sample_table()
 NAMES = list(TABLE)
 BODY = TABLE.to_numpy().tolist()
 ROWS = [NAMES, *BODY]
+ARFF = rb"""% A remark, and 'a quote
+@RELATION trial
+@attribute 'dose in mg' NUMERIC
+@attribute size {small, 'very, very big', unused, mid way} % in this order
+@attribute remark string
+
+@DATA
+1.5,small,plain
+% between the rows
+?, 'very, very big', 'it\'s 5%' % behind one
+2,mid way,?
+{0 3, 2 sparse}
+{1 ?, 2 "x y"}, {2}
+"""
 
 
 def written(cell_text):
@@ -63,6 +78,15 @@ def as_xls(rows):
 
 def as_ods(table):
     return saved(lambda file: table.to_excel(file, engine="odf", index=False))
+
+
+def as_zip(files=(), **more):
+    def write(file):
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in dict(files, **more).items():
+                archive.writestr(name, content)
+
+    return saved(write)
 
 
 def saved(write):

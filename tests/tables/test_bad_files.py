@@ -4,6 +4,7 @@ import gzip
 import io
 import zipfile
 from contextlib import suppress
+from functools import reduce
 
 import numpy as np
 import openpyxl
@@ -17,9 +18,10 @@ from hypothesis import strategies as st
 from nogam import InputError, read_table
 from nogam.tables import inspect_table
 from nogam.tables.limits import MAX_FILE_BYTES, MEGABYTE
-from tests.tables.samples import ROWS, TABLE, as_csv, as_ods, as_xls, as_xlsx, saved
+from tests.tables.samples import ARFF, ROWS, TABLE, as_csv, as_ods, as_xls, as_xlsx, as_zip, saved
 
 PIECES = [*'",;\t| \n\n\n\r.-#%(', "1", "2.5", "1,234", "1e999", "a", "NA", "é", "\0", "Total"]
+PIECES += ["<1", "8+", "B7"]
 OVERRIDES = st.fixed_dictionaries(
     {},
     optional={
@@ -63,11 +65,16 @@ def test_any_bytes(start, rest):
     [
         (lambda: as_csv(ROWS), 100),
         (TABLE.assign(site=["a", "b"] * 30).to_parquet, 100),
+        (lambda: saved(TABLE.assign(site=pd.Categorical([*"ab"] * 30)).to_feather), 100),
+        (lambda: TABLE.to_json(orient="table").encode(), 50),
+        (lambda: ARFF, 100),
+        (lambda: as_zip(a=gzip.compress(as_csv(ROWS))), 100),
+        (lambda: saved(TABLE[["flow", "gain"]].to_stata), 4),
         (lambda: as_xlsx(ROWS), 15),
         (lambda: as_xls(ROWS), 15),
         (lambda: as_ods(TABLE), 15),
     ],
-    ids=["csv", "parquet", "xlsx", "xls", "ods"],
+    ids=["csv", "parquet", "feather", "json", "arff", "zip", "stata", "xlsx", "xls", "ods"],
 )
 def test_any_damage_to_a_good_file(write, times):
     content, rng = write(), np.random.default_rng(0)
@@ -96,18 +103,34 @@ def one_long_text_repeated():
     return saved(lambda file: pq.write_table(pa.table({"a": texts}), file, store_schema=False))
 
 
+def feather_that_claims_much():
+    content = saved(lambda file: pd.DataFrame({"a": np.zeros(1000)}).to_feather(file))
+    return content.replace(*(size.to_bytes(8, "little") for size in (8000, 3000 * MEGABYTE)))
+
+
 REFUSED = {
     "is empty": lambda: b"",
     "only empty lines": lambda: b"\n \n,,\n",
     "binary": lambda: np.random.default_rng(0).bytes(5000),
-    "compressed": lambda: gzip.compress(as_csv(ROWS)),
+    "compressed file is damaged or cut off": lambda: gzip.compress(as_csv(ROWS))[:-20],
+    "packed more than 3 times": lambda: reduce(lambda b, _: gzip.compress(b), range(4), b"1,2"),
+    "compressed or packed": lambda: b"7z\xbc\xaf\x27\x1c",
+    "'data.csv' unpacks to 600 MB": lambda: zipped("data.csv", 600),
+    "Feather file unpacks to 3,000 MB": feather_that_claims_much,
+    "Feather file is damaged": lambda: saved(TABLE.to_feather)[:-50],
+    "Stata file is damaged": lambda: saved(TABLE[["flow", "gain"]].to_stata)[:-100],
+    "pickle": lambda: saved(TABLE.to_pickle),
+    "another program's binary": lambda: saved(lambda file: np.save(file, TABLE)),
     "PDF": lambda: b"%PDF-1.7\n",
-    "HTML, XML or JSON": lambda: TABLE.to_json(orient="records").encode(),
+    "HTML or XML": lambda: TABLE.to_html().encode(),
+    "JSON file is damaged or cut off at line 2": lambda: b'{"a": 1}\n{"a": ',
+    "JSON file holds no table": lambda: b'{"name": "nogam", "version": 1}',
+    "Line 4 of the ARFF file has 2 values": lambda: b"@relation r\n@attribute a real\n@data\n1,2",
     "workbook is damaged or cut off": lambda: as_xlsx(ROWS)[:-300],
     "damaged": lambda: as_xls(ROWS)[:1500],
     "Parquet file is damaged or cut off": lambda: TABLE.to_parquet()[:-50],
     "not valid utf-16": lambda: as_csv(ROWS, encoding="utf-16")[:-1],
-    "not a workbook": lambda: zipped("data.csv", 1),
+    "not a workbook": lambda: zipped("README", 1),
     "Every sheet": lambda: as_xlsx([]),
     "workbook unpacks to 1,500 MB": lambda: zipped("xl/workbook.xml", 1500),
     "stray cells": lambda: with_a_far_cell("XFD1048576"),
@@ -122,6 +145,23 @@ REFUSED = {
 def test_the_refusal_names_the_cause(cause):
     with pytest.raises(InputError, match=cause):
         read_table(REFUSED[cause]())
+
+
+@pytest.mark.parametrize("kind", ["<f8", "<f4", "<i4", "<i8"])
+def test_raw_numbers_under_a_line_of_text_are_never_read_as_text(kind):
+    with pytest.raises(InputError, match="binary"):
+        read_table(b"name,size\n" + np.arange(32, 127).repeat(9).astype(kind).tobytes())
+
+
+def test_a_binary_header_above_much_text_is_refused():
+    with pytest.raises(InputError, match="binary"):
+        read_table(b"\x01\0\x03\0\x02" + as_csv(ROWS))
+
+
+def test_unpacking_stops_at_the_limit(monkeypatch):
+    monkeypatch.setattr("nogam.tables.reading.archives.MAX_FILE_BYTES", 2 * MEGABYTE)
+    with pytest.raises(InputError, match="unpacks to more than 2 MB"):
+        read_table(gzip.compress(b"1,2\n" * MEGABYTE)[:-8])  # its damaged end is never reached
 
 
 def test_a_file_over_the_limit_is_refused_by_its_size(tmp_path):

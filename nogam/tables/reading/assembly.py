@@ -8,55 +8,61 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from nogam.errors import InputError
 from nogam.tables.preparing.frames import text_series, unique_names
 from nogam.tables.reading import numbers
-from nogam.tables.reading.grid import Grid
+from nogam.tables.reading.cells import filled, holds
+from nogam.tables.reading.grid import Grid, TextNeeded
 from nogam.tables.reading.headers import aligned_header, header_names
 from nogam.tables.reading.layout import Layout, Row, find_layout
 from nogam.tables.reading.options import ReadOptions
 from nogam.tables.reading.rows import data_rows, row_numbers
 from nogam.wording import counted, listed, quoted
 
+Assembled = tuple[pd.DataFrame, ReadOptions, list[str]]
 _MARK = {".": "point", ",": "comma"}
 
 
-def assemble(grid: Grid, options: ReadOptions) -> tuple[pd.DataFrame, ReadOptions, list[str]]:
+def assemble(grid: Grid, options: ReadOptions) -> Assembled:
     """The table, `options` with the guesses filled in, and the notes."""
     layout = find_layout(grid, options)
+    if (early := grid.converted) and not (
+        grid.lines[layout.start] < early.first and early.last < grid.lines[layout.stop - 1]
+    ):
+        raise TextNeeded
     spaced = options.separator == " "
     header, notes = aligned_header(grid, layout, spaced)
     rows, remarks = data_rows(grid, layout, header, spaced)
     if not len(rows):
         raise InputError("The file has no rows of data. Check the separator (--separator).")
     unbroken = rows[-1] - rows[0] + 1 == len(rows)
+    span = slice(rows[0], rows[-1] + 1) if unbroken else rows
     columns = {
-        place: cells[rows[0] : rows[-1] + 1] if unbroken else cells.take(rows)
+        place: cells[span] if unbroken else cells.take(rows)
         for place, cells in enumerate(grid.columns)
     }
     places = [
         place
         for place, cells in columns.items()
-        if any(row[place] for row in header) or pc.any(pc.not_equal(cells, "")).as_py()
+        if any(row[place] for row in header) or filled(cells).any()
     ]
     names, naming = _names(grid, layout, header, places)
     notes += _margin_notes(grid, layout) + naming + remarks
     empty = int(grid.lines[layout.stop - 1] - grid.lines[layout.start]) + 1
     empty -= layout.stop - layout.start
-    if empty and not any(pc.any(pc.match_substring(c, "\n")).as_py() for c in columns.values()):
+    if empty and not any(holds(cells, "\n") for cells in columns.values()):
         notes.append(f"Skipped {counted(empty, 'empty row')} among the data.")
     if unnamed := min(layout.width, len(columns)) - sum(place < layout.width for place in places):
         notes.append(f"Skipped {counted(unnamed, 'empty column')} with no name.")
 
     cells = {name: columns[place] for name, place in zip(names, places, strict=True)}
     known = {
-        name: grid.numbers[place][rows]
+        name: grid.numbers[place][span]
         for name, place in zip(names, places, strict=True)
-        if grid.numbers is not None
+        if place in grid.numbers
     }
-    data, decimal, remarks = _convert(cells, known, options, grid.lines[rows])
+    data, decimal, remarks = convert(cells, options, grid.lines[span], known, early and early.marks)
     if options.skip_footer is None and _ends_in_sums(data):
         data = data.iloc[:-1]
         remarks.append(f"Skipped row {grid.lines[rows[-1]]}: the sums of the rows above.")
@@ -76,7 +82,8 @@ def _ends_in_sums(data: pd.DataFrame) -> bool:
     matches = 0
     for _, cells in data.iloc[:, :20].select_dtypes(float).items():
         with np.errstate(all="ignore"):
-            last, total = cells.iloc[-1], np.nansum(cells.to_numpy()[:-1])
+            last, total = cells.iloc[-1], cells.to_numpy()[:-1].sum()
+            total = np.nansum(cells.to_numpy()[:-1]) if np.isnan(total) else total
             matches += bool(abs(last - total) < 1e-4 * abs(last) and cells.iloc[:-1].nunique() > 10)
     return matches >= 2
 
@@ -122,16 +129,21 @@ def _margin_notes(grid: Grid, layout: Layout) -> list[str]:
     return notes
 
 
-def _convert(
+def convert(
     cells: dict[str, pa.Array],
-    known: dict[str, np.ndarray],
     options: ReadOptions,
     lines: np.ndarray,
+    known: dict[str, np.ndarray],
+    assumed: set[str] | None = None,
 ) -> tuple[pd.DataFrame, str, list[str]]:
+    """Columns of texts as a table, with its decimal mark and the notes.
+
+    `known` are numbers that need no parsing. If they came from text, `assumed` are their marks.
+    """
     written = {
-        name: column.filter(np.isnan(known[name])) if known else column
+        name: column.take(np.flatnonzero(np.isnan(known[name]))) if name in known else column
         for name, column in cells.items()
-        if numbers.looks_numeric(column)
+        if (assumed is not None and name in known) or numbers.looks_numeric(column)
     }
     marks, decimal, notes = _decimal_marks(written, options)
     parsed = {}
@@ -139,16 +151,19 @@ def _convert(
     gapped = []
     for name, column in cells.items():
         found = name in marks and numbers.parse_numbers(column, marks[name], known.get(name))
+        if assumed is not None and name in known and not (found and assumed <= {marks[name]}):
+            raise TextNeeded
         if found:
             parsed[name], data[name] = (column, found), found.values
         else:
             data[name] = texts = text_series(column)
-            if texts.isna().sum() > numbers.as_mask(pc.equal(column, "")).sum():
+            if texts.isna().sum() > np.count_nonzero(~filled(column)):
                 gapped.append(name)
     notes += numbers.number_notes(parsed, lines.__getitem__)
     if gapped:
         notes.append(f"Read marks such as 'NA' and '?' as missing in {listed(gapped)}.")
-    return pd.DataFrame(data), decimal, notes
+    # Joining the columns costs a copy, but pandas warns of a table in over 100 pieces.
+    return pd.DataFrame(data, copy=len(data) > 50), decimal, notes
 
 
 def _decimal_marks(

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import codecs
 import re
-from itertools import islice
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from nogam.errors import InputError
+from nogam.wording import joined, quoted
 
+SAVE_AS = "Save the table as CSV, Excel, SPSS, Stata, SAS, JSON or Parquet."
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -15,39 +18,47 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LATIN_PAGES = ("cp1252", "cp1250", "mac-roman", "cp850")
-_OTHER_PAGES = ["cp1251", "cp932", "cp949", "gb18030", "big5", "cp1253", "cp1255", "cp1256"]
-_OTHER_PAGES += ["koi8_r", "cp866", "cp874", "cp1254", "cp1257", "euc_jp"]
-_USUAL = re.compile(
-    "[àáâãäåæçèéêëìíîïñòóôõöøùúûüßœąćčďęěłńňőřśšťůűźżž\xa0°µ²§£€±\u2013\u2019]"
-    "|(?<![a-z])[ÀÁÂÄÅÆÇÈÉÊÍÑÓÖØÚÜČŁŚŠŻŽ]|(?<=m)³|[¥‰](?![a-z])"
-)
-_CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1e]")
+_CONTROL = re.compile('[\x01-\x08\x0e-\x19\x1c-\x1e]|\0+(?![\0\\s,;|"]|$)')
 _SAMPLE = 1 << 16
+_CLOSE = 5.0  # in nats: a reading that is less likely by more than this is not offered
 
 
-def to_utf8(content: bytes, encoding: str | None = None) -> tuple[bytes, str, list[str]]:
-    """The text without a byte-order mark, its encoding, and a note if that was a guess."""
+class Decoded(NamedTuple):
+    """UTF-8 without a byte-order mark. `readings` are the close guesses, with their words."""
+
+    content: bytes
+    encoding: str
+    notes: list[str]
+    readings: dict[str, str]
+
+
+def to_utf8(content: bytes, encoding: str | None = None) -> Decoded:
+    """The text, its encoding, and a note if that was a guess."""
     notes: list[str] = []
+    readings: dict[str, str] = {}
     chosen = encoding or _marked(content)
     _refuse_binary(content[:_SAMPLE].decode(chosen or "latin-1", errors="replace"))
     if chosen is None or codecs.lookup(chosen).name == "utf-8":
         if content.isascii() or _decodes(content, "utf-8"):
-            return content.removeprefix(codecs.BOM_UTF8), "utf-8", notes
-        mixed = content.decode("utf-8", errors="surrogateescape")
-        sample = "".join(m[0] for m in islice(re.finditer("[^\0-\x7f]", mixed), 2000))
-        strays = len(re.findall("[\udc80-\udcff]", sample))
-        if chosen or strays <= len(sample) / 2:
+            return Decoded(content.removeprefix(codecs.BOM_UTF8), "utf-8", notes, readings)
+        words = _foreign_words(content)
+        sample = re.sub("[\0-\x7f]", "", b" ".join(words).decode(errors="surrogateescape"))
+        if chosen or len(re.findall("[\udc80-\udcff]", sample)) <= len(sample) / 2:
             page = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
             notes.append("Some bytes of this UTF-8 file are not UTF-8, and were read as cp1252.")
-            return mixed.translate(page).removeprefix("\ufeff").encode(), "utf-8", notes
-        chosen = _code_page(content)
+            mixed = content.decode("utf-8", errors="surrogateescape").translate(page)
+            return Decoded(mixed.removeprefix("\ufeff").encode(), "utf-8", notes, readings)
+        readings = _likely_readings(list(dict.fromkeys(words)))
+        (chosen, text), *others = readings.items()
+        rivals = joined(f"{quoted(text, 40)} in {page}" for page, text in others)
         notes.append(
-            f"The file is not UTF-8, and its encoding was guessed to be {chosen}. If names look "
-            "wrong, choose another (--encoding)."
+            f"The file is not UTF-8, and its encoding was guessed to be {chosen}"
+            + (f", in which it has {quoted(text, 40)}. That would be {rivals}" if others else "")
+            + ". If names look wrong, choose another (--encoding)."
         )
+        readings = readings if others else {}
     try:
-        return content.decode(chosen).removeprefix("\ufeff").encode(), chosen, notes
+        return Decoded(b"".join(_recoded(content, chosen)), chosen, notes, readings)
     except UnicodeError:
         raise InputError(
             f"The file is not valid {chosen} text: it is cut off, or in another encoding. "
@@ -67,11 +78,19 @@ def _marked(content: bytes) -> str | None:
 
 
 def _refuse_binary(head: str) -> None:
-    if len(_CONTROL.findall(head)) > len(head) / 100 or head.count("\0") > len(head) / 2:
-        raise InputError(
-            "The file is binary, and of no kind that can be read. "
-            "Save it as CSV, xlsx, xls, ods or Parquet."
-        )
+    """Text may be padded with zero bytes at the end of a cell, but has none within one."""
+    controls = [found.start() for found in _CONTROL.finditer(head)]
+    at_the_top = sum(place < 512 for place in controls)
+    if len(controls) > len(head) / 100 or at_the_top > 2 or head.count("\0") > len(head) / 2:
+        raise InputError(f"The file is binary, and of no kind that can be read. {SAVE_AS}")
+
+
+def _recoded(content: bytes, encoding: str) -> Iterator[bytes]:
+    """As UTF-8, a piece at a time, so that no copy with four bytes a character is ever held."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for start in range(0, len(content), _SAMPLE):
+        text = decoder.decode(content[start : start + _SAMPLE], start + _SAMPLE >= len(content))
+        yield (text if start else text.removeprefix("\ufeff")).encode()
 
 
 def _decodes(content: bytes, encoding: str) -> bool:
@@ -85,27 +104,30 @@ def _decodes(content: bytes, encoding: str) -> bool:
     return True
 
 
-def _code_page(content: bytes) -> str:
-    """Judged on the words outside ASCII alone, which a table's digits would drown."""
-    found = islice(re.finditer(rb"[\x80-\xff][\x40-\xff]{0,60}", content), 500)
-    sample = b" ".join(
-        re.sub(rb"(?s).*[^A-Za-z]", b"", content[max(0, m.start() - 8) : m.start()]) + m[0]
-        for m in found
-    )
-    high = sum(byte > 127 for byte in sample)
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    usual = {
-        page: len(_USUAL.findall(sample.decode(page)))
-        for page in _LATIN_PAGES
-        if _decodes(content, page)
-    }
-    latin = max(usual, key=usual.__getitem__)
-    if usual[latin] >= 0.8 * high and in_runs <= high / 3:
-        return latin
+def _foreign_words(content: bytes) -> list[bytes]:
+    """The first words with a byte outside ASCII, which a table's digits would otherwise drown."""
+    words: list[bytes] = []
+    start = 0
+    while start < len(content) and len(words) < 2000:
+        stop = content.find(b"\n", start + _SAMPLE, start + 2 * _SAMPLE) + 1 or start + 2 * _SAMPLE
+        if not (piece := content[start:stop]).isascii():
+            found = re.findall(rb"[\x40-\xff]+", piece)
+            words += [word[:120] for word in found if not word.isascii()]
+        start = stop
+    return words
 
-    from charset_normalizer import from_bytes
 
-    for match in from_bytes(sample, cp_isolation=_OTHER_PAGES):
-        if _decodes(content, match.encoding):
-            return match.encoding
-    return latin
+def _likely_readings(words: list[bytes]) -> dict[str, str]:
+    """The likeliest page and those close to it, each with the words on which they differ."""
+    from nogam.tables.reading.code_pages import ranked
+
+    close: dict[str, list[str]] = {}
+    sample, words = b"  ".join(word for word in words if len(word) < 120), words[:60]
+    bar = None
+    for score, page, texts in ranked(words):
+        if len(close) == 4 or (bar is not None and score < bar):
+            break
+        if texts not in close.values() and _decodes(sample, page):
+            close[page], bar = texts, score - _CLOSE if bar is None else bar
+    differing = [at for at in range(len(words)) if len({t[at] for t in close.values()}) > 1]
+    return {page: ", ".join(texts[at] for at in differing[:6]) for page, texts in close.items()}

@@ -3,31 +3,42 @@
 from __future__ import annotations
 
 import re
-from dataclasses import asdict, dataclass, replace
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 
 import pandas as pd
 
 from nogam.errors import InputError
-from nogam.tables.reading.assembly import assemble
-from nogam.tables.reading.decoding import to_utf8
+from nogam.tables.limits import MAX_RECORDS_BYTES, MEGABYTE
+from nogam.tables.reading.archives import SUFFIXES as SUFFIXES
+from nogam.tables.reading.archives import ZIP, Unpacked, unpack
+from nogam.tables.reading.arff import ARFF_START, read_arff
+from nogam.tables.reading.assembly import Assembled, assemble
+from nogam.tables.reading.decoding import SAVE_AS, to_utf8
 from nogam.tables.reading.delimited import guess_separator, split, split_again
+from nogam.tables.reading.grid import Grid, TextNeeded
+from nogam.tables.reading.labelled import PROGRAMS, SAS_CATALOG, labelled_kind, read_labelled
 from nogam.tables.reading.options import NOTES, ReadOptions
+from nogam.tables.reading.records import JSON_START, read_json
 from nogam.tables.reading.sources import Source, read_bytes
 from nogam.tables.reading.workbooks import read_sheet
 from nogam.wording import joined
 
-_SAVE_AS = "Save the table as CSV, xlsx, xls, ods or Parquet."
 _FOREIGN = {
-    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd"): (
-        "The file is compressed. Unpack it first."
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18|.{257}ustar[ \0]": (
+        "The file is compressed or packed, but not as gzip, zip, bzip2 or xz. Unpack it first."
     ),
-    (b"%PDF-",): f"The file is a PDF document. {_SAVE_AS}",
-    (b"\x89PNG", b"\xff\xd8\xff", b"GIF89a"): f"The file is a picture. {_SAVE_AS}",
-    (b"$FL2@", b"<stata_dta>", b"SQLite format", b"\x89HDF", b"ARROW1", b"\x93NUMPY"): (
-        f"The file is in another program's binary format. {_SAVE_AS}"
+    rb"%PDF-": f"The file is a PDF document. {SAVE_AS}",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": f"The file is a picture. {SAVE_AS}",
+    rb"RD[ABX][23]\n|[AX]\n\0\0": f"The file is R's own, and cannot be read. {SAVE_AS}",
+    rb"\x80[\x02-\x05]": f"The file is a binary Python pickle, which is never opened. {SAVE_AS}",
+    rb"SQLite format|\x89HDF|\x93NUMPY|MATLAB \d\.\d MAT|CDF[\x01\x02\x05]|Obj\x01": (
+        f"The file is in another program's binary format. {SAVE_AS}"
     ),
+    SAS_CATALOG: "The file holds SAS's value labels alone. Zip it with its sas7bdat file.",
 }
-_MARKUP = re.compile(rb'\s*(<(!doctype|html|\?xml|table)\b|(\[\s*)?\{\s*"[^"\n]*"\s*:)', re.I)
+_MARKUP = re.compile(rb"\s*<(!doctype|html|\?xml|table)\b", re.I)
+_COLUMNAR = re.compile(rb"(?P<parquet>PAR1[^ -~])|ARROW1\0|FEA1\0|\xff{4}..\0\0", re.S)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +46,14 @@ class Table:
     """A file as it was read.
 
     Attributes:
-        data: numeric columns as floats, the others as text.
-        format: "text", "xlsx", "xls", "ods" or "parquet".
-        sheets: a workbook's sheets that are not empty.
+        data: numeric columns as floats, labelled ones as categories, the others as text.
+        format: "text", "xlsx", "xls", "ods", "parquet", "feather", "json", "arff", "spss",
+            "stata" or "sas".
+        sheets: a workbook's sheets that are not empty, or a zip archive's several tables.
         options: the overrides, with every guess filled in. None does not apply to this format.
         notes: whatever was skipped, changed or in doubt.
+        readings: where the encoding was a close guess, the likely ones, best first, each with
+            the words that it reads differently.
     """
 
     data: pd.DataFrame
@@ -47,6 +61,7 @@ class Table:
     sheets: tuple[str, ...]
     options: ReadOptions
     notes: list[str]
+    readings: dict[str, str] = field(default_factory=dict)
 
 
 def read_table(
@@ -60,13 +75,14 @@ def read_table(
     header_rows: int | None = None,
     skip_footer: int | None = None,
 ) -> pd.DataFrame:
-    r"""Read delimited text, xlsx, xls, ods or Parquet from a path, bytes or an open file.
+    r"""Read a table from a path, bytes or an open file.
 
-    Whatever is left None is guessed. Notes on what was skipped or in doubt travel with the
-    DataFrame, and `discover` repeats them in `Result.notes`.
+    It may be delimited text, a workbook, SPSS, Stata, SAS, JSON, ARFF, Parquet or Feather, and
+    packed or not. Whatever is left None is guessed. Notes on what was skipped or in doubt travel
+    with the DataFrame, and `discover` repeats them in `Result.notes`.
 
     Args:
-        sheet: a workbook's sheet, by name.
+        sheet: a workbook's sheet or a zip archive's file, by name.
         encoding: a text file's encoding, such as "cp1252".
         separator: one character, or "whitespace".
         decimal: "." or ",".
@@ -90,39 +106,82 @@ def read_table(
 def load_table(source: Source, options: ReadOptions | None = None) -> Table:
     """As `read_table`, and with the guesses that were made."""
     given = options or ReadOptions()
-    content = read_bytes(source)
-    for signatures, refusal in _FOREIGN.items():
-        if content.startswith(signatures):
-            raise InputError(refusal)
-    sheets: list[str] = []
-    if content.startswith(b"PAR1") and not content[4:5].decode("latin-1").isprintable():
-        from nogam.tables.reading.parquet import read_parquet
-
-        kind, used = "parquet", ReadOptions()
-        data, notes = read_parquet(content)
-    else:
-        if content.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")):
-            grid, kind, sheet, sheets, notes = read_sheet(content, given.sheet)
-            used = replace(given, sheet=sheet, encoding=None, separator=None)
-        else:
-            content, encoding, notes = to_utf8(content, given.encoding)
-            if _MARKUP.match(content[:1000]):
-                raise InputError(f"The file is HTML, XML or JSON. {_SAVE_AS}")
-            separator = given.separator or guess_separator(content, given.skip_rows or 0)
-            grid, kind = split(content, separator), "text"
-            used = replace(given, sheet=None, encoding=encoding, separator=separator)
-        del content
-        if given.separator is None and (inner := split_again(grid)) is not None:
-            grid = inner
-            notes.append("Each row was held in a single cell, and was split into columns.")
-        data, used, remarks = assemble(grid, used)
-        notes += remarks
+    file = unpack(read_bytes(source), given.sheet)
+    table = _read(file, replace(given, sheet=file.sheet))
+    notes = file.notes + table.notes
     idle = [
         name.replace("_", " ")
-        for name, value in asdict(given).items()
-        if value is not None and getattr(used, name) is None
+        for name, value in (asdict(given) | {"sheet": file.sheet}).items()
+        if value is not None and getattr(table.options, name) is None
     ]
     if idle:
+        kind = table.format
         notes.append(f"The choice of {joined(idle)} has no effect on a file of this kind ({kind}).")
-    data.attrs[NOTES] = notes
-    return Table(data, kind, tuple(sheets), used, notes)
+    if table.data.empty:
+        raise InputError("The file has no rows of data. It needs a row per observation.")
+    if file.member:
+        inner = [f"{file.member}:{name}" for name in table.sheets if len(table.sheets) > 1]
+        sheet = f"{file.member}:{table.options.sheet}" if inner else file.member
+        options = replace(table.options, sheet=sheet)
+        table = replace(table, sheets=(*file.members, *inner), options=options)
+    table.data.attrs[NOTES] = notes
+    return replace(table, notes=notes)
+
+
+def _read(file: Unpacked, given: ReadOptions) -> Table:
+    content, file.content = file.content, b""  # so that recoding a text frees its first form
+    for start, refusal in _FOREIGN.items():
+        if re.match(start, content, re.DOTALL):
+            raise InputError(refusal)
+    if found := _COLUMNAR.match(content):
+        from nogam.tables.reading.parquet import read_feather, read_parquet
+
+        data, notes = read_parquet(content) if found["parquet"] else read_feather(content)
+        return Table(data, found.lastgroup or "feather", (), ReadOptions(), notes)
+    if kind := labelled_kind(content):
+        used = ReadOptions(encoding=None if kind == "por" else given.encoding)
+        data, notes = read_labelled(content, kind, used.encoding, file.catalog)
+        return Table(data, PROGRAMS[kind].lower(), (), used, notes)
+    if content.startswith((*ZIP, b"\xd0\xcf\x11\xe0")):
+        grid, kind, sheet, sheets, notes = read_sheet(content, given.sheet)
+        used = replace(given, sheet=sheet, encoding=None, separator=None)
+        data, used, remarks = _from_grid(grid, given, used)
+        return Table(data, kind, tuple(sheets), used, notes + remarks)
+    content, encoding, notes, readings = to_utf8(content, given.encoding)
+    table = _from_text(content, replace(given, sheet=None, encoding=encoding))
+    return replace(table, notes=notes + table.notes, readings=readings)
+
+
+def _from_text(content: bytes, given: ReadOptions) -> Table:
+    if _MARKUP.match(content[:1000]):
+        raise InputError(f"The file is HTML or XML. {SAVE_AS}")
+    kind = "json" if JSON_START.match(content) else "arff" if ARFF_START.match(content) else "text"
+    if kind != "text" and len(content) > MAX_RECORDS_BYTES:
+        raise InputError(
+            f"The file is larger than {MAX_RECORDS_BYTES // MEGABYTE} MB, which is the limit for "
+            f"{kind.upper()}. Save it as CSV or Parquet."
+        )
+    if kind == "json":
+        data, decimal, notes = read_json(content, ReadOptions(decimal=given.decimal))
+        used = ReadOptions(encoding=given.encoding, decimal=decimal)
+    elif kind == "arff":
+        (data, notes), used = read_arff(content), ReadOptions(encoding=given.encoding)
+    else:
+        data, used, notes = _from_delimited(content, given)
+    return Table(data, kind, (), used, notes)
+
+
+def _from_delimited(content: bytes, given: ReadOptions) -> Assembled:
+    separator = given.separator or guess_separator(content, given.skip_rows or 0)
+    used = replace(given, separator=separator)
+    with suppress(TextNeeded):
+        return _from_grid(split(content, separator, convert=True), given, used)
+    return _from_grid(split(content, separator), given, used)
+
+
+def _from_grid(grid: Grid, given: ReadOptions, used: ReadOptions) -> Assembled:
+    inner = split_again(grid) if given.separator is None else None
+    data, used, notes = assemble(inner or grid, used)
+    if inner:
+        notes.insert(0, "Each row was held in a single cell, and was split into columns.")
+    return data, used, notes

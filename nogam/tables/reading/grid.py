@@ -3,12 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
 from nogam.numerics import Array
+
+
+class TextNeeded(Exception):
+    """Cells that were converted early are no data, or no such numbers. Split the text again."""
+
+
+@dataclass
+class Converted:
+    """The first and last line in which numbers lost their text, and the decimal marks assumed."""
+
+    first: int
+    last: int
+    marks: set[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,13 +31,15 @@ class Grid:
     Attributes:
         lines: each row's number in the file, from 1.
         fields: how many fields each line of a text file had. None for a sheet.
-        numbers: for each column of a sheet, the cells that it stores as numbers, else NaN.
+        numbers: by column, the cells that are known to be numbers, else NaN.
+        converted: set if those cells' texts are only a "0" that holds their place.
     """
 
     columns: list[pa.Array]
     lines: np.ndarray
     fields: np.ndarray | None = None
-    numbers: list[Array] | None = None
+    numbers: dict[int, Array] = field(default_factory=dict)
+    converted: Converted | None = None
 
     def __len__(self) -> int:
         return len(self.lines)

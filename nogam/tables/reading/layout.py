@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
 
 from nogam.errors import InputError
+from nogam.tables.reading.bounds import is_bound
 from nogam.tables.reading.grid import Grid
-from nogam.tables.reading.numbers import MISSING, is_number
+from nogam.tables.reading.numbers import MISSING, is_code, is_number, is_step
 from nogam.tables.reading.options import ReadOptions
 
 Row = tuple[str, ...]
@@ -39,18 +41,28 @@ class Layout:
 
 @dataclass(frozen=True)
 class _Body:
-    """What a row of data looks like, from a sample of the rows."""
+    """What a row of data looks like, from a sample of the rows.
+
+    `familiar` are the words that recur in a numeric column, such as the worded end of a scale.
+    """
 
     numeric: list[int]
     live: list[int]
     usual: float
     fields: int
+    familiar: frozenset[tuple[int, str]] = frozenset()
+
+    def sort(self, row: Row) -> tuple[int, list[tuple[int, str]]]:
+        """How many numbers stand in the numeric columns, and the words there that data lacks."""
+        cells = [(at, row[at]) for at in self.numeric[:200] if row[at].lower() not in MISSING]
+        others = [(at, cell) for at, cell in cells if not is_number(cell)]
+        words = [each for each in others if each not in self.familiar and not is_bound(each[1])]
+        return len(cells) - len(others), words
 
     def tally(self, row: Row) -> tuple[int, int]:
-        """How many numbers and how many words stand in the numeric columns."""
-        cells = [row[place] for place in self.numeric[:200] if row[place].lower() not in MISSING]
-        numbers = sum(map(is_number, cells))
-        return numbers, len(cells) - numbers
+        """How many numbers and how many such words."""
+        numbers, words = self.sort(row)
+        return numbers, len(words)
 
     def is_data(self, row: Row) -> bool:
         numbers, words = self.tally(row)
@@ -104,11 +116,16 @@ def _survey(grid: Grid, first: int) -> _Body:
         present = [cell for cell in cells if cell.lower() not in MISSING]
         if sum(map(bool, cells)) > len(cells) / 5:
             live.append(place)
-        if sum(map(is_number, present)) > len(present) / 2:
+        others = [cell for cell in present if not is_number(cell)]
+        words = [cell for cell in others if not is_bound(cell)]
+        coded = len(set(filter(is_code, words))) > 2
+        if len(words) < len(present) / 2 and len(others) < len(present) and not coded:
             numeric.append(place)
-    draft = _Body(numeric, live, 0, fields)
-    usual = float(np.median([draft.tally(row)[0] for row in rows]))
-    return _Body(numeric, live or [0], max(usual, 1), fields)
+    draft = _Body(numeric, live or [0], 0, fields)
+    contents = list(map(draft.sort, rows))
+    seen = Counter(word for numbers, words in contents if numbers for word in words)
+    usual = max(float(np.median([numbers for numbers, _ in contents])), 1)
+    return replace(draft, usual=usual, familiar=frozenset(w for w in seen if seen[w] > 1))
 
 
 def _find_header(
@@ -144,11 +161,12 @@ def _find_header(
     above = [at for at in above if len({head[at][place] for place in body.numeric}) > 1] or above
     if _numbered_header(head[start:], body, bool(above)):
         return start, start + 1
-    if not above:  # a header with many gaps, or with names that are mostly numbers
+    if not above:  # a header with many gaps, or with names that are mostly numbers or bounds
         above = [
             at
             for at in range(max(start - 1, 0), start)
-            if body.tally(head[at])[1] and len(body.filled(head[at])) > 1 and adjoins(at)
+            if body.tally(head[at])[1] or all(is_bound(head[at][place]) for place in body.numeric)
+            if len(body.filled(head[at])) > 1 and adjoins(at)
         ]
     if above and head[above[-1]][0].split(" ")[0] == "#" and not fits(above[-1]):
         above = []  # a comment, not commented names
@@ -204,7 +222,9 @@ def _find_footer(grid: Grid, start: int, body: _Body) -> int:
 
     def is_footer(at: int) -> bool:
         row = tail[at]
-        numbers, words = body.tally(row)
+        numbers, strays = body.sort(row)
+        labels = sum(is_code(cell) or is_step(cell) for _, cell in strays)
+        words = len(strays) - labels * (len(body.filled(row)) > 1)
         label = next(cell for cell in row if cell)
         if _SUMMARY.fullmatch(label) or re.match(TOTAL, label):
             return sum(label in other for other in tail) == 1
@@ -212,6 +232,7 @@ def _find_footer(grid: Grid, start: int, body: _Body) -> int:
             return False
         short = grid.fields is not None and grid.fields[positions[at]] < body.fields
         alone = len(body.filled(row)) <= 1 and not numbers and label.lower() not in MISSING
+        alone = alone and not is_bound(label)
         keyed = label.endswith(":")
         return bool(
             short or keyed or (words and words >= numbers) or (alone and label_is_prose(label))

@@ -5,13 +5,24 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from nogam.numerics import Array, Mask
+from nogam.tables.reading import bounds
+from nogam.tables.reading.cells import PADDING as PADDING
+from nogam.tables.reading.cells import (
+    among,
+    as_mask,
+    filled,
+    holds,
+    packed,
+    retyped,
+    unpacked,
+)
 from nogam.wording import counted, joined, listed, quoted
 
 # In a column of texts "none" or "unknown" is a category, so it takes the shorter list.
@@ -21,7 +32,6 @@ MISSING_TEXT = frozenset(
     | {"#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!"}
 )
 MISSING = MISSING_TEXT | {"none", "nil", "missing", "unknown", "n.a", "n.d.", "nd", "n/d", ":", "_"}
-PADDING = " \t\r\n\0\x0b\x0c\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 
 _TYPED = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _TYPED |= dict.fromkeys((0x2212, 0x2010, 0x2011, 0x2012, 0x2013), ord("-"))
@@ -49,12 +59,20 @@ def _written(digits: str, unit: str = _SIGN) -> str:
 _ANY_NUMBER = _written(f"{_digits('.')}|{_digits(',')}")
 _IS_NUMBER = re.compile(_ANY_NUMBER)
 _PLAINLY_POINT = re.compile(r"(?<!\S)-?(?:0\.\d+|\d+\.(?:\d\d?|\d{4,}))(?!\S)")
+_CODE = re.compile(
+    r"(?!(?:[A-Z]?[a-z]+\.? )+[0-9]|[-+]?[0-9.,]+(?: |[a-zµ°%]{2}))"  # "about 7", "7kg"
+    r"(?=.*[0-9])(?=.*[A-Za-z])[A-Za-z0-9][-A-Za-z0-9_/. ]*"
+)
+_STEP = re.compile(r"[0-9]{1,2} ?[-\u2013=:.()]+ ?\w.*|.*[^\W0-9] ?\([0-9]{1,2}\)")
 _EITHER_WAY = r"^[^0-9.,]*[1-9][0-9]{0,2}[.,][0-9]{3}[^0-9.,]*$"
 
 
 @dataclass(eq=False)
 class Numbers:
-    """A column that was read as numbers. NaN is missing; `strays` are the positions of words."""
+    """A column that was read as numbers. NaN is missing; `strays` are the positions of words.
+
+    `ends` gives, for "lowest" and "highest", the cells such as `<0.5` and the value that they took.
+    """
 
     values: Array
     strays: Sequence[int] = ()
@@ -62,6 +80,7 @@ class Numbers:
     signs: list[str] = field(default_factory=list)
     unsigned: int = 0
     grouped: bool = False
+    ends: dict[str, tuple[np.ndarray, float]] = field(default_factory=dict)
 
 
 def is_number(cell: str) -> bool:
@@ -70,30 +89,28 @@ def is_number(cell: str) -> bool:
 
 
 def is_quantity(cell: str) -> bool:
-    """Whether one cell is a number, with or without a unit."""
-    return is_number(cell) or bool(_UNIT.fullmatch(cell))
+    """Whether one cell is a number, with or without a unit or a bound."""
+    return is_number(cell) or bool(_UNIT.fullmatch(cell)) or bounds.is_bound(cell)
+
+
+def is_code(cell: str) -> bool:
+    """Whether one cell mixes letters and digits as codes do: B12 or 7A, but not `7 kg`."""
+    return bool(_CODE.fullmatch(cell[:60])) and not is_number(cell)
+
+
+def is_step(cell: str) -> bool:
+    """Whether one cell is a step of a scale with its number in it: `5 - Very much`, or `2-4`."""
+    return bool(_STEP.fullmatch(cell[:200]))
 
 
 def spread(cells: pa.Array, count: int = 200) -> list[str]:
     """Some filled cells, from all over a column."""
-    filled = np.flatnonzero(as_mask(pc.not_equal(cells, "")))
-    step = max(1, len(filled) // count) | 1
-    return cells.take(filled[::step]).to_pylist()
-
-
-def as_mask(flags: pa.Array) -> Mask:
-    """Arrow's booleans as NumPy's."""
-    return flags.fill_null(False).to_numpy(zero_copy_only=False)
-
-
-def among(cells: pa.Array, words: frozenset[str]) -> Mask:
-    """Which cells are one of the lower-case `words`, in any case."""
-    return as_mask(pc.is_in(pc.utf8_lower(cells), _word_set(words, cells.type)))
-
-
-@lru_cache(maxsize=16)
-def _word_set(words: frozenset[str], kind: pa.DataType) -> pa.Array:
-    return pa.array(sorted(words), kind)
+    if len(cells) > 200 * count:  # unless the column is nearly empty, a part of it is enough
+        some = cells.take(np.arange(0, len(cells), len(cells) // (20 * count) | 1))
+        cells = some if np.count_nonzero(filled(some)) > count else cells
+    places = np.flatnonzero(filled(cells))
+    step = max(1, len(places) // count) | 1
+    return cells.take(places[::step]).to_pylist()
 
 
 def decimal_evidence(cells: pa.Array) -> tuple[str | None, str | None]:
@@ -103,12 +120,11 @@ def decimal_evidence(cells: pa.Array) -> tuple[str | None, str | None]:
         return ".", None  # spares a wide table the patterns below, which are slow to compile
     doubtful = None
     for part in (cells[:200], cells):
-        marked = pc.or_(pc.match_substring(part, "."), pc.match_substring(part, ","))
-        part = _typed(part.filter(marked))
-        if not len(part):
+        if not holds(part, ".,"):
             continue
-        either = pc.match_substring_regex(part, _EITHER_WAY)
-        clear = part.filter(pc.invert(either))[:2000]
+        part = _typed(part.filter(_shaped(part, "[.,]")))
+        either = _shaped(part, _EITHER_WAY)
+        clear = part.filter(~either)[:2000]
         point, comma = (
             as_mask(pc.match_substring_regex(clear, f"^{_written(_digits(mark), '[^0-9]*')}$"))
             for mark in ".,"
@@ -126,65 +142,105 @@ def looks_numeric(cells: pa.Array) -> bool:
 
 
 def parse_numbers(cells: pa.Array, decimal: str, known: Array | None = None) -> Numbers | None:
-    """Trimmed texts as numbers, or None for a column of texts. `known` are a workbook's numbers."""
-    values = np.full(len(cells), np.nan) if known is None else known.copy()
+    """Trimmed texts as numbers, or None for a column of texts. `known` numbers are filled in."""
+    values = np.full(len(cells), np.nan) if known is None else known
     found = Numbers(values)
-    open_ = np.isnan(values)
-    gaps = among(cells, MISSING)
-    found.gaps = sorted(set(pc.unique(cells.filter(gaps)).to_pylist()) - {""})
-    todo = np.flatnonzero(open_ & ~gaps)
-    rest = cells if len(todo) == len(cells) else cells.take(todo)
-    plain = _as_floats(rest, decimal)
-    if plain is None:
-        bare = as_mask(pc.match_substring_regex(rest, f"^-?{_digits(decimal)}$"))
-        values[todo[bare]] = _ungrouped(rest.filter(bare), decimal, found)
-        todo = todo[~bare]
-        _parse_dressed(_typed(rest.filter(~bare)), decimal, todo, found)
-        found.strays = todo[np.isnan(values[todo])].tolist()
-    else:
+    todo = np.flatnonzero(np.isnan(values))
+    rest = cells if known is None else cells.take(todo)
+    gaps = among(rest, MISSING)
+    if gaps.any():
+        found.gaps = sorted(set(pc.unique(rest.filter(gaps)).to_pylist()) - {""})
+        todo, rest = todo[~gaps], rest.filter(~gaps)
+    plain = as_floats(rest, decimal)
+    if plain is not None:
         values[todo] = plain
-    numbers = values[~np.isnan(values)]
-    if len(found.strays) >= max(len(numbers), 1) or not len(numbers):
+        return found if np.isfinite(plain[:1]).any() or not np.isnan(values).all() else None
+    bare = _shaped(rest, f"^-?{_digits(decimal)}$")
+    values[todo[bare]] = _ungrouped(rest if bare.all() else rest.filter(bare), decimal, found)
+    if bare.all():
+        return found
+    todo, rest = todo[~bare], _typed(rest.filter(~bare))
+    sides, rest = bounds.split_bounds(rest)
+    _parse_dressed(rest, decimal, todo, found)
+    ends = bounds.settle(values, todo, sides)
+    if ends is None:
         return None
-    if len(found.strays) > len(numbers) / 10 and len(np.unique(numbers)) <= 10:
-        return None  # categories such as 1, 2 and "3+"
-    return found
+    found.ends = ends
+    found.strays = todo[np.isnan(values[todo])].tolist()
+    return None if _is_text(values, cells.take(pa.array(found.strays, pa.int64()))) else found
 
 
-def _as_floats(cells: pa.Array, decimal: str) -> Array | None:
-    """The quick way, for a column of plain numbers. Failing is slow, so a few are tried first."""
+def _is_text(values: Array, words: pa.Array) -> bool:
+    """Whether a column with these numbers and these other cells holds labels or codes."""
+    numbers = values[~np.isnan(values)]
+    if len(words) >= len(numbers):
+        return True
+    if not len(words):
+        return False
+    levels, sample = np.unique(numbers), spread(words)
+    whole = bool(levels[0] >= 0 and (levels == np.rint(levels)).all())
+    if len(levels) <= 11 and len(words) > len(numbers) / 10:
+        return True
+    if len(levels) <= 11 and whole and len(words) > 1:  # a scale, some of whose steps are worded
+        lacks_an_end = (levels[0], levels[-1]) in ((2, 4), (2, 5), (2, 6), (2, 7), (2, 9), (1, 9))
+        if all(map(is_step, sample)) or (lacks_an_end and len(set(sample)) <= 2):
+            return True
+    # A measurement with a letter behind it is flagged or mistyped. Only whole numbers end in one.
+    codes = [cell for cell in sample if is_code(cell) and (whole or cell[0].isalpha())]
+    count = len(words) * len(codes) / len(sample)
+    return count >= max(2, len(numbers) / 100) or (whole and len(set(codes)) >= 10)
+
+
+def _shaped(cells: pa.Array, pattern: str) -> Mask:
+    """Which cells match a pattern that tells digits apart only as a leading 0 or not.
+
+    A long column of numbers has few shapes, such as -11,111.11, and each is matched once.
+    """
+    if len(cells) < 5000:
+        return as_mask(pc.match_substring_regex(cells, pattern))
+    data, starts = unpacked(cells)
+    digit = data - ord("0") < 10
+    leading_zero = data == ord("0")
+    leading_zero[1:] &= ~digit[:-1]
+    first = starts[starts < len(data)]
+    leading_zero[first] = data[first] == ord("0")
+    shapes = data - (data - ord("1")) * (digit & ~leading_zero)
+    coded = pc.dictionary_encode(packed(shapes, starts))
+    return as_mask(pc.match_substring_regex(coded.dictionary, pattern)).take(coded.indices)
+
+
+def as_floats(cells: pa.Array, decimal: str) -> Array | None:
+    """The quick way, for a column of plain numbers. Failing is slow, so it goes in stretches."""
+    if decimal == ",":
+        if holds(cells, "."):
+            return None
+        cells = _swapped(cells, ",", ".")
+    cuts = [0, *range(min(200, len(cells)), len(cells), 1 << 16), len(cells)]
     try:
-        for part in (cells[:200], cells):
-            if decimal == ",":  # "!" makes a cell with a point fail
-                part = pc.replace_substring(pc.replace_substring(part, ".", "!"), ",", ".")
-            floats = pc.cast(part, pa.float64())
+        parts = [pc.cast(cells[start:stop], pa.float64()) for start, stop in pairwise(cuts)]
     except pa.ArrowInvalid:
         return None
-    return floats.to_numpy()
+    return np.concatenate(parts)
+
+
+def _swapped(cells: pa.Array, old: str, new: str) -> pa.Array:
+    data, starts = unpacked(cells)
+    return packed(data ^ (data == ord(old)) * np.uint8(ord(old) ^ ord(new)), starts)
 
 
 def _ungrouped(digits: pa.Array, decimal: str, found: Numbers) -> Array:
     """Cells that match `_digits`, as floats."""
-    bare = digits
     for group in ", '" if decimal == "." else ". '":
-        bare = pc.replace_substring(bare, group, "")
-    found.grouped |= not bare.equals(digits)
-    for old, new in ((",", "."), ("D", "e"), ("∞", "inf")):
-        bare = pc.replace_substring(bare, old, new)
-    return pc.cast(bare, pa.float64()).to_numpy()
+        if holds(digits, group):
+            digits, found.grouped = pc.replace_substring(digits, group, ""), True
+    for old, new in (",.", "De"):
+        digits = _swapped(digits, old, new) if holds(digits, old) else digits
+    digits = retyped(digits, lambda cell: cell.replace("∞", "inf"))
+    return pc.cast(digits, pa.float64()).to_numpy()
 
 
 def _typed(cells: pa.Array) -> pa.Array:
     return retyped(cells, lambda cell: cell.translate(_TYPED))
-
-
-def retyped(cells: pa.Array, change: Callable[[str], str]) -> pa.Array:
-    """`change` on each distinct text, unless all are ASCII, which it must leave alone."""
-    if pc.all(pc.string_is_ascii(cells)).as_py() is not False:
-        return cells
-    packed = pc.dictionary_encode(cells)
-    changed = pa.array(list(map(change, packed.dictionary.to_pylist())), cells.type)
-    return changed.take(packed.indices)
 
 
 def _parse_dressed(cells: pa.Array, decimal: str, places: np.ndarray, found: Numbers) -> None:
@@ -194,7 +250,8 @@ def _parse_dressed(cells: pa.Array, decimal: str, places: np.ndarray, found: Num
     units = [match[1] for match in map(_UNIT.fullmatch, sample) if match]
     unit = _SIGN
     if len(set(units)) == 1 and len(units) > 0.8 * len(sample) and len(cells) > numbers:
-        unit = f"{_SIGN}|{units[0]}"
+        lettered = len(units[0]) == 1 and units[0].isupper() and numbers > len(cells) / 10
+        unit = _SIGN if lettered else f"{_SIGN}|{units[0]}"  # 12A beside 12 is a code
     parts = pc.extract_regex(cells, f"^{_written(_digits(decimal), unit)}$")
     matched = as_mask(parts.is_valid())
     before, digits, after = parts.filter(matched).flatten()
@@ -233,6 +290,12 @@ def number_notes(
                 f"Dropped {listed(found.signs)} from the numbers in {quoted(name)}, which are "
                 "taken as written."
                 + (" Its cells do not all carry the same sign: check their units." if mixed else "")
+            )
+        for end, (rows, value) in found.ends.items():
+            written = listed(pc.unique(cells.take(rows)).to_pylist(), 3)
+            said.append(
+                f"Read {written} in {quoted(name)} as {value:.12g}, the column's {end} value "
+                f"({counted(len(rows), 'cell')})."
             )
         if found.strays:
             places = [

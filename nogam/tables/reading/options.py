@@ -17,7 +17,7 @@ class ReadOptions:
     """How to read a file. None means "guess".
 
     Attributes:
-        sheet: a workbook's sheet, by name.
+        sheet: a workbook's sheet or a zip archive's file, by name.
         encoding: a text file's encoding, such as "cp1252".
         separator: one character, or a name in SEPARATORS. A space means runs of whitespace.
         decimal: "." or ",". The other one may then group thousands.

@@ -8,9 +8,10 @@ import pyarrow.compute as pc
 
 from nogam.errors import InputError
 from nogam.numerics import Mask
+from nogam.tables.reading.cells import among, as_mask, filled, unpacked, without_final_digit
 from nogam.tables.reading.grid import Grid
 from nogam.tables.reading.layout import TOTAL, Layout, Row
-from nogam.tables.reading.numbers import MISSING, among, as_mask, is_number
+from nogam.tables.reading.numbers import MISSING, is_number
 from nogam.wording import counted, joined, quoted
 
 
@@ -29,20 +30,23 @@ def data_rows(
             keep[rows] = False
             notes.append(f"Skipped {row_numbers(lines[rows])}: {what}.")
 
-    filled = np.zeros(len(lines), dtype=np.int32)
+    count = np.zeros(len(lines), dtype=np.int16)
     reach = np.zeros(len(lines), dtype=np.int32)
     for place, cells in enumerate(columns):
-        present = as_mask(pc.not_equal(cells, ""))
-        filled += present
-        reach[present] = place + 1
+        present = filled(cells)
+        count += present
+        if place >= layout.width:
+            reach[present] = place + 1
     for row in header:
         drop(_equal_to(row, columns), "the header again")
     wordy = _wordy(columns, layout.numeric)
     if layout.numeric:
-        drop((filled == 1) & (wordy > 0) & (layout.width > 1), "text between the rows of data")
-        drop(as_mask(pc.starts_with(columns[0], "# ")) & (filled < layout.width), "a comment")
+        drop((count == 1) & (wordy > 0) & (layout.width > 1), "text between the rows of data")
+        drop(as_mask(pc.starts_with(columns[0], "# ")) & (count < layout.width), "a comment")
     for cells in columns[:2]:
-        totals = as_mask(pc.match_substring_regex(cells, TOTAL))
+        totals = np.zeros_like(keep)
+        worded = without_final_digit(cells)
+        totals[worded] = as_mask(pc.match_substring_regex(cells.take(worded), TOTAL))
         if totals.mean() < 0.1:
             drop(totals, "a total")
     if grid.fields is not None:
@@ -93,9 +97,12 @@ def _wordy(columns: list[pa.Array], numeric: list[int]) -> np.ndarray:
     """For each row, how many of the first numeric columns begin with a letter."""
     count = np.zeros(len(columns[0]), dtype=np.int8)
     for place in numeric[:8]:
-        lettered = np.flatnonzero(
-            as_mask(pc.utf8_is_alpha(pc.utf8_slice_codeunits(columns[place], 0, 1)))
-        )
+        data, starts = unpacked(columns[place])
+        if data.max(initial=0) < ord("A"):
+            continue
+        lettered = np.flatnonzero(data.take(starts[:-1], mode="clip") >= ord("A"))
+        initials = pc.utf8_slice_codeunits(columns[place].take(lettered), 0, 1)
+        lettered = lettered[as_mask(pc.utf8_is_alpha(initials))]
         if len(lettered) < len(count) / 2:  # not a currency's letters, then
             words = columns[place].take(lettered)
             count[lettered[~among(words, MISSING | {"inf", "infinity"})]] += 1

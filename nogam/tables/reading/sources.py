@@ -22,8 +22,9 @@ def read_bytes(source: Source, most: int = MAX_FILE_BYTES) -> bytes:
     elif isinstance(source, str | os.PathLike):
         try:
             with open(source, "rb") as file:
-                fits = os.fstat(file.fileno()).st_size <= most
-                content = file.read(most + 1) if fits else b""
+                size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+                fits = size <= most
+                content = file.read(size or most + 1) if fits else b""
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or error
             path = os.fspath(source)[:300]

@@ -4,11 +4,8 @@ from __future__ import annotations
 
 import io
 import json
-import marshal
-import subprocess
-import sys
+import re
 import zipfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,89 +13,77 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nogam.errors import InputError
-from nogam.tables.limits import MAX_CELLS, MAX_UNPACKED_BYTES, MEGABYTE, MIN_ROWS
+from nogam.tables.limits import MAX_CELLS, MEGABYTE, MIN_ROWS, refuse_unpacked
+from nogam.tables.reading.cells import PADDING, as_mask
 from nogam.tables.reading.grid import Grid
-from nogam.tables.reading.numbers import PADDING, as_mask
+from nogam.tables.reading.isolation import ParserFailure, unpack_apart
 from nogam.wording import listed, quoted, suggestion
 
 _DAMAGED = "The workbook is damaged or cut off. Open it in a spreadsheet and save it again."
-# The last is the parser's own refusal, from python-calamine 0.11 on.
-_TOO_LARGE = (b"memory allocation", b"MemoryError", b"Cell limit exceeded")
+_STRAY = "Delete any stray cells far from the table, or save it as CSV."
+_XLS_BYTES = 1100 * MEGABYTE  # an xls opens all at once, and takes this with its last cell filled
+_MOST_TRIES = 8
 
 
 def read_sheet(content: bytes, sheet: str | None) -> tuple[Grid, str, str, list[str], list[str]]:
     """The grid, the workbook's format, the sheet read, all sheets with cells, and the notes."""
     kind, size = _zipped(content) if content.startswith(b"PK") else ("xls", len(content))
-    answer = _unpack(content, sheet, size)
-    sheets = answer["sheets"]
+    answer = _unpack(content, sheet, size, _XLS_BYTES * (kind == "xls"))
+    sheets, vast = answer["sheets"], answer["vast"]
+    if sheet in vast or (vast and sheet is None and not answer["tables"]):
+        name = next(iter(vast)) if sheet is None else sheet
+        span = "{:,} rows and {:,} columns, which is ".format(*vast[name]) if vast[name] else ""
+        others = [other for other in sheets if other not in vast]
+        raise InputError(
+            f"The sheet {quoted(name)} spans {span}too many cells. {_STRAY}"
+            + (f" Or choose among {listed(others)} (--sheet)." if others else "")
+        )
     if not sheets:
         raise InputError("Every sheet of the workbook is empty. Choose another file.")
     if "values" not in answer:
         raise InputError(f"No sheet {quoted(sheet)} holds data. {suggestion(sheet, sheets)}")
     notes = []
     if sheet is None and len(sheets) > 1:
-        others = [name for name in answer["tables"] if name != answer["sheet"]]
-        notes.append(
-            f"Read the sheet {quoted(answer['sheet'])}. "
-            + (
-                f"There is also data in {listed(others)}: choose the sheet (--sheet)."
-                if others
-                else "The others hold no table of numbers."
-            )
-        )
+        said = [f"Read the sheet {quoted(answer['sheet'])}."]
+        if others := [name for name in answer["tables"] if name != answer["sheet"]]:
+            said.append(f"There is also data in {listed(others)}: choose the sheet (--sheet).")
+        if vast:
+            said.append(f"Passed over {listed(vast)}, with too many cells. {_STRAY}")
+        notes.append(" ".join(said) + " The others hold no table of numbers." * (len(said) == 1))
     return _grid(answer), kind, answer["sheet"], sheets, notes
 
 
 def _zipped(content: bytes) -> tuple[str, int]:
     """Which kind of workbook a zip archive is, and its unpacked size."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            names = {name.lower() for name in archive.namelist()}
-            size = sum(entry.file_size for entry in archive.infolist())
-    except (zipfile.BadZipFile, ValueError, NotImplementedError):
-        raise InputError(_DAMAGED) from None
-    if "analysis.json" in names:
-        raise InputError("This is a saved analysis, not a table. Open it as an analysis.")
-    if "content.xml" not in names and not any(name.startswith("xl") for name in names):
-        raise InputError("This zip archive is not a workbook. Unpack it, and give the table in it.")
-    if size > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"The workbook unpacks to {size // MEGABYTE:,} MB, and the limit is "
-            f"{MAX_UNPACKED_BYTES // MEGABYTE:,} MB. Save the one sheet as CSV or Parquet."
-        )
-    return "ods" if "content.xml" in names else "xlsx", size
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        size = sum(entry.file_size for entry in archive.infolist())
+        refuse_unpacked("workbook", size)
+        return "ods" if "content.xml" in archive.namelist() else "xlsx", size
 
 
-def _unpack(content: bytes, sheet: str | None, size: int) -> dict[str, Any]:
-    most_cells = min(MAX_CELLS, 2_000_000 + size)
-    request = [512 * MEGABYTE + 12 * size, sheet, most_cells, MIN_ROWS]
-    script = Path(__file__).with_name("sheet_process.py")
-    try:
-        done = subprocess.run(
-            [sys.executable, "-P", script, json.dumps(request)],
-            input=content,
-            capture_output=True,
-            timeout=60 + size / MEGABYTE,
-        )
-    except subprocess.TimeoutExpired:
-        raise InputError(_DAMAGED) from None
-    if any(sign in done.stderr for sign in _TOO_LARGE):
-        raise InputError(
-            "The workbook needs far more memory than its size warrants: it is damaged, or has "
-            "stray cells far from the table. Delete those, or save the sheet as CSV."
-        )
-    if done.returncode:
-        raise InputError(_DAMAGED)
-    answer = marshal.loads(done.stdout)  # written by the script above, not by the file
-    if answer.get("fault") == "password":
-        raise InputError("The workbook is locked with a password. Save a copy without one.")
-    if answer.get("fault") == "cells":
-        rows, columns = answer["size"]
-        raise InputError(
-            f"The sheet {quoted(answer['sheet'])} spans {rows:,} rows and {columns:,} columns, "
-            "which is too many cells. Delete any stray cells far from the table, or save it as CSV."
-        )
-    return answer
+def _unpack(content: bytes, sheet: str | None, size: int, spare: int) -> dict[str, Any]:
+    """A sheet that exhausts the memory is left out of the next try."""
+    fatal: list[str] = []
+    request = [sheet, min(MAX_CELLS, 2_000_000 + size), MIN_ROWS, fatal]
+    memory = 512 * MEGABYTE + 12 * size + spare
+    for _ in range(_MOST_TRIES):
+        try:
+            answer = unpack_apart("sheet_process.py", content, request, memory, size)
+        except ParserFailure as failure:
+            if not failure.too_large:
+                raise InputError(_DAMAGED) from None
+            name = json.loads(["null", *re.findall(r"(?m)^sheet (.*)", failure.said)][-1])
+            if name is None or name in fatal:
+                break
+            fatal.append(name)
+        else:
+            if answer.get("locked"):
+                raise InputError("The workbook is locked with a password. Save a copy without one.")
+            return answer
+    raise InputError(
+        "The workbook needs far more memory than its size warrants: it is damaged, or has stray "
+        "cells far from the table. Delete those, or save the sheet as CSV."
+    )
 
 
 def _grid(answer: dict[str, Any]) -> Grid:
@@ -119,4 +104,4 @@ def _grid(answer: dict[str, Any]) -> Grid:
         )
         for column, at in zip(numbers, text_at.T, strict=True)
     ]
-    return Grid(columns, rows + answer["first"], numbers=numbers)
+    return Grid(columns, rows + answer["first"], numbers=dict(enumerate(numbers)))
