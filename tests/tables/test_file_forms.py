@@ -304,12 +304,11 @@ def test_parquet_columns_of_every_kind():
         written=[f"{n * n},5" for n in range(60)],
     ).set_axis(np.arange(60) ** 2)
     prepared = prepare(read_table(saved(table.to_parquet)))
-    assert list(prepared.data) == [*NAMES, "written"] and prepared.data["written"][2] == 4.5
+    assert list(prepared.data) == [*NAMES, "site", "written"] and prepared.data["written"][2] == 4.5
     kinds = {column.name: column.kind for column in prepared.columns if not column.used}
     assert kinds == {
         "day": "date",
         "stamp": "date",
-        "site": "categorical",
         "__index_level_0__": "identifier",
     }
     assert "Skipped 'lists'" in prepared.notes[0]

@@ -24,9 +24,9 @@ def left_out(report):
 
 def test_wine_quality(published):
     table, report, columns = published("winequality-red.csv")
-    assert table.shape == (1599, 12) and report.rows_used == 1599 and not left_out(report)
+    assert table.shape == (1599, 12) and report.rows_used == 1599 - 240 and not left_out(report)
     assert table.iloc[0, :3].tolist() == [7.4, 0.7, 0]
-    assert columns["quality"].cautions == ["has only 6 different values"]
+    assert columns["quality"].distinct == 6 and table.duplicated().sum() == 240
     assert not any(column.missing_code for column in report.columns)
 
 
@@ -38,12 +38,12 @@ def test_air_quality(published):
     assert "time series" in report.notes[-1]
     _, report, columns = published("AirQualityUCI.csv", missing=[-200])
     assert "90%" in columns["NMHC(GT)"].reason and not columns["NMHC(GT)"].used
-    assert report.rows_used == 6941
+    assert report.rows_complete == 6941
 
 
 def test_auto_mpg(published):
     table, report, columns = published("auto-mpg.data")
-    assert table.shape == (398, 9) and (columns["X4"].missing, report.rows_used) == (6, 392)
+    assert table.shape == (398, 9) and (columns["X4"].missing, report.rows_complete) == (6, 392)
     assert left_out(report) == {"X9": "text"} and table["X9"][1] == "buick skylark 320"
 
 
@@ -62,5 +62,5 @@ def test_light_tunnel_log(published):
     table, report, columns = published("light-tunnel-log.csv")
     varying = {name: kind for name, kind in left_out(report).items() if kind != "constant"}
     assert table.shape == (1000, 46) and len(left_out(report)) == 22 + len(varying)
-    assert varying == {"counter": "row number", "v_board": "binary"}
+    assert varying == {"counter": "row number"} and columns["v_board"].kind == "binary"
     assert columns["timestamp"].cautions == ["rises with the row"]

@@ -80,7 +80,8 @@ def split(content: bytes, separator: str, convert: bool = False) -> Grid:
         columns.append(pa.concat_arrays(texts))
     lines = np.concatenate([block.lines for block in parts])
     fields = np.concatenate([block.fields for block in parts])
-    return Grid(columns, lines, fields, {at: numbers[at][:rows] for at in numbers}, converted)
+    numbers = {place: values[:rows] for place, values in numbers.items()}
+    return Grid(columns, lines, fields, numbers, converted, content[-1] not in b"\r\n")
 
 
 def split_again(grid: Grid) -> Grid | None:

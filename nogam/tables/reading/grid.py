@@ -33,6 +33,7 @@ class Grid:
         fields: how many fields each line of a text file had. None for a sheet.
         numbers: by column, the cells that are known to be numbers, else NaN.
         converted: set if those cells' texts are only a "0" that holds their place.
+        unfinished: the text's last line has no line end.
     """
 
     columns: list[pa.Array]
@@ -40,6 +41,7 @@ class Grid:
     fields: np.ndarray | None = None
     numbers: dict[int, Array] = field(default_factory=dict)
     converted: Converted | None = None
+    unfinished: bool = False
 
     def __len__(self) -> int:
         return len(self.lines)

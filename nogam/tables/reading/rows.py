@@ -65,7 +65,9 @@ def data_rows(
             )
         drop(broken, f"not the {width} fields of the other lines")
         short = keep & (fields < min(layout.width, named or width))
-        if short.any():
+        if grid.unfinished and layout.stop == len(grid) and short[-1] and short.sum() == 1:
+            drop(short, "incomplete, so the file may be cut off")  # perhaps within a number
+        elif short.any():
             notes.append(
                 f"Too few fields in {row_numbers(lines[short])}: the last ones were read as "
                 "missing." + " The file may be cut off." * bool(short[-1])
