@@ -50,7 +50,7 @@ def sheet_choice(source: Source, reread: Reread) -> None:
 
 def close_readings(source: Source, reread: Reread) -> None:
     """Where the encoding is a close guess, the same words under each likely one."""
-    if source.table is None or not getattr(source.table, "readings", None):
+    if source.table is None or not source.table.readings:
         return
     st.markdown("The file's letters can be read in several ways. **Which one looks right?**")
     with st.container(horizontal=True):

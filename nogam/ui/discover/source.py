@@ -78,10 +78,9 @@ def data_step() -> Workbench:
 
 
 def _keeping() -> None:
-    with st.container(gap=None):
-        st.caption(f"Your work is kept for this tab, until {visit.lifetime()} after you leave.")
-        with st.popover("Erase it now", type="tertiary"):
-            st.button("Erase my tables, choices and results", on_click=visit.erase)
+    st.caption(f"Your work is kept for this tab, until {visit.lifetime()} after you leave.")
+    with st.popover("Erase it now", type="tertiary"):
+        st.button("Erase my tables, choices and results", on_click=visit.erase)
 
 
 @cache

@@ -108,6 +108,3 @@ def show_notes(notes: Sequence[str]) -> None:
 def for_page(message: object) -> str:
     """The message as Markdown, without its hints at the command line's flags."""
     return markdown_text(re.sub(r" \(--[a-z][^()]*\)", "", str(message)))
-
-
-_for_page = for_page

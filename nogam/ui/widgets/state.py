@@ -20,7 +20,7 @@ from nogam.formats import Analysis
 from nogam.knowledge import Knowledge
 from nogam.model.design import Design
 from nogam.result import Result
-from nogam.tables import Choices, Prepared, ReadOptions, Table, TableReport, inspect_table, prepare
+from nogam.tables import Choices, Prepared, ReadOptions, Table, TableReport, inspect_table
 from nogam.tables.preparing.series import lag_name
 from nogam.ui.jobs import background
 from nogam.ui.jobs.queue import Job
@@ -116,10 +116,6 @@ class Selection:
             left_out={each.name: each.reason for each in self.report.columns if not each.used},
             design=Design(lagged=lagged),
         )
-
-    @cached_property
-    def prepared(self) -> Prepared:
-        return prepare(self.table.data, self.choices)
 
 
 def _is_tiny(data: pd.DataFrame) -> bool:
