@@ -1,5 +1,7 @@
 """What every page does first, and the messages that pages share."""
 
+from __future__ import annotations
+
 import gc
 import re
 import runpy
@@ -9,10 +11,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from nogam.errors import InputError
 from nogam.ui import visit
@@ -20,6 +21,9 @@ from nogam.ui.jobs.background import forget
 from nogam.ui.jobs.limits import LimitError
 from nogam.ui.jobs.server import server
 from nogam.ui.widgets.text import markdown_text
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 _STYLE = Path(__file__).with_name("style.css")
 _SECONDS_BETWEEN_COLLECTIONS = 10

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from nogam.errors import InputError
 from nogam.figures.replay import error_bars
@@ -20,6 +19,9 @@ from nogam.ui.widgets.method import choose_method, chosen_settings, show_options
 from nogam.ui.widgets.page import refuse, scroll_to, show_notes
 from nogam.ui.widgets.state import Inputs, Selection, Source
 from nogam.ui.widgets.text import markdown_text
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 
 def run_step(
