@@ -23,6 +23,7 @@ from nogam.wording import listed, quoted, suggestion
 
 MOST_ROWS = 5000
 _DRAWS = 60
+_STRETCHES = 16  # few and long, so that slow drifts stay within one
 _LEAST_SUBJECTS = 8  # with fewer long series, stretches of time are the better clusters
 
 
@@ -110,7 +111,7 @@ class CausalModel:
             subjects = np.unique(design.subjects[rows], return_inverse=True)[1]
             if not in_time or subjects.max() + 1 >= _LEAST_SUBJECTS:
                 return subjects
-        return rows // math.isqrt(len(self.result.data)) if in_time else None
+        return rows * _STRETCHES // len(self.result.data) if in_time else None
 
     def widening(self, scores: Array) -> float:
         """How much wider an interval for the mean of `scores` is because rows go together.

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -21,11 +22,12 @@ from nogam.evidence.scenarios import Value
 from nogam.model.fitted import Fitted
 from nogam.numerics import Array, Mask
 from nogam.numerics.canonical import Positions
-from nogam.wording import counted, listed, quoted
+from nogam.wording import counted, quoted
 
 _DRAWN_ROWS = 150
 _LEAST_CHANCE = 0.02  # no row stands for more than fifty
-_LEAST_LABEL_ROWS, _MOST_LABELS = 20, 10
+_LEAST_SPREAD = 0.1  # of a driver's own noise, in steps between its quartiles
+_LEAST_LABEL_ROWS, _LEAST_LABEL_SHARE, _MOST_LABELS = 20, 0.05, 10
 
 Ends = tuple[float, float]
 
@@ -41,6 +43,19 @@ class Contrast:
     low: float
     high: float
     cautions: tuple[str, ...]
+
+
+class _Weights(NamedTuple):
+    """What each row's residual adds to an effect.
+
+    Attributes:
+        loads: the square that each row's weight is expected to have, for each of the two ends.
+        thin: whether many rows have no counterpart at one of the ends.
+    """
+
+    weights: Array
+    loads: Array
+    thin: bool
 
 
 class Outcome:
@@ -86,45 +101,43 @@ class Outcome:
         if self.name in model.result.logged:  # from the geometric mean to the mean
             scale = float(np.mean(self.values[used] / fitted[used]))
         residuals = np.where(used, self.values - scale * fitted, np.nan)
+        pairs = 1
+        if ends is None and len(model.shares(driver)) > 1:
+            codes = model.columns[driver][used]
+            ends, pairs = _most_unlike(codes, lambda code: setting(family, code).mean())
+        ends = ends or _quartiles(model.columns[driver])
         own = model.means(model.family(driver, adjusted), inputs, rows)
-        pairs, x = 1, model.columns[driver]
-        if shares := model.shares(driver):
-            chances = own if len(shares) > 1 else np.hstack([1 - own, own])
-            if ends is None and len(shares) > 1:
-                ends, pairs = self._most_unlike(x[used], lambda v: setting(family, v).mean())
-            ends = ends or (0, 1)
-            weights, thin = _inverse_chances(x, chances, ends, used)
-        else:
-            ends = ends or _quartiles(x)
-            weights, thin = _slope_weights(x, own[:, 0], ends, used)
-
-        changes = setting(family, ends[1]) - setting(family, ends[0])
+        weigh = _inverse_chances if model.shares(driver) else _slope_weights
+        weights, loads, thin = weigh(model.columns[driver], own, ends, used)
+        means = np.array([setting(family, end) for end in ends])
+        changes = means[1] - means[0]
         effect = float(changes.mean() + np.nanmean(weights * residuals))
+
         unit = float(np.nanmax(np.abs(self.values - np.nanmean(self.values)))) or 1.0
-        scores = (weights * residuals + changes) / unit
-        few = rows[:_DRAWN_ROWS]
+        scores, few = (weights * residuals + changes) / unit, rows[:_DRAWN_ROWS]
+        noise = np.nanvar(residuals / unit) if self.label is None else means * (1 - means) / unit**2
         drawn = [
             np.mean(setting(copy, ends[1], few) - setting(copy, ends[0], few)) / unit
             for copy in model.copies(self.name, family)
         ]
-        # The scores allow for any noise. The posterior allows for the curve's unknown shape.
         free = max(used.sum() - 2 * len(names), 1)
-        variance = max(
-            np.nanvar(scores) / free, np.var(drawn, ddof=1) + np.var(changes / unit) / free
-        )
+        # The scores allow for any noise, their expected variance for the rows whose counterparts
+        # were never seen, and the posterior for the curve's unknown shape.
+        of_fit = max(np.mean(noise * loads, axis=1).sum() / free, np.var(drawn, ddof=1))
+        variance = max(np.nanvar(scores) / free, of_fit + np.var(changes / unit) / free)
         # The two labels were chosen for their gap, so the interval holds for all pairs at once.
         quantile = Z_95 if pairs == 1 else -float(special.ndtri(0.025 / pairs))
         reach = quantile * model.widening(scores) * unit * math.sqrt(variance)
+        most = math.inf if self.label is None else 1.0
+        low, effect, high = (min(max(effect + side * reach, -most), most) for side in (-1, 0, 1))
 
         cautions = []
         if thin and adjusted:
-            cautions.append(
-                f"{listed(adjusted, 3)} all but fix its value, so few rows show its own effect."
-            )
+            cautions.append("What is held fixed all but settles it, so few rows show its effect.")
         if used.mean() < 0.5:
             cautions.append(f"Gaps leave {counted(int(used.sum()), 'row')} for this estimate.")
         before, after = (self._shown(driver, end) for end in ends)
-        return Contrast(ends, before, after, effect, effect - reach, effect + reach, (*cautions,))
+        return Contrast(ends, before, after, effect, low, high, tuple(cautions))
 
     def _predicted(self, family: Fitted, inputs: dict[str, Array], rows: Positions) -> Array:
         means = self.model.means(family, inputs, rows)
@@ -138,14 +151,14 @@ class Outcome:
         labels = self.model.labels(driver)
         return labels[int(value)] if labels else float(self.model.in_units(driver, np.array(value)))
 
-    @staticmethod
-    def _most_unlike(codes: Array, mean_at: Callable[[float], float]) -> tuple[Ends, int]:
-        """The common labels with the lowest and highest outcome, and the number of pairs."""
-        counts = np.bincount(codes.astype(int), minlength=2)
-        common = np.argsort(-counts, kind="stable")[:_MOST_LABELS]
-        enough = counts[common] >= max(_LEAST_LABEL_ROWS, 0.02 * len(codes))
-        ranked = sorted(map(float, common[: max(enough.sum(), 2)]), key=mean_at)
-        return (ranked[0], ranked[-1]), math.comb(len(ranked), 2)
+
+def _most_unlike(codes: Array, mean_at: Callable[[float], float]) -> tuple[Ends, int]:
+    """The common labels with the lowest and highest outcome, and the number of pairs."""
+    counts = np.bincount(codes.astype(int), minlength=2)
+    common = np.argsort(-counts, kind="stable")[:_MOST_LABELS]
+    enough = counts[common] >= max(_LEAST_LABEL_ROWS, _LEAST_LABEL_SHARE * len(codes))
+    ranked = sorted(map(float, common[: max(enough.sum(), 2)]), key=mean_at)
+    return (ranked[0], ranked[-1]), math.comb(len(ranked), 2)
 
 
 def _quartiles(values: Array) -> Ends:
@@ -160,24 +173,25 @@ def _quartiles(values: Array) -> Ends:
     return float(low), float(high)
 
 
-def _inverse_chances(codes: Array, chances: Array, ends: Ends, used: Mask) -> tuple[Array, bool]:
-    """Inverse-probability weights, signed by label, and whether many rows lack a counterpart."""
-    weights, thin = np.zeros(len(codes)), np.zeros(len(codes), dtype=bool)
-    for sign, end in zip((-1, 1), ends, strict=True):
-        chance = chances[:, int(end)]
-        least = min(_LEAST_CHANCE, chance.mean() / 10)
-        inverse = (codes == end) / np.maximum(chance, least)
-        weights += sign * inverse / (inverse[used].mean() or 1.0)
-        thin |= chance < least
-    return weights, thin.mean() > 0.25
+def _inverse_chances(codes: Array, chances: Array, ends: Ends, used: Mask) -> _Weights:
+    if chances.shape[1] == 1:
+        chances = np.hstack([1 - chances, chances])
+    chances = chances.T[[int(end) for end in ends]]
+    least = np.minimum(_LEAST_CHANCE, chances.mean(axis=1, keepdims=True) / 10) + 1e-9
+    loads = 1 / np.maximum(chances, least)
+    before, after = (
+        inverse / (inverse[used].mean() or 1.0) for inverse in (codes == np.c_[[*ends]]) * loads
+    )
+    return _Weights(after - before, loads, (chances < least).any(axis=0).mean() > 0.25)
 
 
-def _slope_weights(values: Array, expected: Array, ends: Ends, used: Mask) -> tuple[Array, bool]:
-    """Weights that give a residual's slope along the driver's own noise, times the step."""
-    step = ends[1] - ends[0] or 1.0
-    noise = (values - expected) / step
+def _slope_weights(values: Array, expected: Array, ends: Ends, used: Mask) -> _Weights:
+    """They give a residual's slope along the driver's own noise, times the step."""
+    noise = (values - expected[:, 0]) / (ends[1] - ends[0] or 1.0)
     noise -= noise[used].mean()
     spread = noise[used].std()
     bounded = noise.clip(-3 * spread, 3 * spread)
     bounded -= bounded[used].mean()
-    return bounded / (np.mean((bounded * noise)[used]) or 1.0), spread < 0.2
+    variance = max(np.mean((bounded * noise)[used]), _LEAST_SPREAD**2)
+    loads = np.full((2, len(values)), 0.5 / max(spread, _LEAST_SPREAD) ** 2)
+    return _Weights(bounded / variance, loads, spread < 2 * _LEAST_SPREAD)

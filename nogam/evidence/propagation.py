@@ -158,7 +158,7 @@ def _reach_cautions(
 def _link_cautions(graph: nx.DiGraph, scenario: Scenario, names: list[str]) -> Iterator[str]:
     moved = {*scenario.changed, *names}
     for kind, sentence, joint in (
-        ("open", "This relies on undecided directions: {}.", "to"),
+        ("open", "This relies on open links, with undecided directions: {}.", "to"),
         ("hidden", "This relies on links that may be a hidden cause: {}.", "and"),
     ):
         # An open link into a changed variable matters too: turned round, it adds descendants.

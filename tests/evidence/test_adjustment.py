@@ -1,8 +1,10 @@
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 from nogam.evidence.adjustment import Readings
-from nogam.knowledge import Knowledge, constraints_from
+from nogam.knowledge import Knowledge, constraints_of
+from nogam.tables import Prepared
 
 
 def readings_of(edges, doubted=(), hidden=(), knowledge=None, nodes=()):
@@ -12,7 +14,9 @@ def readings_of(edges, doubted=(), hidden=(), knowledge=None, nodes=()):
         unsure = edge in doubted or edge in hidden
         marks = {"undecided": unsure, "hidden_cause": edge in hidden}
         graph.add_edge(*edge, confidence=0.5 if unsure else 0.9, **marks)
-    return Readings(graph, list(graph), constraints_from(knowledge, list(graph)))
+    return Readings(
+        graph, list(graph), constraints_of(Prepared(pd.DataFrame(columns=list(graph))), knowledge)
+    )
 
 
 def adjusted(readings, driver, reading=None, most=12):
