@@ -82,8 +82,8 @@ def constraints_of(
 
     A lagged column comes first and has no causes. A cause-only one comes next, and only its own
     past may cause it. The outcome comes last, and its past causes nothing else. A derived column
-    follows its sources, unless the knowledge says otherwise. What is said of a column that is
-    left out has no edge to act on, unless it requires one, which is refused.
+    has an edge from each of its sources, unless the knowledge says otherwise. What is said of a
+    column that is left out has no edge to act on, unless it requires one, which is refused.
     """
     knowledge = Knowledge() if knowledge is None else knowledge
     _refuse_mismatch(knowledge, table)
@@ -129,6 +129,7 @@ def constraints_of(
             earlier[source] = later[name] = True
             before |= np.outer(earlier, later)
     allowed = ~(barred | before.T | np.eye(len(columns), dtype=bool)) | required
+    required |= formulas & before & allowed
     constraints = Constraints(before=before, allowed=allowed, required=required)
     return constraints if names is None else constraints.subset([position[n] for n in names])
 

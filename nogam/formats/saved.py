@@ -101,9 +101,12 @@ def open_analysis(source: Source) -> Analysis:
 
 def _parquet(table: pd.DataFrame) -> bytes:
     plain = table.set_axis(unique_names(table.columns)[0], axis=1)
-    plain = plain.astype(
-        {name: "string" for name in plain if plain[name].dtype in (object, "category")}
-    )
+    for name, cells in plain.items():
+        if isinstance(cells.dtype, pd.CategoricalDtype):  # as texts, which Parquet keeps in order
+            labels = cells.dtype.categories.map(str)
+            plain[name] = cells.cat.rename_categories(labels) if labels.is_unique else cells.astype("string")
+        elif cells.dtype == object:
+            plain[name] = cells.astype("string")
     plain.attrs = {}
     return plain.to_parquet(index=False, compression="zstd")
 
@@ -158,9 +161,9 @@ def _check_whole(analysis: Analysis) -> None:
         all(
             result.data[n].dropna().isin(range(len(x))).all() for n, x in result.categories.items()
         ),
-        len(result.steps) <= len(names),
+        len(result.steps) <= len(names) and set(result.start) in (set(), names),
         {*result.logged, *result.cause_only, *result.derived, *design.lagged} <= names,
-        result.outcome is None or result.outcome in names,
+        analysis.outcome in (None, *names) and result.outcome in (None, *names),
         design.subjects is None or design.subjects.shape == (len(result.data),),
         design.trends is None or design.trends.shape[1:] == (len(result.data),),
         all(each is None or np.isfinite(each).all() for each in (design.subjects, design.trends)),
@@ -174,10 +177,13 @@ def _check_whole(analysis: Analysis) -> None:
     if checks is not None:
         sound += [
             all(result.graph.has_edge(edge.source, edge.target) for edge in checks.edges),
+            all(set(pair) <= names for pair in checks.questions),
             all({v.name, *v.parents} <= names for v in checks.variables),
             all(v.residuals.shape in ((0,), (len(checks.plotted_rows),)) for v in checks.variables),
             all(0 <= row < len(result.data) for row in checks.plotted_rows),
         ]
+    if analysis.drivers is not None:
+        sound += [{x.name, *x.path} <= names for x in analysis.drivers.drivers]
     if (stability := analysis.evidence.stability) is not None:
         sound += [
             sorted(stability.names) == sorted(names),

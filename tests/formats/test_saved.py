@@ -2,16 +2,20 @@ import io
 import json
 import zipfile
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
 import nogam
 from nogam import InputError
+from nogam.evidence import Evidence, Scenario, find_drivers
 from nogam.formats import FORMATS, Analysis, export, open_analysis
+from nogam.formats.records import saved_fields
+from nogam.tables import Choices, prepare
 from nogam.tables.limits import MEGABYTE
 from tests.formats.samples import COST, DOSE, GAIN, SOURCE, trial_file
 from tests.tables.test_bad_files import damaged
@@ -32,6 +36,57 @@ def rewritten(change=None, sizes=None):
         for name, size in (sizes or {}).items():
             new.getinfo(name).file_size = size
     return buffer.getvalue()
+
+
+def panel_analysis():
+    """Every kind of column, gaps, subjects, lags, a formula, and all evidence."""
+    rng = np.random.default_rng(4)
+    price, units = rng.gamma(9, size=(2, 240)).round(1)
+    size = pd.Categorical.from_codes(rng.integers(0, 3, 240), ["tin", "gold", "gem"], ordered=True)
+    table = pd.DataFrame({"shop": np.arange(240) // 20, "p": price, "units": units, "size": size})
+    table["day"] = pd.to_datetime("2024-01-01") + pd.to_timedelta(np.arange(240) % 20, "D")
+    table["total"] = (price * units).round(2)
+    table["back"] = np.where(units + rng.logistic(size=240) > 9, "yes", "no")
+    table.loc[::30, "p"] = -999
+    choices = Choices(
+        rename={"p": "price"}, kinds={"size": "ordered"}, orders={"back": ["no", "yes"]},
+        derived=["total"], cause_only=["size"], likely_missing=True, outcome="back",
+        group="shop", time="day", lags=1,
+    )  # fmt: skip
+    result = nogam.discover(prepare(table, choices), workers=1)
+    checks = nogam.check(result)
+    return Analysis(
+        table,
+        result,
+        choices,
+        evidence=Evidence(checks, nogam.stability(result, 2, workers=1)),
+        what_if=Scenario(shift={"units": 1}, where={"size": ["gem"], "price": (5, None)}),
+        drivers=find_drivers(result, checks, "back"),
+    )
+
+
+def assert_same(first, second):
+    if is_dataclass(first):
+        for name in saved_fields(first):
+            assert_same(getattr(first, name), getattr(second, name))
+    elif isinstance(first, pd.DataFrame):
+        assert list(first) == list(second) and first.astype(str).equals(second.astype(str))
+    elif isinstance(first, nx.DiGraph):
+        assert nx.utils.graphs_equal(first, second)
+    elif isinstance(first, list | tuple):
+        for pair in zip(first, second, strict=True):
+            assert_same(*pair)
+    else:
+        np.testing.assert_equal(first, second)
+
+
+def test_every_field_comes_back_but_the_fitted_families():
+    analysis = panel_analysis()
+    opened = open_analysis(export(analysis, "analysis"))
+    assert_same(analysis, opened)
+    assert analysis.result.memory and not opened.result.memory
+    again, first = prepare(opened.table, opened.choices), analysis.result
+    assert again.data.equals(first.data) and again.categories == first.categories
 
 
 def test_an_analysis_comes_back_whole(analysis):
@@ -71,6 +126,22 @@ def test_version_1_opens_and_exports():
     assert opened.choices.missing == {DOSE: (-999,)} and len(opened.result.data) == 119
     assert opened.evidence.stability.resamples == 3 and len(opened.evidence.checks.edges) == 3
     assert all(export(opened, key) for key in FORMATS)
+
+
+def test_version_1_keeps_its_meaning_and_can_be_worked_on(tmp_path, monkeypatch):
+    opened = open_analysis(VERSION_1)
+    result = opened.result
+    assert result.cause_only == ("arm",) and result.kinds["arm"] == "binary"
+    assert set(result.left_out) == {"No", "spare"}
+    assert all(edge.confidence is None for edge in opened.evidence.checks.edges)
+    drivers = nogam.effects(result).drivers(GAIN).set_index("driver")
+    assert drivers.at["arm", "effect"] == pytest.approx(-2, abs=0.3)  # from drug to placebo
+    assert nogam.discover(result, knowledge=result.knowledge).graph.edges == result.graph.edges
+    assert_same(opened, open_analysis(export(opened, "analysis")))
+    (tmp_path / "trial.csv").write_bytes(trial_file())
+    monkeypatch.chdir(tmp_path)
+    exec(export(replace(opened, source="trial.csv"), "python"), names := {})
+    assert names["result"].graph.edges == result.graph.edges
 
 
 @pytest.mark.parametrize(

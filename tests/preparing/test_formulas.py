@@ -53,7 +53,8 @@ def test_a_derived_column_never_causes_its_sources():
     table["y"] = np.sin(table["x"] / 5) + RNG.uniform(-0.3, 0.3, N)
     result = nogam.discover(table)
     assert not nx.descendants(result.graph, "x") & {"p", "q"} and result.graph.has_edge("x", "y")
-    assert result.order.index("x") > max(map(result.order.index, "pq"))
+    edges = nogam.check(result).edge_table().query("target == 'x'")
+    assert set(edges["source"]) == {"p", "q"} and not edges["undecided"].any()
 
 
 def test_where_the_data_cannot_say_the_user_is_asked():
