@@ -74,7 +74,9 @@ def measure(case: str, seeds: range) -> pd.Series:
         graphs = [nogam.discover(each.data, workers=1).graph for each in simulations]
         means["ignored"] = np.mean([len(graph.edges) for graph in graphs])
     if "lags" in settings and environment.installed():
-        graphs = varlingam([each.data.drop(columns="time") for each in simulations], _SERIES["lags"])
+        graphs = varlingam(
+            [each.data.drop(columns="time") for each in simulations], _SERIES["lags"]
+        )
         rival = [errors(found, each.graph) for found, each in zip(graphs, simulations, strict=True)]
         means = pd.concat([means, pd.DataFrame(rival).mean().add_prefix("VARLiNGAM ")])
     return means

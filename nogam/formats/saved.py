@@ -104,7 +104,9 @@ def _parquet(table: pd.DataFrame) -> bytes:
     for name, cells in plain.items():
         if isinstance(cells.dtype, pd.CategoricalDtype):  # as texts, which Parquet keeps in order
             labels = cells.dtype.categories.map(str)
-            plain[name] = cells.cat.rename_categories(labels) if labels.is_unique else cells.astype("string")
+            plain[name] = (
+                cells.cat.rename_categories(labels) if labels.is_unique else cells.astype("string")
+            )
         elif cells.dtype == object:
             plain[name] = cells.astype("string")
     plain.attrs = {}

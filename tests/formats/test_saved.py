@@ -73,6 +73,8 @@ def assert_same(first, second):
         assert list(first) == list(second) and first.astype(str).equals(second.astype(str))
     elif isinstance(first, nx.DiGraph):
         assert nx.utils.graphs_equal(first, second)
+    elif isinstance(first, dict):
+        assert_same(list(first.items()), list(second.items()))
     elif isinstance(first, list | tuple):
         for pair in zip(first, second, strict=True):
             assert_same(*pair)

@@ -213,6 +213,16 @@ def test_likely_codes_head_the_limits_and_one_choice_applies_them(values, codes)
     assert applied.data.isna().sum().tolist() == [0, 0, np.isin(values, codes).sum(), 0]
 
 
+def test_censored_cells_are_ends_and_codes_with_letters_are_no_numbers():
+    level = np.exp(C).round(2)
+    cells = np.where(level < 0.5, "<0.5", np.where(level >= 4, "4+", level.astype(str)))
+    x = with_x(cells).data["x"]
+    assert x.count() == N and x[level < 0.5].max() <= 0.5 and x[level >= 4].min() >= 4
+    tickets = [f"{n * 37}" if n % 3 else f"PC{n * 37}" for n in range(N)]
+    prepared = with_x(tickets)
+    assert "x" in prepared.left_out and len(prepared.data) == N
+
+
 def test_renamed_columns_answer_to_either_name():
     table = BASE.assign(x=np.exp(C))
     for name in ("x", "dose"):
