@@ -20,7 +20,7 @@ def signed(effect: float, *, share: bool) -> str:
     >>> signed(5.226, share=False), signed(-0.1234, share=True)
     ('+5.23', '-12.3 points')
     """
-    size = f"{shown(round(100 * effect, 1))} points" if share else shown(effect, 3)
+    size = f"{round(100 * effect, 1) + 0:.1f} points" if share else shown(effect, 3)
     return f"+{size}" if effect > 0 else size
 
 
@@ -143,6 +143,7 @@ class Driver:
         drawn: False if the graph has it as an effect of the outcome, by an open link. Its effect
             is then 0, and the range holds what it would be with the link turned round.
         lag: how many steps it lies before the outcome.
+        turns: its own curve both rises and falls, so other settings may differ in sign.
     """
 
     name: str
@@ -161,6 +162,7 @@ class Driver:
     kind: Link
     drawn: bool = True
     lag: int = 0
+    turns: bool = False
 
     @property
     def change(self) -> str:

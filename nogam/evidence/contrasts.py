@@ -101,14 +101,19 @@ class Outcome:
         if self.name in model.result.logged:  # from the geometric mean to the mean
             scale = float(np.mean(self.values[used] / fitted[used]))
         residuals = np.where(used, self.values - scale * fitted, np.nan)
+        x, own = model.columns[driver], model.means(model.family(driver, adjusted), inputs, rows)
+        weigh = _inverse_chances if model.shares(driver) else _slope_weights
+
+        def mean_at(code: float) -> float:
+            """The outcome under one label, up to a constant."""
+            weights = weigh(x, own, (x[used][0], code), used).weights
+            return float(setting(family, code).mean() + np.nanmean(weights * residuals))
+
         pairs = 1
         if ends is None and len(model.shares(driver)) > 1:
-            codes = model.columns[driver][used]
-            ends, pairs = _most_unlike(codes, lambda code: setting(family, code).mean())
-        ends = ends or _quartiles(model.columns[driver])
-        own = model.means(model.family(driver, adjusted), inputs, rows)
-        weigh = _inverse_chances if model.shares(driver) else _slope_weights
-        weights, loads, thin = weigh(model.columns[driver], own, ends, used)
+            ends, pairs = _most_unlike(x[used], mean_at)
+        ends = ends or _quartiles(x)
+        weights, loads, thin = weigh(x, own, ends, used)
         means = np.array([setting(family, end) for end in ends])
         changes = means[1] - means[0]
         effect = float(changes.mean() + np.nanmean(weights * residuals))

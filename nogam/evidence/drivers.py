@@ -90,6 +90,9 @@ class _Ranking:
             ends.append(0.0)
             cut = [edge for edge in links if edge in latest.turned][:1] + list(latest.turned)
             cautions.insert(0, f"{self.supposing(cut[:1])}, it may have no effect.")
+        turns = [readings.graph.edges[edge].get("sign") == "turns" for edge in links]
+        if any(turns) and not self.outcome.model.shares(name):
+            cautions.append("A curve on the way turns, so other values can give another sign.")
         kinds = {readings.kind(edge) for edge in links}
         return Driver(
             name,
@@ -107,6 +110,7 @@ class _Ranking:
             caution=" ".join([*cautions, *drawn.cautions]),
             kind=next(kind for kind in _WORST_FIRST if kind in kinds),
             lag=self.outcome.model.result.design.lagged.get(name, (name, 0))[1],
+            turns=turns[0],
         )
 
     def possible(self, name: str) -> Driver:

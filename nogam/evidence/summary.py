@@ -41,28 +41,37 @@ def _of_outcome(found: Drivers) -> Iterator[str]:
     clear = [each for each in found.drivers if each.drawn and each.low * each.high > 0]
     sure = [each for each in clear if _believed(each)]
     unsure = [each for each in clear if not _believed(each)]
+    turning = [each.name for each in found.drivers if each.turns and _believed(each)]
     if sure:
         largest = "largest driver" if clear[0] is sure[0] else "largest well-supported driver"
         yield f"The {largest} of {outcome} is {quoted(sure[0].name)}: {_effect(found, sure[0])}."
         if rest := [f"{quoted(d.name)} ({d.change}: {found.amount(d.effect)})" for d in sure[1:]]:
-            yield f"Next {'come' if rest[1:] else 'comes'} {joined(rest, 2)}."
+            close = abs(sure[1].effect) > min(abs(sure[0].low), abs(sure[0].high))
+            come = "come" if rest[1:] else "comes"
+            yield f"{'Close behind' if close else 'Next'} {come} {joined(rest, 2)}."
         if unsure:
             names = listed((each.name for each in unsure), 3)
             yield f"{names} may drive it too, but {_doubt(unsure)}."
     elif unsure:
         first = unsure[0]
-        yield f"No driver of {outcome} is established."
+        if not turning:
+            yield f"No driver of {outcome} is established."
         yield f"The largest candidate is {quoted(first.name)}, but {_doubt([first])}."
         yield f"If it is a cause, {_effect(found, first)}."
         if unsure[1:]:
             yield f"{listed((each.name for each in unsure[1:]), 3)} may drive it too."
-    elif drawn := [each.name for each in found.drivers if each.drawn]:
+    elif not (drawn := [each.name for each in found.drivers if each.drawn]):
+        yield f"No column in the table was found to drive {outcome}."
+    elif not turning:
         yield (
             f"The graph leads to {outcome} from {listed(drawn, 3)}, but no effect on it can be "
             "told from zero."
         )
-    else:
-        yield f"No column in the table was found to drive {outcome}."
+    if turning:
+        yield (
+            f"{outcome} both rises and falls with {listed(turning, 3)}, so read "
+            f"{'their curves' if turning[1:] else 'its curve'} rather than one figure."
+        )
     if turned := [each.name for each in found.drivers if not each.drawn]:
         others = listed(turned, 3)
         yield f"The data do not settle whether {outcome} acts on {others} or the reverse."
@@ -87,7 +96,7 @@ def _doubt(drivers: list[Driver]) -> str:
 def _effect(found: Drivers, driver: Driver) -> str:
     measure, unit, factor, figures = "the mean", "", 1, 3
     if found.label is not None:
-        measure, unit, factor, figures = f"the share of {quoted(found.label)}", " points", 100, 2
+        measure, unit, factor, figures = f"the share of {quoted(found.label)}", " points", 100, 3
     ends = sorted((driver.low, driver.high), key=abs)
     size, low, high = (shown(factor * abs(each), figures) for each in (driver.effect, *ends))
     verb = "raises" if driver.effect > 0 else "lowers"

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib.metadata import version
 
+import pandas as pd
+
 from nogam.datasets import EXAMPLES
-from nogam.evidence import Driver, Drivers, Effects, effects, summarise
+from nogam.evidence import Driver, Drivers, Effects, WhatIf, effects, summarise
+from nogam.evidence.answers import signed
 from nogam.evidence.links import MEANINGS, NAMES, link_kind
+from nogam.evidence.scenarios import shown
 from nogam.figures.evidence import what_if_columns, what_if_figure
 from nogam.figures.layout import variable_of
 from nogam.figures.views import first_focus, narrowed
@@ -60,8 +65,7 @@ def _graph(analysis: Analysis) -> Iterator[str]:
         yield tag("p", f"The picture shows {focus} with its nearest causes and effects.", "quiet")
     least = f"--least: {min(40 * len(drawn), 800) if len(drawn) > 12 else 0}px"
     picture = graph_svg(drawn, comparison, lagged=lagged, outcome=outcome)
-    yield f'<div class="picture" style="{least}">{picture}</div>'
-    yield from (tag("p", note) for note in analysis.consensus_notes)
+    yield f'<div class="graph"><div class="picture" style="{least}">{picture}</div>'
     if analysis.evidence.checks is not None:
         counts = Counter(link_kind(marks) for *_, marks in graph.edges(data=True))
         key = (
@@ -70,6 +74,8 @@ def _graph(analysis: Analysis) -> Iterator[str]:
             if counts[kind]
         )
         yield f"<dl>{''.join(key)}</dl>"
+    yield "</div>"
+    yield from (tag("p", note) for note in analysis.consensus_notes)
 
 
 def _drivers(found: Drivers) -> Iterator[str]:
@@ -129,10 +135,28 @@ def _what_if(analysis: Analysis, model: Effects) -> Iterator[str]:
     yield tag("h2", f"What if {answer.scenario}?")
     yield from (tag("p", caution, "verdict warning") for caution in answer.cautions)
     if len(answer.errors):
-        yield table(answer.table().drop(columns=["sd_before", "sd_after"]))
+        yield table(_largest_shifts(answer, analysis.outcome))
         names = list(what_if_columns(answer))[-_MOST_SHIFTS:]
         figures = plots((name, what_if_figure(answer, [name])) for name in names)
-        yield folded("Before and after", [bullets(answer.notes), figures])
+        yield folded("Every shift", [bullets(answer.notes), table(answer.table()), figures])
+
+
+def _largest_shifts(answer: WhatIf, outcome: str | None) -> pd.DataFrame:
+    """The outcome's first. They are ranked in standard deviations."""
+    ranked = []
+    for row in answer.table().itertuples():
+        variable, label = answer.shares.get(row.variable, (row.variable, None))
+        share, means = label is not None, (row.mean_before, row.mean_after)
+        spread = math.sqrt(row.mean_before * (1 - row.mean_before)) if share else row.sd_before
+        before, after = (f"{mean:.1%}" if share else shown(mean) for mean in means)
+        shift, low, high = (
+            signed(x, share=share) for x in (row.shift, row.shift_low, row.shift_high)
+        )
+        name = f"{variable}: {label}" if share else variable
+        cells = name, before, after, shift, f"{low.removesuffix(' points')} to {high}"
+        ranked.append((variable != outcome, -abs(row.shift) / (spread or 1), cells))
+    columns = ["variable", "before", "after", "shift", "95% interval"]
+    return pd.DataFrame([cells for *_, cells in sorted(ranked)[:_MOST_SHIFTS]], columns=columns)
 
 
 def _limits(analysis: Analysis) -> Iterator[str]:

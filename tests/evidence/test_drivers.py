@@ -136,6 +136,14 @@ def test_a_categorical_outcome_is_the_share_of_one_label():
     assert by_name["x"].high < 0 and "lowers the share of 'a'" in sentences[0]
 
 
+def test_a_curve_that_turns_is_not_passed_off_as_no_effect():
+    x, noise = np.random.default_rng(0).uniform(-2, 2, (2, 400))
+    result = discover(pd.DataFrame({"x": x, "y": (x - np.median(x)) ** 2 + noise / 4}), outcome="y")
+    found = effects(result, checks := check(result)).explain()
+    assert "turns" in found.drivers[0].caution
+    assert "'y' both rises and falls with 'x'" in " ".join(summarise(result, checks, found))
+
+
 def test_a_count_that_is_mostly_zero_still_has_a_contrast():
     x = np.random.default_rng(0).poisson(0.15, 1000)
     _, by_name, _ = explained({"x": x, "y": 2 * x + normals(1)[0]}, ["xy"])
