@@ -228,11 +228,9 @@ def test_a_saved_analysis_opens_whole_and_fresh(app, table):
 def test_the_replay_runs_from_leaves_through_moves_to_the_final_graph(app, monkeypatch):
     data, _ = load_example("sachs")
     table = data.iloc[:200, :6]
-    result = nogam.discover(
-        table, knowledge=nogam.Knowledge([[table.columns[0]], table.columns[1:]])
-    )
-    leaves = [step.leaf for step in reversed(result.steps)]
-    move = Move(leaves[-1], 0.25, (table.columns[0], leaves[-1], *leaves[:-1]))
+    result = nogam.discover(table)
+    first, *between, last = result.start
+    move = Move(last, 0.25, (first, last, *between))
     result = replace(result, moves=[move])
     finish_jobs(upload(app, export(Analysis(table, result), "analysis"), "a.nogam"))
     monkeypatch.setattr(background, "start", lambda *_, **__: pytest.fail("a job was started"))

@@ -92,7 +92,7 @@ def test_an_open_formula_is_asked_about(app, people):
 
 
 def test_close_encodings_stand_side_by_side(app, people):
-    names = ["Věk", "Hmotnost", "Výška"]
+    names = ["Idő", "b", "c"]
     upload(app, people.set_axis(names, axis=1).to_csv(index=False).encode("cp1250"))
     readings = kept(app)["workbench:discover"].source.table.readings
     assert len(readings) > 1

@@ -12,9 +12,9 @@ from dataclasses import dataclass, field, fields
 from joblib import cpu_count
 
 from nogam.errors import InputError
-from nogam.tables.limits import MEGABYTE
 from nogam.wording import counted
 
+MEGABYTE = 2**20  # not from nogam.tables, so that a worker can start before pandas is imported
 # So that a full server still answers those who have a table.
 _ALWAYS_FITS = MEGABYTE // 4
 

@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from nogam.errors import InputError
-from nogam.tables.limits import MEGABYTE
-from nogam.ui.jobs.limits import LimitError, Limits, Room, duration
+from nogam.ui.jobs.limits import MEGABYTE, LimitError, Limits, Room, duration
 from nogam.ui.jobs.worker import Call, Worker
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]

@@ -151,7 +151,7 @@ def _serve() -> None:
     os.dup2(2, 1)
     calls: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(orders, calls), daemon=True).start()
-    import_module("nogam.discovery")  # while no job is waiting
+    import_module("nogam.ui.jobs.tasks")  # while no job is waiting
     lock = threading.Lock()
 
     def send(kind: Kind, value: object) -> None:
