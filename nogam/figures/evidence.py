@@ -122,7 +122,12 @@ def curve_figure(curve: Curve, *, adjusted: bool = True) -> go.Figure:
     for axis, name in ((figure.layout.xaxis, curve.cause), (figure.layout.yaxis, curve.effect)):
         if name in curve.logged:
             axis.update(type="log", tickformat=",.3~r")
-    return framed(figure, 380, legend_traceorder="normal", barmode="stack")
+    return framed(figure, 380 + 10 * len(curve.shares), legend_traceorder="normal", barmode="stack")
+
+
+def can_adjust(curve: Curve) -> bool:
+    """Whether the curve's rows can be shown without the other parents' part."""
+    return bool(curve.others) and curve.label is None and not curve.shares
 
 
 def what_if_figure(what_if: WhatIf, names: Sequence[str] | None = None) -> go.Figure:
@@ -166,16 +171,17 @@ def what_if_columns(what_if: WhatIf) -> dict[str, list[str]]:
 
 
 def _one_curve(curve: Curve, adjusted: bool) -> list[go.Scatter]:
-    adjusted = adjusted and bool(curve.others)
+    adjusted = adjusted and can_adjust(curve)
     x, y = _known(curve.data_x, curve.adjusted_y if adjusted else curve.data_y)
     if curve.label is None:
         rows = _points(_dodged(x), y if adjusted else _dodged(y, 1)).update(name="Rows")
     else:
         # Rows of 0 and 1 show nothing, so groups of them show their share.
         members = _groups(x)
-        shares = np.clip([y[each].mean() for each in members], 0, 1)
+        shares = np.array([y[each].mean() for each in members])
         rows = _points(np.array([np.median(x[each]) for each in members]), shares)
-        rows.update(name="Share in the rows", marker_size=10)
+        sizes = np.sqrt([each.mean() for each in members])
+        rows.update(name="Share in the rows", marker_size=4 + 10 * sizes / sizes.max())
     rows.update(name=rows.name + ", adjusted" * adjusted, showlegend=True)
     band = Band(curve.mean, curve.low, curve.high)
     figure = "%{y:.4g}" if curve.label is None else "%{y:.1%}"

@@ -36,6 +36,7 @@ _PORT_GAP = 13.0
 _LAYER_GAP = 36.0
 _LOOP_ROOM = 46.0
 _LEAST_ROW_WIDTH = 400.0
+_LEAST_TALL_WIDTH = 440.0
 _CURVE_POINTS = 13
 
 
@@ -140,6 +141,9 @@ def _lay_out(graph: nx.DiGraph, names: list[str], gap: float) -> Layout:
     widths = aside.copy()
     widths[: len(boxes)] += [box.width for box in boxes]
     x = _places(layers, links, widths)
+    if len(layers) > 4:  # a tall, narrow part is easier to follow when it is spread out
+        x *= np.clip(_LEAST_TALL_WIDTH / (x + widths / 2).max(), 1, 1.6)
+        x -= (x - widths / 2).min()
     width = float((x + widths / 2).max())
     x -= aside / 2
 

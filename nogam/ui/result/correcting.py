@@ -34,7 +34,7 @@ def questions_panel(result: Result, checks: Checks | None, slot: str) -> None:
     if checks is None or not checks.questions or not can_correct(slot):
         return
     with st.container(border=True, gap="xsmall", key=f"{slot}-questions"):
-        st.markdown("**Do you know which way these run?** An answer may settle other links too.")
+        st.markdown("**Do you know which way these run?**")
         for pair in checks.questions[:_MOST_QUESTIONS]:
             with st.container(horizontal=True, gap="xsmall", wrap=False):
                 for edge in (pair, pair[::-1]):

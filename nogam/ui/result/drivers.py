@@ -7,7 +7,7 @@ from html import escape
 import streamlit as st
 
 from nogam.evidence import Driver, Drivers
-from nogam.evidence.links import NAMES
+from nogam.evidence.links import BELIEVED, NAMES
 from nogam.figures.drawing import percent
 from nogam.formats import Analysis, dagitty_text, dowhy_lines, write_table
 from nogam.result import Result
@@ -115,13 +115,18 @@ def _row(found: Drivers, driver: Driver, least: float, most: float) -> str:
         way = f"direct, and {way}"
     later = f", {counted(driver.lag, 'step')} later" * bool(driver.lag)
     doubt = f"could be {between(driver.least, driver.most)}" if ranged else "see the caution"
+    # Arrows that can each be believed may still make a path that cannot.
+    believed = driver.kind == "arrow" and (driver.confidence or 1) >= BELIEVED
+    kind = NAMES[driver.kind]
+    if driver.kind == "arrow" and len(driver.path) > 2:
+        kind = f"over {len(driver.path) - 1} arrows"
     details = [
         f"Path: {' → '.join(driver.path)}.",
         driver.caution,
         f"Adjusted for {joined(driver.adjust_for, 30) or 'nothing'}.",
     ]
     return (
-        f"<details class='driver {driver.kind}'><summary>"
+        f"<details class='driver{' believed' * believed}'><summary>"
         f"<span><strong>{escape(driver.name)}</strong><small>{escape(driver.change)}{later} · "
         f"{escape(way if driver.drawn else 'drawn as its effect')}</small></span>"
         f"<span><strong>{found.amount(driver.effect, unit=False)}</strong> "
@@ -129,7 +134,7 @@ def _row(found: Drivers, driver: Driver, least: float, most: float) -> str:
         f"<span class='bar'>{bar}</span>"
         f"{f'<small>⚠ {doubt}</small>' if ranged or driver.caution else ''}</span>"
         f"<span>{'' if driver.confidence is None else percent(driver.confidence)}"
-        f"<small>{NAMES[driver.kind]}</small></span></summary>"
+        f"<small>{kind}</small></span></summary>"
         f"{''.join(f'<p>{escape(each)}</p>' for each in details if each)}</details>"
     )
 

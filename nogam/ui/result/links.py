@@ -9,7 +9,7 @@ from nogam.errors import InputError
 from nogam.evidence import Evidence
 from nogam.evidence.links import MEANINGS, NAMES, link_kind
 from nogam.figures.drawing import SIGNS, Marks, links_of, percent
-from nogam.figures.evidence import curve_figure
+from nogam.figures.evidence import can_adjust, curve_figure
 from nogam.figures.layout import Edge, variable_of
 from nogam.result import Result
 from nogam.ui.jobs import background
@@ -94,8 +94,10 @@ def _curve(result: Result, slot: str, edge: Edge) -> None:
     others = joined(map(markdown_text, curve.others))
     held = f", with {others} left as observed" if others else ""
     notes = " ".join(map(markdown_text, curve.notes))
+    if others and curve.label is not None and not curve.shares:
+        notes = f"The dots are plain shares, so they hold those causes' part too. {notes}"
     st.caption(f"{measure} **{effect}** as **{cause}** varies{held}. {notes}")
-    adjusted = bool(others and not curve.shares) and st.toggle(
+    adjusted = can_adjust(curve) and st.toggle(
         "Take the other causes' part out of the rows", True, **control(slot, "adjusted")
     )
     with picture:

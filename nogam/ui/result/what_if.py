@@ -60,7 +60,7 @@ def what_if_panel(result: Result, slot: str, drivers: Drivers | None = None) -> 
 
 def _scenario(result: Result, slot: str, drivers: Drivers | None) -> Scenario:
     graph, scenario = result.graph, Scenario()
-    ranked = [each.name for each in drivers.drivers] if drivers else []
+    ranked = {each.name: each.after for each in drivers.drivers} if drivers else {}
     first = next(name for name in [*ranked, *result.order] if graph.succ[name])
     changes, segment = st.columns([3, 2], gap="medium")
     with changes:
@@ -68,7 +68,7 @@ def _scenario(result: Result, slot: str, drivers: Drivers | None) -> Scenario:
         st.session_state.setdefault(keys["key"], [first])
         for name in st.multiselect("Change", list(result.data), select_all=False, **keys):
             with _row(name):
-                way, value = _change(result, slot, name)
+                way, value = _change(result, slot, name, ranked.get(name))
             getattr(scenario, way)[name] = value
     with segment:
         keys = {"placeholder": "All rows", "select_all": False, **control(slot, "segment")}
@@ -86,12 +86,13 @@ def _row(name: str) -> AbstractContextManager[object]:
     return row
 
 
-def _change(result: Result, slot: str, name: str) -> tuple[str, float | str]:
-    """One of _WAYS, and its value."""
+def _change(result: Result, slot: str, name: str, after: object) -> tuple[str, float | str]:
+    """One of _WAYS, and its value. A driver with labels starts at its label `after`."""
     text = markdown_text(name)
     if labels := result.categories.get(name):
         keys = _unlabelled(slot, f"label-of-{name}")
-        return "to", st.selectbox(f"Set {text} to", labels, len(labels) - 1, width=308, **keys)
+        index = labels.index(after) if after in labels else len(labels) - 1
+        return "to", st.selectbox(f"Set {text} to", labels, index, width=308, **keys)
     keys = _unlabelled(slot, f"way-{name}")
     way = st.selectbox(f"How {text} changes", _WAYS, 0, _WAYS.__getitem__, width=150, **keys)
     low, lower, upper, high = _quantiles(result, name, [0, 0.25, 0.75, 1])
