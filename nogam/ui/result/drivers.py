@@ -11,8 +11,7 @@ from nogam.evidence.links import BELIEVED, NAMES
 from nogam.figures.drawing import percent
 from nogam.formats import Analysis, dagitty_text, dowhy_lines, write_table
 from nogam.result import Result
-from nogam.ui.jobs import background
-from nogam.ui.result.store import Question, control, job_key, known, setting
+from nogam.ui.result.store import Question, await_job, control, job_key, known, setting
 from nogam.ui.widgets.text import markdown_text
 from nogam.wording import counted, joined
 
@@ -43,9 +42,7 @@ def drivers_panel(analysis: Analysis, slot: str, question: Question | None) -> N
         return
     if (found := analysis.drivers) is None:
         key = job_key(slot, "drivers")
-        stopped = known(result).asked == question and not background.running(key)
-        background.watch(key)
-        if stopped:
+        if known(result).asked == question and await_job(key, question):
             st.button("Find the drivers", on_click=setattr, args=(known(result), "asked", None))
         elif analysis.evidence.checks is None:
             st.caption("The drivers follow once the links are checked.")
@@ -93,7 +90,7 @@ def _ranking(found: Drivers) -> str:
         more = f"<details><summary>{len(rest)} smaller drivers</summary>{''.join(rest)}</details>"
     unit = "" if found.label is None else ", in points"
     head = (
-        f"<div class='head'><span>Driver</span><span>Effect on the {escape(found.measure)}{unit}, "
+        f"<div class='head'><span>Effect on the {escape(found.measure)}{unit}, "
         "with its 95% interval</span><span>Confidence</span></div>"
     )
     return f"<div class='drivers'>{head}{''.join(rows)}{more}</div>"

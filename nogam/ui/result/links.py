@@ -74,7 +74,7 @@ def link_card(result: Result, slot: str, edge: Edge | None) -> None:
         _curve(result, slot, edge)
         _evidence(evidence, edge)
     if edge != before:
-        scroll_to(key, "nearest")
+        scroll_to(key)
 
 
 def _kind(marks: Marks) -> str | None:

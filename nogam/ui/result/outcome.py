@@ -13,7 +13,6 @@ from nogam.figures import views
 from nogam.figures.layout import Edge
 from nogam.formats import Analysis
 from nogam.result import Result
-from nogam.ui.jobs import background
 from nogam.ui.jobs.background import Job, finished, running
 from nogam.ui.result.checks import checks_panel
 from nogam.ui.result.correcting import correction_line, questions_panel
@@ -22,15 +21,23 @@ from nogam.ui.result.graph import Viewpoint, picture_panel, view_of, viewpoint
 from nogam.ui.result.links import link_card, link_table
 from nogam.ui.result.replay import replay_panel
 from nogam.ui.result.stability import stability_panel
-from nogam.ui.result.store import Question, drivers_of, gather, job_key, known, start_checks
+from nogam.ui.result.store import (
+    Question,
+    await_job,
+    drivers_of,
+    gather,
+    job_key,
+    known,
+    start_checks,
+)
 from nogam.ui.result.takeaway import download_button, takeaway_panel
 from nogam.ui.result.truth import truth_metrics, truth_upload
 from nogam.ui.result.what_if import what_if_panel
 from nogam.ui.visit import kept, remembered
 from nogam.ui.widgets.charts import graph_and_aside
-from nogam.ui.widgets.corrections import previous_result
+from nogam.ui.widgets.corrections import last_correction, previous_result
 from nogam.ui.widgets.method import METHOD_LABELS
-from nogam.ui.widgets.page import for_page, show_notes
+from nogam.ui.widgets.page import for_page, scroll_to, show_notes
 from nogam.ui.widgets.running import watch_run
 from nogam.ui.widgets.state import Inputs, renew
 from nogam.ui.widgets.text import markdown_text
@@ -76,7 +83,7 @@ def _show_result(job: Job, slot: str, current: Inputs | None, own_table: bool) -
         example=source.example,
         evidence=evidence,
         what_if=known(result).what_if,
-        drivers=drivers_of(result, slot, question),
+        drivers=drivers_of(result, slot, question, wait=inputs.corrects) if question else None,
     )
     st.html(_STYLE)
     _heading(job)
@@ -127,9 +134,7 @@ def _summary(analysis: Analysis, slot: str) -> None:
     result, checks = analysis.result, analysis.evidence.checks
     st.markdown(markdown_text(" ".join(summarise(result, checks, analysis.drivers))))
     if checks is None:
-        stopped = not running(job_key(slot, "checks"))
-        background.watch(job_key(slot, "checks"))
-        if stopped:
+        if await_job(job_key(slot, "checks")):
             st.button("Check the links", on_click=start_checks, args=(result, slot))
         return
     lines = [f":material/fact_check: {for_page(checks.summary)}"]
@@ -148,11 +153,14 @@ def _first_screen(
     if checks is None:
         nx.set_edge_attributes(graph, True, "undecided")  # nothing is to be believed unchecked
     view = view_of(graph, slot, lagged, outcome, comparison, list(changes or ()))
-    correction_line(slot, checks, changes)
     picture, aside, room = graph_and_aside(view.layout, _GRAPH_ROOM, aside_first=True)
     beside = room == _GRAPH_ROOM
-    with picture:
+    with picture.container(key=f"{slot}-picture", gap="xsmall"):
+        correction_line(slot, checks, changes)
         picture_panel(view, slot, room, outcome, lags=bool(lagged), truth=comparison is not None)
+        if changes is not None and last_correction(slot) and not known(result).greeted:
+            known(result).greeted = True
+            scroll_to(f"{slot}-picture", "nearest")
     edge = viewpoint(slot).selected
     edge = edge if isinstance(edge, tuple) and graph.has_edge(*edge) else None
     card = aside.container() if beside else st.container()

@@ -17,8 +17,8 @@ from nogam.ui.widgets.state import renew, widget_key
 
 Question = tuple[str, str | None]  # an outcome, and its label if it is a category
 
-# Most checks end within this time, and the graph is then drawn once, with its marks.
-_SECONDS_FOR_CHECKS = 2.0
+# Most jobs end within this time, and the page is then drawn once and whole.
+_SECONDS_OF_PATIENCE = 2.0
 
 
 @dataclass(eq=False)
@@ -28,12 +28,14 @@ class Known:
     Attributes:
         asked: the outcome whose drivers were last sent for.
         what_if: the scenario last answered, for the report.
+        greeted: the page has brought its changes into view.
     """
 
     evidence: Evidence = field(default_factory=Evidence)
     drivers: dict[Question, Drivers] = field(default_factory=dict)
     asked: Question | None = None
     what_if: Scenario | None = None
+    greeted: bool = False
 
 
 def known(result: Result) -> Known:
@@ -55,9 +57,7 @@ def gather(result: Result, slot: str, saved: Evidence | None = None) -> Evidence
             held.evidence = saved or held.evidence
         if held.evidence.checks is None:
             start_checks(result, slot)
-            deadline = time.monotonic() + _SECONDS_FOR_CHECKS
-            while background.running(job_key(slot, "checks")) and time.monotonic() < deadline:
-                time.sleep(0.02)
+            _wait_a_little(job_key(slot, "checks"))
     for part in ("checks", "stability"):
         if job := background.finished(job_key(slot, part)):
             held.evidence = replace(held.evidence, **{part: job.value})
@@ -70,15 +70,30 @@ def start_checks(result: Result, slot: str) -> None:
     background.start(job_key(slot, "checks"), check, result)
 
 
-def drivers_of(result: Result, slot: str, question: Question | None) -> Drivers | None:
+def drivers_of(result: Result, slot: str, question: Question, *, wait: bool) -> Drivers | None:
     """The answer to `question` if it is in. Otherwise it is sent for, once the checks are."""
     held, checks = known(result), gather(result, slot).checks
-    if question is None or question in held.drivers:
-        return held.drivers.get(question) if question else None
-    if checks is not None and held.asked != question:
+    if question not in held.drivers and checks is not None and held.asked != question:
         held.asked, key = question, job_key(slot, "drivers")
         background.start(key, find_drivers, result, checks, *question, stamp=question)
-    return None
+        if wait:
+            _wait_a_little(key)
+            gather(result, slot)
+    return held.drivers.get(question)
+
+
+def _wait_a_little(key: str) -> None:
+    deadline = time.monotonic() + _SECONDS_OF_PATIENCE
+    while background.running(key) and time.monotonic() < deadline:
+        time.sleep(0.02)
+
+
+def await_job(key: str, stamp: Question | None = None) -> bool:
+    """Show the progress towards an answer that the page lacks. True if the job has given up."""
+    stopped = not background.running(key)
+    if (done := background.watch(key)) is not None and done.stamp == stamp:
+        st.rerun()  # it ended while the page was being drawn
+    return stopped
 
 
 def job_key(slot: str, part: str) -> str:
