@@ -55,6 +55,8 @@ def _route(layout: Layout, edge: Edge) -> list[Point]:
         busy[tuple(np.round(passed / cell).astype(int).T)] = True
     room = _clearance(layout, places)
     cost = 1 + 3 * binary_dilation(busy) + 6 * (room < 12) + 1e4 * (room < 4)
+    cost[:2] += 20  # an edge must not graze the canvas's left or top
+    cost[:, :2] += 20
     cells = _cheapest(cost, *(np.round(np.array(port[1]) / cell) for port in (start, end)))
 
     path = np.vstack([start[1], places.reshape(-1, 2)[cells[1:-1]], end[1]])

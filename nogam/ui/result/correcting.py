@@ -10,8 +10,10 @@ import streamlit as st
 from nogam.evidence import Checks
 from nogam.figures.layout import Edge
 from nogam.result import Result
+from nogam.ui.jobs import background
 from nogam.ui.result.graph import viewpoint
 from nogam.ui.widgets.corrections import can_correct, correct, last_correction, undo
+from nogam.ui.widgets.page import scroll_to
 from nogam.ui.widgets.state import RULE_VERBS
 from nogam.ui.widgets.text import markdown_text
 from nogam.wording import joined
@@ -58,17 +60,24 @@ def correction_line(slot: str, checks: Checks | None, changes: Mapping[Edge, str
         sentences.append(f"Changed: {markdown_text(joined(said, 4))}.")
     elif rule is not None and changes is not None:
         sentences.append("No link changed.")
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        if sentences:
-            st.info(" ".join(sentences), icon=":material/edit:")
+    if not sentences:
+        return
+    busy = background.running(slot)
+    look: dict[str, Any] = {"vertical_alignment": "center", "wrap": False, "gap": "xsmall"}
+    with st.container(horizontal=True, **look):
+        icon = "spinner" if busy else ":material/edit:"
+        st.info(" ".join(sentences) + " Running again." * busy, icon=icon)
         if rule is not None:
             st.button("Undo", icon=":material/undo:", on_click=undo, args=(slot,))
+    if st.session_state.pop(f"{slot}-corrected", False):
+        scroll_to(f"{slot}-picture", "nearest")
 
 
 def _button(result: Result, slot: str, label: str, kind: str, edge: Edge, **look: Any) -> None:
     def apply() -> None:
         viewpoint(slot).select(None)
         correct(slot, kind, *edge)
+        st.session_state[f"{slot}-corrected"] = True
 
     obstacle = _obstacle(result, edge) if kind == "required" else None
     key = f"{slot}-rule-{(label, kind, edge)}"

@@ -147,8 +147,8 @@ def _elsewhere(analysis: Analysis, found: Drivers, slot: str) -> None:
         adjusted = joined(map(markdown_text, by_name[name].adjust_for), 30)
         st.markdown(f"**Adjust for** {adjusted or 'nothing'}.")
         dowhy, dagitty = st.tabs(["DoWhy", "DAGitty"])
-        dowhy.code(dowhy_lines(analysis, name), language="python", wrap_lines=True, height=260)
-        dagitty.code(dagitty_text(analysis, name), language=None, wrap_lines=True, height=260)
+        dowhy.code(dowhy_lines(analysis, name), language="python", wrap_lines=True)
+        dagitty.code(dagitty_text(analysis, name), language=None, wrap_lines=True)
         table = found.table()
         lists = {
             "adjust_for": table["adjust_for"].map(", ".join),

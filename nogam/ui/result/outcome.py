@@ -35,9 +35,9 @@ from nogam.ui.result.truth import truth_metrics, truth_upload
 from nogam.ui.result.what_if import what_if_panel
 from nogam.ui.visit import kept, remembered
 from nogam.ui.widgets.charts import graph_and_aside
-from nogam.ui.widgets.corrections import last_correction, previous_result
+from nogam.ui.widgets.corrections import previous_result
 from nogam.ui.widgets.method import METHOD_LABELS
-from nogam.ui.widgets.page import for_page, scroll_to, show_notes
+from nogam.ui.widgets.page import for_page, show_notes
 from nogam.ui.widgets.running import watch_run
 from nogam.ui.widgets.state import Inputs, renew
 from nogam.ui.widgets.text import markdown_text
@@ -156,11 +156,9 @@ def _first_screen(
     picture, aside, room = graph_and_aside(view.layout, _GRAPH_ROOM, aside_first=True)
     beside = room == _GRAPH_ROOM
     with picture.container(key=f"{slot}-picture", gap="xsmall"):
-        correction_line(slot, checks, changes)
+        with st.container(key=f"{slot}-above"):
+            correction_line(slot, checks, changes)
         picture_panel(view, slot, room, outcome, lags=bool(lagged), truth=comparison is not None)
-        if changes is not None and last_correction(slot) and not known(result).greeted:
-            known(result).greeted = True
-            scroll_to(f"{slot}-picture", "nearest")
     edge = viewpoint(slot).selected
     edge = edge if isinstance(edge, tuple) and graph.has_edge(*edge) else None
     card = aside.container() if beside else st.container()

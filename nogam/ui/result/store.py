@@ -28,14 +28,12 @@ class Known:
     Attributes:
         asked: the outcome whose drivers were last sent for.
         what_if: the scenario last answered, for the report.
-        greeted: the page has brought its changes into view.
     """
 
     evidence: Evidence = field(default_factory=Evidence)
     drivers: dict[Question, Drivers] = field(default_factory=dict)
     asked: Question | None = None
     what_if: Scenario | None = None
-    greeted: bool = False
 
 
 def known(result: Result) -> Known:
