@@ -121,7 +121,7 @@ def test_the_table_the_legend_and_the_summary_speak_of_three_kinds(chain, marked
         ["y", "z", "may be a hidden cause", "rises and falls", "20%", "50%"],
     ]
     assert all(meaning in markup(app) for meaning in MEANINGS.values())
-    assert "**Few *rows*.** Get more." in words(app) and not app.warning
+    assert "Few *rows*. **Get more.**" in words(app) and not app.warning
 
 
 def test_filters_and_narrowing_say_what_they_hide(chain, marked):

@@ -24,6 +24,11 @@ from nogam.ui.widgets.text import markdown_text
 from nogam.wording import joined
 
 _MARKS = ["confidence", "strength", "frequency", "truth"]
+_SHARES = {
+    "Confidence": "Confidence is the probability that the link is direct and points this way.",
+    "Strength": "Strength is the share that it explains of what the other causes leave open.",
+    "Found": "Found is how often resamples drew it.",
+}
 
 
 def link_table(view: View, slot: str) -> None:
@@ -41,14 +46,9 @@ def link_table(view: View, slot: str) -> None:
     first = setting(slot, "sort", SORTINGS[0])
     table = pd.DataFrame(rows, columns=columns).sort_values("Strength", ascending=False)
     table = table.sort_values(first, ascending=first in columns[:2], kind="stable")
-    shares = {name: table[name].map(percent, na_action="ignore") for name in columns[4:7]}
+    shares = {name: table[name].map(percent, na_action="ignore") for name in _SHARES}
     show_table(table.assign(**shares), f"{slot}-links", "Links")
-    st.caption(
-        "Confidence is the probability that the link is direct and points this way. Strength is "
-        "the share that it explains of what the effect's other causes leave open."
-        + " Found is how often resamples drew it."
-        * bool(table["Found"].notna().any())
-    )
+    st.caption(" ".join(words for name, words in _SHARES.items() if table[name].notna().any()))
 
 
 def link_card(result: Result, slot: str, edge: Edge | None) -> None:

@@ -139,7 +139,7 @@ def _summary(analysis: Analysis, slot: str) -> None:
         return
     lines = [f":material/fact_check: {for_page(checks.summary)}"]
     for limit, remedy in checks.limits:
-        lines.append(f":material/error: **{for_page(limit)}** {for_page(remedy)}")
+        lines.append(f":material/error: {for_page(limit)} **{for_page(remedy)}**")
     st.caption("  \n".join(lines))
 
 

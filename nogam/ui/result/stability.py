@@ -33,6 +33,8 @@ def stability_panel(result: Result, slot: str) -> None:
         "Would other rows have given the same arrows? This reruns the whole method on random "
         "halves of the rows, and counts how often each arrow comes back."
     )
+    if checks := gather(result, slot).checks:
+        st.caption(markdown_text(checks.advice))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         resamples = st.number_input(
             "Resamples",
