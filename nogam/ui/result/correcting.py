@@ -45,12 +45,17 @@ def questions_panel(result: Result, checks: Checks | None, slot: str) -> None:
                 _button(result, slot, "No link", "unlinked", pair)
 
 
-def correction_line(slot: str, checks: Checks | None, changes: Mapping[Edge, str] | None) -> None:
+def correction_line(
+    result: Result, slot: str, checks: Checks | None, changes: Mapping[Edge, str] | None
+) -> None:
     """The last correction with its Undo, and the `changes` since the result before, if any."""
     rule, sentences = last_correction(slot), []
     if rule is not None:
         cause, effect = (f"**{markdown_text(name)}**" for name in rule[1:])
         sentences.append(f"Added to your knowledge: {cause} {RULE_VERBS[rule[0]]} {effect}.")
+        lagged = result.design.lagged
+        if lagged and rule[0] == "unlinked" and not lagged.keys() & rule[1:]:
+            sentences.append("That holds at every lag.")
         for edge in checks.edges if checks and changes is not None else ():
             # What is stated needs no advice, unless the data contradict it.
             if (edge.source, edge.target) == rule[1:] and edge.advice != "Nothing to do.":

@@ -111,7 +111,7 @@ def _row(found: Drivers, driver: Driver, least: float, most: float) -> str:
     if driver.direct and len(driver.path) > 2:
         way = f"direct, and {way}"
     later = f", {counted(driver.lag, 'step')} later" * bool(driver.lag)
-    doubt = f"could be {between(driver.least, driver.most)}" if ranged else "see the caution"
+    doubt = f"could be {between(driver.least, driver.most)}" if ranged else "click for a caution"
     # Arrows that can each be believed may still make a path that cannot.
     believed = driver.kind == "arrow" and (driver.confidence or 1) >= BELIEVED
     kind = NAMES[driver.kind]

@@ -157,7 +157,7 @@ def _first_screen(
     beside = room == _GRAPH_ROOM
     with picture.container(key=f"{slot}-picture", gap="xsmall"):
         with st.container(key=f"{slot}-above"):
-            correction_line(slot, checks, changes)
+            correction_line(result, slot, checks, changes)
         picture_panel(view, slot, room, outcome, lags=bool(lagged), truth=comparison is not None)
     edge = viewpoint(slot).selected
     edge = edge if isinstance(edge, tuple) and graph.has_edge(*edge) else None

@@ -222,9 +222,13 @@ def _unscored(result: Result) -> None:
         )
     if given:
         sentences.append(
-            f"No score is needed for {joined(given)}: the past, and what you chose, come first."
+            f"No score is needed for {joined(given)}: nothing else in the same row may cause "
+            f"{'them' if given[1:] else 'it'}."
         )
-    _caption_frame("Columns without a score", "\n\n".join(sentences))
+    _caption_frame("Columns without a score", " ".join(sentences))
+    start = _first_order(result)
+    chips = [_chip(name, "new" if name in names else "open") for name in start[:_MOST_CHIPS]]
+    _show_chips("Where they start among the others", chips + ["…"] * (len(start) > _MOST_CHIPS))
 
 
 def _first_order(result: Result) -> Sequence[str]:
