@@ -144,6 +144,8 @@ def test_a_wide_graph_starts_narrowed_and_its_other_tabs_open():
     assert len(drawn(app)) == 40 and "without the 260 farthest" in words(app)
     widget(app.selectbox, "Narrow to").set_value("c299")
     assert drawn(run(app)) == {f"c{299 >> step}" for step in range(10)}
+    widget(app.selectbox, "What drives").set_value("c200")
+    assert drawn(run(app)) == {f"c{200 >> step}" for step in range(9)}
     app.session_state["tab"] = "Replay"
     assert "too large to draw whole" in words(run(app))
 

@@ -64,6 +64,11 @@ def drivers_panel(analysis: Analysis, slot: str, question: Question | None) -> N
 
 
 def _outcome_menu(result: Result, slot: str, question: Question | None) -> None:
+    def follow() -> None:
+        """A picture that is narrowed moves to the new outcome."""
+        if setting(slot, "focus") and (chosen := setting(slot, "outcome")):
+            st.session_state[control(slot, "focus")["key"]] = chosen
+
     outcome, label = question or (None, None)
     names = [name for name in result.data if name not in result.design.lagged]
     menus = [("What drives", "outcome", names, outcome)]
@@ -72,7 +77,7 @@ def _outcome_menu(result: Result, slot: str, question: Question | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.subheader("What drives", anchor=False, width="content")
         for title, name, options, value in menus:
-            keys = control(slot, name)
+            keys = {"on_change": follow if name == "outcome" else "rerun", **control(slot, name)}
             st.session_state[keys["key"]] = value
             hint = "Choose an outcome"
             st.selectbox(
