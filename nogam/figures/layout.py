@@ -185,7 +185,8 @@ def _chains(
     layers, links = arrange_layers(pairs, len(names))
     layer_of = {vertex: layer for layer in layers for vertex in layer}
     fresh = count(len(layer_of))
-    onward, chains, upward = dict(links), {}, {}
+    onward, chains = dict(links), {}
+    upward: dict[Edge, bool] = {}
     for link in links:
         if link[0] >= len(names):
             continue
@@ -232,7 +233,7 @@ def _ports(ends: Mapping[Edge, list[int]], boxes: list[Box], x: Array) -> dict[E
     at_node = defaultdict(list)
     for edge in sorted(ends, key=lambda edge: x[ends[edge][1]]):
         at_node[ends[edge][0]].append(edge)
-    ports = {}
+    ports: dict[Edge, float] = {}
     for node, edges in at_node.items():
         half = boxes[node].width / 2 - 10
         offset = min(_PORT_GAP, 2 * half / max(len(edges) - 1, 1)) * np.arange(len(edges))

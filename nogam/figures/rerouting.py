@@ -94,7 +94,8 @@ def _cheapest(cost: Array, start: Array, end: Array) -> list[int]:
         (index[:-1, :-1], index[1:, 1:], 2**0.5),
         (index[:-1, 1:], index[1:, :-1], 2**0.5),
     ]
-    here, there = (np.concatenate([step[side].ravel() for step in steps]) for side in (0, 1))
+    here = np.concatenate([cells.ravel() for cells, _, _ in steps])
+    there = np.concatenate([cells.ravel() for _, cells, _ in steps])
     lengths = np.concatenate([np.full(cells.size, length) for cells, _, length in steps])
     weights = lengths * (cost.flat[here] + cost.flat[there])
     grid = coo_array((weights, (here, there)), shape=(cost.size, cost.size))

@@ -93,7 +93,8 @@ def view_of(
         return [edge for edge in edges if {variable_of(end, lagged) for end in edge} <= boxes]
 
     if comparison is not None and focus:
-        comparison = replace(comparison, **{k: in_view(getattr(comparison, k)) for k in VERDICTS})
+        parts: dict[str, Any] = {kind: in_view(getattr(comparison, kind)) for kind in VERDICTS}
+        comparison = replace(comparison, **parts)
     comparison = comparison if setting(slot, "truth", True) else None
     missed, changed = comparison.missed if comparison else [], in_view(changed)
 
