@@ -49,10 +49,13 @@ def clues(
         return {
             name: math.asinh((nats or 0) / 3),
             f"{name} as a share": math.copysign(math.sqrt(abs(share)), share),
+            f"{name} above 0": math.tanh((nats or 0) / 4),
             f"no {name}": float(nats is None),
         }
 
-    noise, back = rivals.over_noise, rivals.over_back_noise
+    noise, back, margin = rivals.over_noise, rivals.over_back_noise, rivals.margin
+    if margin is None:  # a clear direction, either way, speaks against a hidden cause
+        margin = rivals.gain / 4 if rivals.free_margin is None else abs(rivals.free_margin)
     return {
         "constant": 1.0,
         "rows": math.log(rows / 1000),
@@ -61,7 +64,8 @@ def clues(
         "share of the family": math.sqrt(max(min(rivals.gain / max(rivals.family, 1), 1), 0)),
         "substitute": math.asinh(max(rivals.substitute, 0) / 3)
         - math.asinh(max(rivals.gain - penalty, 0) / 3),
-        **both("margin", rivals.margin),
+        **both("margin", margin),
+        "no margin": float(rivals.margin is None),
         **both("noise", noise),
         **both("back noise", back),
         **more,

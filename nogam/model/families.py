@@ -23,6 +23,7 @@ T = TypeVar("T")
 Memory = dict[bytes, dict[Hashable, Any]]  # by the table's digest: small answers, and no fits
 
 _FEWEST_ROWS = 12
+_NARROW = 40  # columns, up to which screening costs little beside a fit
 _ROWS_KEPT = 60_000  # over the latest fits, which are kept whole for their residuals
 
 
@@ -67,6 +68,8 @@ class Families:
         if gain is None:
             fit = self._fit(*key) if parents or self.rows(0).tied else None
             gain = self.known[key] = fit.gain if fit else 0.0
+            if fit and len(self.columns) <= _NARROW and not key[2] & ~(parents | 1 << node):
+                self.leads(node, parents)  # most are wanted, and later it would take the fit again
         return gain
 
     def leads(self, node: int, parents: int) -> Leads:
