@@ -134,22 +134,6 @@ def constraints_of(
     return constraints if names is None else constraints.subset([position[n] for n in names])
 
 
-def constraints_from(
-    knowledge: Knowledge | None,
-    names: Sequence[str],
-    cause_only: Iterable[str] = (),
-    left_out: Mapping[str, str] | None = None,
-) -> Constraints:
-    """`constraints_of` for bare names."""
-    import pandas as pd
-
-    from nogam.tables import Prepared
-
-    frame = pd.DataFrame(columns=list(names))
-    table = Prepared(frame, cause_only=tuple(cause_only), left_out=dict(left_out or {}))
-    return constraints_of(table, knowledge)
-
-
 def knowledge_notes(knowledge: Knowledge | None, left_out: Mapping[str, str]) -> list[str]:
     """A note on what the knowledge says in vain, of columns that are not analysed."""
     idle = [name for name in knowledge.names if name in left_out] if knowledge else []

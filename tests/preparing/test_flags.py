@@ -37,7 +37,7 @@ def test_each_flag_reaches_its_choice(inspect):
 
 @pytest.mark.parametrize(
     ("flags", "cause"),
-    [(("--kind", "site"), "name, = and a value"), (("--kind", "stie=count"), "mean 'site'")],
+    [(("--kind", "site"), "name, = and a value"), (("--kind", "sitte=count"), "mean 'site'")],
 )
 def test_a_wrong_flag_is_refused(inspect, flags, cause):
     assert cause in str(inspect(*flags).exception)

@@ -179,6 +179,8 @@ def test_refusals_name_the_cause(table, choices, cause):
         (lambda t: np.exp(np.sin(2 * np.pi * t / 24)), True, "a daily cycle and a weekly cycle."),
         (lambda t: np.sin(2 * np.pi * t / 17.3), False, "a cycle of 17.3 steps"),
         (lambda t: t % 7 >= 5, False, "a cycle of 7 steps"),
+        (lambda t: (t % 24 // 9 == 1) & ((t // 24 + 2) % 7 < 5), True, "a weekly cycle."),
+        (lambda t: t >= 170, False, "a sudden shift at step 170"),
     ],
 )
 def test_the_functions_of_time_hold_a_shared_trend_or_cycle(shape, dated, words):

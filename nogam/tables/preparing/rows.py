@@ -22,6 +22,8 @@ from nogam.tables.preparing.selection import leave_out
 from nogam.tables.preparing.subjects import constant_within, likely_group
 from nogam.wording import counted, joined, listed, quoted
 
+_LONG_ENOUGH = 30  # steps: a fitted level biases a lag's weight by about one over their number
+
 
 def lay_out(columns: list[Column], index: pd.Index, copies: Mask, choices: Choices) -> Prepared:
     """The used columns on the usable rows, with notes on the rows. More may be left out here."""
@@ -94,6 +96,11 @@ def lay_out(columns: list[Column], index: pd.Index, copies: Mask, choices: Choic
             f"{quoted(group.name)} names {counted(len(np.unique(numbers)), 'subject')}. Each "
             "one's own level is taken out, so the links are those within subjects."
         )
+        if lags and len(rows) < _LONG_ENOUGH * len(np.unique(numbers)):
+            said.append(
+                "With so few steps a subject, taking out its level makes each column seem to fall "
+                "after it rose. Read the links from a column's own past with caution."
+            )
     if clock is not None and used and len(rows) >= MIN_ROWS and np.ptp(clock.times[rows]):
         from nogam.tables.preparing.trends import time_functions  # SciPy's splines load slowly
 
