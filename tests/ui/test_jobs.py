@@ -164,10 +164,12 @@ def test_a_setting_that_cannot_be_used_is_named(monkeypatch, name, text):
         Limits.from_environment()
 
 
-def test_the_time_left_follows_the_pace_and_never_runs_out():
-    job = Job(began=100, reported=110, reports=[Progress(0.25, "")])
-    assert [job.seconds_left(now) for now in (102, 110, 120)] == [None, 30, 20]
-    assert job.seconds_left(200) > 0
+def test_the_time_left_follows_the_recent_pace_and_is_not_guessed_without_one():
+    reports = [Progress(fraction, "") for fraction in (0.5, 0.6, 0.7)]
+    job = Job(began=100, times=[101, 110, 120], reports=reports)
+    assert job.seconds_left(120) == pytest.approx(30)
+    assert job.seconds_left(200) is None
+    assert Job(began=100, times=[101], reports=reports[:1]).seconds_left(101) is None
 
 
 def test_workers_end_with_a_server_that_is_killed():

@@ -90,6 +90,7 @@ def _editor(bench: Workbench, choices: Choices, report: TableReport) -> None:
         key=key,
         on_change=take_edits,
         hide_index=True,
+        placeholder="",
         height=35 * min(len(rows), 14) + 38,
         disabled=[name for name in rows[0] if name not in _EDITS],
         column_config={

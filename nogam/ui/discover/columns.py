@@ -41,16 +41,20 @@ def columns_step(bench: Workbench) -> None:
             width="content",
         )
         _remedies(bench, choices, report)
+    said = {*report.suggestions, *selection.table.notes}
+    notes = [note for note in report.notes if note not in said]
+    in_sight = choices.group or choices.steps_back  # they then say how the rows were paired
     with st.container(gap="xsmall"):
-        if facts := _facts(report):
+        if in_sight:
+            show_notes(notes)
+        elif facts := _facts(report):
             st.caption(markdown_text(" ".join(facts)))
         _formulas(bench, choices, report)
         if report.problem:
             refuse(InputError(report.problem))
-    said = {*report.suggestions, *selection.table.notes}
     with st.expander("See and choose the columns", type="compact", key="column-table"):
         with st.container():
-            show_notes([note for note in report.notes if note not in said])
+            show_notes([] if in_sight else notes)
         column_table(bench, choices, report)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
+from bisect import bisect
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -21,7 +22,7 @@ _REST_SECONDS = 4.0
 _SPARE_WORKERS = 2
 # A worker seldom hands memory back to the system, so one that has grown is replaced.
 _MOST_IDLE_BYTES = 600 * MEGABYTE
-_SECONDS_BEFORE_ESTIMATES = 5.0
+_SECONDS_BEFORE_ESTIMATES = 8.0
 
 
 @dataclass(eq=False)
@@ -35,7 +36,7 @@ class Job:
         limited: it failed for the server's reasons, so the same call may work another time.
         stamp: whatever the caller wants to remember about the inputs.
         seconds: how long it ran.
-        began, reported: `time.monotonic()` at its start and at its latest report.
+        began, times: `time.monotonic()` at its start and at each report.
     """
 
     stamp: Any = None
@@ -46,7 +47,7 @@ class Job:
     limited: bool = False
     seconds: float = 0.0
     began: float = 0.0
-    reported: float = 0.0
+    times: list[float] = field(default_factory=list, repr=False)
     ended: threading.Event = field(default_factory=threading.Event, repr=False)
 
     @property
@@ -54,13 +55,15 @@ class Job:
         return self.state in ("queued", "running")
 
     def seconds_left(self, now: float) -> float | None:
-        """At the pace so far. None while it is too early to say."""
-        fraction = self.reports[-1].fraction if self.reports else 0.0
-        if now - self.began < _SECONDS_BEFORE_ESTIMATES or not 0.02 <= fraction < 1:
+        """At the pace of the latter half of the run so far. None if there is none to go by."""
+        half = (now - self.began) / 2
+        done, earlier = (
+            self.reports[count - 1].fraction if count else 0.0
+            for count in (len(self.times), bisect(self.times, now - half))
+        )
+        if 2 * half < _SECONDS_BEFORE_ESTIMATES or not earlier < done < 1:
             return None
-        left = (self.reported - self.began) / fraction - (now - self.began)
-        # Once that time is up, the silence since the last report counts towards the pace.
-        return left if left > 0 else (now - self.began) * (1 - fraction) / fraction
+        return half * (1 - done) / (done - earlier)
 
 
 @dataclass(eq=False)
@@ -167,8 +170,8 @@ class JobQueue:
 
     def _attend(self, job: Job, worker: Worker, call: Call) -> None:
         def report(value: Any) -> None:
-            job.reported = time.monotonic()
             job.reports.append(value)
+            job.times.append(time.monotonic())
 
         state: State = "failed"
         value, error, limited = None, "The run's answer could not be read.", False

@@ -109,7 +109,10 @@ def _vetted(inputs: Inputs) -> Inputs | None:
 
 def _show_latest_leaf(slot: str, reports: list[Any]) -> None:
     steps = [report.step for report in reports if report.step is not None]
-    if steps:
+    if steps and len(steps[-1].mse) <= 2 and reports[-1].step is None:  # the leaves are done
+        show_order(steps)
+        st.caption("The run goes on if you reload, or look at another page of the app.")
+    elif steps:
         st.markdown(leaf_sentence(steps[-1]))
         show_order(steps)
         show_chart(
