@@ -1,6 +1,7 @@
 import io
 import re
 
+import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
@@ -20,6 +21,16 @@ HOSTILE = [
 
 def edges_in(content):
     return set(read_graph(content).edges)
+
+
+def edit_cell(page, row, column, key):
+    """Walk to a cell of the column table, and press a key on it."""
+    grid = page.locator(".st-key-column-table").get_by_test_id("stDataFrame")
+    grid.scroll_into_view_if_needed()
+    grid.click(position={"x": 40, "y": 52 + 35 * row})
+    for reached in range(column + 1):
+        expect(grid.locator("[aria-selected=true]")).to_have_id(f"glide-cell-{reached}-{row}")
+        page.keyboard.press("ArrowRight" if reached < column else key)
 
 
 def test_upload_sachs_replay_click_download_save_and_reopen(visit):
@@ -91,22 +102,37 @@ def test_names_stay_text_on_a_phone(visit):
     assert page.evaluate("window.hit") is None
 
 
+def test_four_clicks_give_drivers_and_a_rename_and_a_kind_reach_them(visit):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"q1": rng.integers(1, 6, 200), "noise": rng.normal(size=200)})
+    table["sales"] = 2 * table["q1"] + rng.gumbel(size=200)
+    page = visit()
+    steps.upload(page, "shop.csv", table.to_csv(index=False).encode())
+    steps.choose(page, "Which outcome", "sales")
+    steps.find_graph(page)
+    result = page.locator(".st-key-discover-outcome")
+    expect(result.get_by_text(re.compile("'q1'.*'sales'|'sales'.*'q1'")).first).to_be_visible()
+
+    steps.unfold(page, "See and choose the columns")
+    edit_cell(page, 0, 0, "Enter")
+    page.locator("textarea").fill("rating")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Ordered: 'rating'.")).to_be_visible()
+    settle(page)
+    edit_cell(page, 0, 2, "Enter")
+    page.get_by_role("option", name="category").click()
+    expect(page.get_by_text("Ordered: 'rating'.")).to_have_count(0)
+    expect(page.get_by_text("This result is stale")).to_be_visible()
+    page.get_by_role("button", name="Find the graph").click()
+    expect(steps.found_graph(page).get_by_text("rating")).to_be_visible()
+
+
 def test_ticks_in_the_column_table_and_a_saved_knowledge_file(visit):
     page = visit()
     steps.choose(page, "Or pick an example", "Sachs protein signalling")
     steps.unfold(page, "See and choose the columns")
-    grid = page.get_by_test_id("stDataFrame")
-
-    def tick_use(row):
-        grid.scroll_into_view_if_needed()
-        grid.click(position={"x": 40, "y": 52 + 35 * row})
-        expect(grid.locator("[aria-selected=true]")).to_have_id(f"glide-cell-0-{row}")
-        page.keyboard.press("ArrowRight")
-        expect(grid.locator("[aria-selected=true]")).to_have_id(f"glide-cell-1-{row}")
-        page.keyboard.press("Space")
-
     for row, used in ((0, 10), (2, 9), (0, 10)):
-        tick_use(row)
+        edit_cell(page, row, 1, "Space")
         expect(page.get_by_text(f"{used} of 11 columns")).to_be_visible()
         settle(page)
 
