@@ -1,33 +1,51 @@
-# Each target sets up .venv first. `make run PORT=8600` serves on another port.
+# Each target sets up its environment first. `make run PORT=8600` serves on another port.
 PYTHON ?= python3
 PORT ?= 8501
+LOWEST ?= .venv/lowest
 BIN := .venv/bin
+PYTEST := pytest -n 2 --dist worksteal
 
-.PHONY: run test lint
+.PHONY: run test lint lowest pins
 
 run: .venv/.has-app
 	$(BIN)/nogam app --port $(PORT)
 
 test: .venv/.has-test
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/$(PYTEST) $(ARGS)
 
 lint: .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-$(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "nogam needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+# The tests, with every dependency at the lower bound that pyproject.toml gives it.
+lowest: $(LOWEST)/.has-test
+	$(LOWEST)/bin/$(PYTEST) $(ARGS)
 
-.venv/.has-app: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+# Renews requirements.txt after a change to pyproject.toml. ARGS=--upgrade takes newer versions.
+pins: | $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+	sed '/^-e/d' requirements.txt > .venv/new-pins.txt
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header \
+		--no-annotate $(ARGS) pyproject.toml --output-file .venv/new-pins.txt
+	{ sed -n '/^#/p; /^-e/p' requirements.txt; cat .venv/new-pins.txt; } > .venv/requirements.txt
+	mv .venv/requirements.txt requirements.txt
+
+$(BIN)/pip $(LOWEST)/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "nogam needs Python 3.11 to 3.14. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(@:/bin/pip=)
+
+.venv/pins.txt: requirements.txt | $(BIN)/pip
+	sed '/^-e/d' $< > $@
+
+EXTRAS_test := [test]
+EXTRAS_lint := [test,lint]
+
+.venv/.has-%: pyproject.toml .venv/pins.txt
+	$(BIN)/pip install --quiet --constraint .venv/pins.txt --editable '.$(EXTRAS_$*)'
 	@touch $@
 
-.venv/.has-test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[test]'
-	@touch $@
-
-.venv/.has-lint: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[test,lint]'
+$(LOWEST)/.has-test: pyproject.toml | $(LOWEST)/bin/pip
+	grep -oE '"[a-z0-9-]+>=[0-9.]+' $< | sed 's/"//; s/>=/==/; /^hatchling/d' > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --constraint $(LOWEST)/pins.txt --editable '.[test]'
 	@touch $@

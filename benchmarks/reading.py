@@ -1,9 +1,9 @@
-"""Time and memory of reading and preparing a file of 10 MB and of 100 MB, beside pandas.
+"""Time and memory of reading and preparing large files, beside pandas.
 
     python benchmarks/reading.py [FORM...]
 
-Each figure comes from a fresh process, and leaves out the cost of the imports. pandas is told
-the separator and the decimal mark, which nogam has to guess.
+Each figure is the least of three fresh processes, taken in turn with pandas', and leaves out the
+cost of the imports. pandas is told the dialect, which nogam has to guess.
 """
 
 from __future__ import annotations
@@ -25,10 +25,14 @@ import pandas as pd
 
 from nogam.tables import prepare, read_table
 
-MEGABYTES = (10, 100)
 BLOCK_ROWS = 5000
+TEXT_ROWS = 1_000_000
+MEGABYTES = 100  # of the other forms
+REPEATS = 3
 PANDAS: dict[str, Callable[[Path], pd.DataFrame]] = {
     "csv": pd.read_csv,
+    "full": pd.read_csv,
+    "mixed": pd.read_csv,
     "messy": lambda path: pd.read_csv(
         path, sep=";", decimal=",", thousands=".", skiprows=2, na_values="?", encoding="cp1252"
     ),
@@ -37,25 +41,33 @@ PANDAS: dict[str, Callable[[Path], pd.DataFrame]] = {
 }
 
 
-def write(form: str, path: Path, size: int) -> None:
-    """Ten numeric columns. The messy form adds a title, texts, gaps and European numbers."""
+def write(form: str, path: Path) -> None:
+    """Twenty columns. "csv" has four decimals and "full" has all.
+
+    "mixed" has counts, quoted labels and gaps; "messy" a title, gaps and European numbers.
+    """
     rng = np.random.default_rng(0)
-    table = pd.DataFrame(rng.normal(size=(BLOCK_ROWS, 10)) * 5000).add_prefix("v")
+    table = pd.DataFrame(rng.normal(size=(BLOCK_ROWS, 20)) * 5000).add_prefix("v")
     if form == "parquet":
-        table = pd.DataFrame(rng.normal(size=(size // 80, 10))).add_prefix("v")
-        table.to_parquet(path, use_dictionary=False)
-    elif form == "xlsx":
-        _write_workbook(table, path, size)
+        table = pd.DataFrame(rng.normal(size=(MEGABYTES * 2**20 // 160, 20))).add_prefix("v")
+        return table.to_parquet(path, use_dictionary=False)
+    if form == "xlsx":
+        return _write_workbook(table, path, MEGABYTES * 2**20)
+    head, gaps = "", rng.random(table.shape) < 0.01
+    if form == "messy":
+        european = str.maketrans(".,", ",.")
+        cells = table.map(lambda value: f"{value:,.2f}".translate(european)).mask(gaps, "?")
+        cells["v0"] = rng.choice(["Zürich", "São Paulo"], BLOCK_ROWS)
+        head, text = "Export\n\n", cells.to_csv(index=False, sep=";")
+    elif form == "mixed":
+        counts = {f"v{at}": rng.integers(90, size=BLOCK_ROWS) for at in range(6)}
+        labels = {f"v{at}": rng.choice(['"yes"', '"not sure"'], BLOCK_ROWS) for at in range(6, 12)}
+        cells = table.round(2).assign(**counts, **labels).astype(str).mask(gaps, "NA")
+        text = cells.to_csv(index=False, quotechar="'")
     else:
-        head, text = "", table.to_csv(index=False, float_format="%.4f")
-        if form == "messy":
-            european = str.maketrans(".,", ",.")
-            cells = table.map(lambda value: f"{value:,.2f}".translate(european))
-            cells = cells.mask(rng.random(cells.shape) < 0.01, "?")
-            cells["site"] = rng.choice(["Zürich", "São Paulo"], BLOCK_ROWS)
-            head, text = "Export\n\n", cells.to_csv(index=False, sep=";")
-        names, body = text.split("\n", 1)
-        path.write_text(f"{head}{names}\n{body * round(size / len(body))}", encoding="cp1252")
+        text = table.to_csv(index=False, float_format="%.4f" if form == "csv" else None)
+    names, body = text.split("\n", 1)
+    path.write_text(f"{head}{names}\n{body * (TEXT_ROWS // BLOCK_ROWS)}", encoding="cp1252")
 
 
 def _write_workbook(table: pd.DataFrame, path: Path, size: int) -> None:
@@ -87,11 +99,11 @@ def measure(reader: str, form: str, path: Path) -> dict[str, float]:
         return int(status.split("VmHWM:")[1].split()[0]) / 1024
 
     start, floor = spent(), peak()
-    table = read_table(path) if reader == "nogam" else PANDAS[form](path)
+    table = PANDAS[form](path) if reader == "pandas" else read_table(path)
     figures = {"rows": len(table), "read": spent() - start}
     child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
     figures["memory"] = max(peak() - floor, child)
-    if reader == "nogam":
+    if reader == "prepare":
         start = spent()
         prepare(table)
         figures["prepare"] = spent() - start
@@ -103,28 +115,26 @@ def main() -> None:
     if sys.argv[1:2] == ["--one"]:
         print(json.dumps(measure(sys.argv[2], sys.argv[3], Path(sys.argv[4]))))
         return
-    print("| File | Rows | Read, CPU s | pandas | Peak MB | pandas | Choose columns, CPU s |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print("| File | Rows | Read, CPU s | pandas | Ratio | Peak MB | pandas | Prepare, CPU s |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for form in sys.argv[1:] or PANDAS:
-        for megabytes in MEGABYTES:
-            with tempfile.TemporaryDirectory() as folder:
-                path = Path(folder, "table")
-                write(form, path, megabytes * 2**20)
-                size = path.stat().st_size / 2**20
-                ours, theirs = (
-                    json.loads(
-                        subprocess.check_output(
-                            [sys.executable, __file__, "--one", who, form, path]
-                        )
-                    )
-                    for who in ("nogam", "pandas")
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "table")
+            write(form, path)
+            size = path.stat().st_size / 2**20
+            runs = [
+                json.loads(
+                    subprocess.check_output([sys.executable, __file__, "--one", who, form, path])
                 )
-            print(
-                f"| {form}, {size:.0f} MB | {ours['rows']:,} | {ours['read']:.2f} | "
-                f"{theirs['read']:.2f} | {ours['memory']:.0f} | {theirs['memory']:.0f} | "
-                f"{ours['prepare']:.2f} |",
-                flush=True,
-            )
+                for who in ["nogam", "pandas"] * REPEATS + ["prepare"]
+            ]
+        ours, theirs = (pd.DataFrame(runs[first:-1:2]).min() for first in (0, 1))
+        print(
+            f"| {form}, {size:.0f} MB | {ours['rows']:,.0f} | {ours['read']:.2f} | "
+            f"{theirs['read']:.2f} | {ours['read'] / theirs['read']:.1f} | {ours['memory']:.0f} | "
+            f"{theirs['memory']:.0f} | {runs[-1]['prepare']:.2f} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

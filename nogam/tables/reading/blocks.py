@@ -186,10 +186,10 @@ def _even(text: bytes, separator: str, width: int, plan: _Plan) -> Block | None:
 
 def _padded(text: bytes, separator: str) -> bool:
     """Whether a space stands before a quote that may open a cell, which Arrow would not see."""
-    data = np.frombuffer(b"\n" + text if b" " in text else b"", np.uint8)
-    spaces = np.flatnonzero(data[:-1] == ord(" "))
-    starts = np.isin(data[spaces - 1], list(f"{separator}\r\n".encode()))
-    return bool(starts.any() and (data[spaces + 1] == ord('"')).any())
+    data = np.frombuffer(text, np.uint8)
+    if b" " not in text or not ((data[:-1] == ord(" ")) & (data[1:] == ord('"'))).any():
+        return False
+    return text.startswith(b" ") or any(f"{mark} ".encode() in text for mark in separator + "\r\n")
 
 
 def _squeezed(text: bytes) -> bytes:

@@ -75,7 +75,9 @@ def trimmed(cells: pa.Array) -> pa.Array:
 def among(cells: pa.Array, words: frozenset[str]) -> Mask:
     """Which cells are one of the lower-case `words`, in any case."""
     listing, endings = _word_set(words, cells.type)
-    found = endings.take(last_bytes(cells))
+    found = np.diff(_offsets(cells)) >= min(map(len, words), default=0)
+    if np.count_nonzero(found) > 1000:
+        found &= endings.take(last_bytes(cells))
     places = np.flatnonzero(found)
     if len(places):
         found[places] = as_mask(pc.is_in(pc.utf8_lower(cells.take(places)), listing))

@@ -66,10 +66,9 @@ def split(content: bytes, separator: str, convert: bool = False) -> Grid:
             converted.last = int(block.lines[-1])
             converted.marks.update(block.decimal or "")
         for place in numbers.keys() | block.numbers.keys():
-            values = numbers.get(place, np.broadcast_to(np.nan, start))
-            if len(values) < rows or place not in numbers:  # make room for the rest of the file
+            if (old := numbers.get(place)) is None or len(old) < rows:  # room for the whole file
                 numbers[place] = np.empty(int(1.1 * rows * len(content) / block.stop) + 1)
-                numbers[place][:start] = values[:start]
+                numbers[place][:start] = np.nan if old is None else old[:start]
             numbers[place][start:rows] = block.numbers.pop(place, np.nan)
         parts.append(block)
     if not rows:
