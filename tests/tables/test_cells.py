@@ -100,6 +100,7 @@ def test_a_few_slips_leave_a_measurement_numeric(strays):
         ("cp1253", "Ηλικία;Βάρος;Ύψος"),
         ("cp1256", "العمر;الوزن;الطول"),
         ("cp949", "나이;체중;신장"),
+        ("gbk", "température;年龄;Zürich"),
         ("big5", "年齡;體重;身高"),
         ("cp1252", "Età;Peso;Città"),
         ("cp1252", "Año;NO2 µg/m³;£"),

@@ -6,6 +6,7 @@ import io
 import json
 import lzma
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -96,6 +97,19 @@ def test_statas_lettered_codes_are_missing(written_by):
     table = load_table(written_by("dta", pd.DataFrame({"smokes": [1, "a", 0]}), **options))
     assert table.data["smokes"].cat.codes.tolist() == [1, -1, 0]
     assert "a ('refused') in 'smokes'" in table.notes[1]
+
+
+def test_sas_takes_its_labels_from_a_catalog_that_is_zipped_with_it():
+    """The two files were written with ReadStat's C library, since Python has no writer."""
+    archive = Path(__file__).with_name("trial-sas.zip")
+    table = load_table(archive)
+    assert table.data["arm"].tolist() == ["low", "placebo", "high", "low"]
+    assert list(table.data["arm"].cat.categories) == ["placebo", "low", "high"]
+    assert table.data["gain"].isna().sum() == 1 and "R in 'gain'" in table.notes[1]
+    with zipfile.ZipFile(archive) as files:
+        assert read_table(files.read("trial.sas7bdat"))["arm"].tolist() == [2, 1, 3, 2]
+        with pytest.raises(InputError, match="Zip it with its sas7bdat"):
+            read_table(files.read("formats.sas7bcat"))
 
 
 @pytest.mark.parametrize("orient", ["records", "lines", "columns", "index", "split", "table"])

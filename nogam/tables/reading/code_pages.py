@@ -141,12 +141,14 @@ def _run(letters: str) -> float:
 
 
 def _ideographic(word: str, page: str) -> float:
-    score = -2.0 * len(re.findall(r"[a-z][^\0-\x7f]|[^\0-\x7f][a-z]", word))
+    score = -2.0 * len(re.findall(r"(?<=[a-z])[^\0-\u024f]|(?<=[^\0-\u024f])[a-z]", word))
     for char in word:
         if char.isascii():
             continue
         code = char.encode(page, "replace")
-        if "ぁ" <= char <= "ー" and page in ("cp932", "euc-jp"):
+        if char in "àáèéêìíòóùúü" and len(code) == 2:  # pinyin's, also used for Western words
+            score -= 6
+        elif "ぁ" <= char <= "ー" and page in ("cp932", "euc-jp"):
             score -= 4.5
         elif "가" <= char <= "힣" and min(code) > 0xA0:  # common with these final consonants
             score -= 6 if (ord(char) - ord("가")) % 28 in (0, 1, 4, 8, 16, 17, 21) else 10
