@@ -18,9 +18,13 @@ from nogam.evidence import Evidence, check
 from nogam.evidence.links import link_kind
 from nogam.knowledge import Knowledge
 from nogam.result import Progress, ProgressCallback
-from nogam.tables import Choices, prepare
+from nogam.tables import Choices, Prepared, prepare
 
 ALONG, AGAINST, UNDIRECTED, HIDDEN, UNUSED = "→", "←", "—", "↔", "n/a"
+
+_UNTOLD = (
+    "Could not be told which columns are the outcome, causes only or computed, so ran without."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +56,21 @@ class Agreement:
         """The links that `least` methods or more found, with their mean strengths.
 
         A link is an arrow if that many drew it one way, and fewer the other. Otherwise its
-        direction is open, as is that of an arrow that would close a cycle of firmer ones.
+        direction is open, as is that of an arrow that would close a cycle of firmer ones. Where
+        only some methods used both columns, the same share of those is enough.
         """
         votes, graph = self.votes(), nx.empty_graph(self.names, create_using=nx.DiGraph)
-        kept = [edge for edge, count in self.links().items() if count >= least]
-        firm = {edge for edge in kept if votes[edge] >= max(least, votes[edge[::-1]] + 1)}
+        links, graphs = self.links(), [each.graph for each in self.outcomes.values()]
+        saw = {(a, b): sum(a in each and b in each for each in graphs) for a, b in links}
+        needed = {edge: least * count / len(graphs) for edge, count in saw.items()}
+        kept = [edge for edge, count in links.items() if count >= needed[edge]]
+        firm = {edge for edge in kept if votes[edge] >= max(needed[edge], votes[edge[::-1]] + 1)}
         for edge in sorted(kept, key=lambda edge: edge not in firm):
             found = [
-                each.graph.edges[way]
-                for each in self.outcomes.values()
+                each.edges[way]
+                for each in graphs
                 for way in (edge, edge[::-1])
-                if each.graph.has_edge(*way)
+                if each.has_edge(*way)
             ]
             way = edge[::-1] if nx.has_path(graph, *edge[::-1]) else edge
             hidden = any(marks.get("hidden_cause") for marks in found)
@@ -138,16 +146,28 @@ def agreement(
     outcomes, refused = {}, {}
     for place, method in enumerate(methods):
         try:
-            outcome = run_contender(
-                method, table, 0, knowledge=knowledge, progress=partial(report, place)
-            )
-            graph, result = outcome.graph, outcome.result
-            if method == "robust" and result is not None:
-                graph = Evidence(check(result)).mark(result).graph
-            outcomes[method] = replace(outcome, graph=graph, result=None)
+            outcomes[method] = _run(method, table, knowledge, partial(report, place))
         except InputError as error:
             refused[method] = str(error)
     return Agreement(list(table.data.columns), outcomes, refused, table.design.lagged)
+
+
+def _run(
+    method: str, table: Prepared, knowledge: Knowledge | None, progress: ProgressCallback
+) -> Outcome:
+    """A peer that cannot take the outcome or the cause-only columns runs without, and says so."""
+    try:
+        outcome = run_contender(method, table, 0, knowledge=knowledge, progress=progress)
+    except InputError:
+        if method == "robust" or not (table.outcome or table.cause_only or table.derived):
+            raise
+        free = replace(table, outcome=None, cause_only=(), derived={}, notes=[])
+        outcome = _run(method, free, knowledge, progress)
+        return replace(outcome, notes=[_UNTOLD, *outcome.notes])
+    graph, result = outcome.graph, outcome.result
+    if method == "robust" and result is not None:
+        graph = Evidence(check(result)).mark(result).graph
+    return replace(outcome, graph=graph, result=None)
 
 
 def _directed(graph: nx.DiGraph) -> list[Edge]:

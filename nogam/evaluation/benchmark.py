@@ -20,7 +20,7 @@ from nogam.evaluation.real import REAL_SETS, real_set
 from nogam.evaluation.records import Record
 from nogam.evidence.parallel import run_tasks
 from nogam.result import Progress, ProgressCallback
-from nogam.simulation import Simulation, simulate
+from nogam.simulation import simulate
 from nogam.tables import Choices, Prepared, prepare
 
 
@@ -113,13 +113,7 @@ def _known(case: Run) -> Known:
     )
     if case.trait == PLAIN:
         return Known(Prepared(simulation.data), simulation.graph)
-    return Known(prepare(simulation.data, simulated_choices(simulation)), simulation.graph)
-
-
-def simulated_choices(simulation: Simulation) -> Choices:
-    """Every variable by name, so that none is taken for an identifier, and the rows' design."""
-    variables = [name for name in simulation.data if name in simulation.graph]
-    return Choices(columns=variables, **simulation.design)
+    return Known(prepare(simulation.data, Choices(**simulation.design)), simulation.graph)
 
 
 def _resume(output: Path, retry: set[tuple[str, ...]]) -> dict[tuple[str, ...], Record]:

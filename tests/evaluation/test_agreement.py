@@ -4,6 +4,7 @@ from nogam import Knowledge, simulate
 from nogam.evaluation.agreement import Agreement, agreement
 from nogam.evaluation.contenders import Outcome
 from nogam.evidence.links import link_kind
+from nogam.tables import Choices
 
 
 def agreed(undecided=(), **edges):
@@ -49,6 +50,21 @@ def test_a_suspected_hidden_cause_votes_for_no_arrow_and_reaches_the_consensus()
     assert found.pair_table().to_numpy().tolist() == [["a", "b", 1, "↔", "→", 2]]
 
 
+def test_methods_that_use_different_columns_are_compared_on_what_each_saw():
+    world = simulate(4, 4, 500, mechanism="monotone", traits=["kinds", "gaps"], seed=1)
+    labelled = [name for name in world.data if world.data[name].dtype != float]
+    found = agreement(world.data, ["robust", "cam"])
+    assert found.unused() == {"CAM": labelled} and set(found.graph(1)) == set(world.data)
+    pairs = found.pair_table()
+    unseen = pairs[["From", "To"]].isin(labelled).any(axis=1)
+    assert unseen.any() and (pairs["CAM"] == "n/a").equals(unseen)
+    alone = pairs[unseen][["From", "To"]].itertuples(index=False)
+    assert all(found.graph(2).to_undirected().has_edge(*pair) for pair in alone)
+    scores = found.method_table(world.graph).set_index("Method")
+    assert scores["Columns"].tolist() == [4, 2]
+    assert scores["SHD"]["CAM"] >= len(world.graph.to_undirected().edges(labelled)) > 0
+
+
 def test_a_method_that_refuses_the_knowledge_does_not_stop_the_others():
     table, reports = simulate(3, 2, 200).data, []
     knowledge = Knowledge(required=[("x2", "x1")])
@@ -57,3 +73,11 @@ def test_a_method_that_refuses_the_knowledge_does_not_stop_the_others():
     assert found.votes()["x2", "x1"] == 2
     fractions = [report.fraction for report in reports]
     assert fractions == sorted(fractions) and fractions[-1] == 1
+
+
+def test_a_peer_that_cannot_take_the_outcome_runs_without_it_and_says_so():
+    data = simulate(3, 2, 200).data
+    data["won"] = (data["x1"] + data["x2"].sample(frac=1, random_state=0).to_numpy()) > 0
+    found = agreement(data, ["robust", "cam", "ges"], choices=Choices(outcome="won"))
+    assert not found.refused and not found.outcomes["robust"].graph.out_edges("won")
+    assert [by for note, by in found.notes().items() if "ran without" in note] == [["CAM", "GES"]]

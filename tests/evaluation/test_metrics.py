@@ -60,6 +60,6 @@ def test_an_unrolled_truth_is_scored_as_the_edges_into_the_present():
     unrolled = nx.compose(world.graph, nx.relabel_nodes(world.graph, earlier))
     assert len(unrolled.edges) == 6
     scores, plain = (nogam.compare(result, truth) for truth in (unrolled, world.graph))
-    assert (scores.shd, scores.recall) == (plain.shd, 1)
+    assert (scores.shd, scores.right, scores.missed) == (plain.shd, plain.right, plain.missed)
     with pytest.raises(nogam.InputError, match="causes the past"):
         nogam.compare(result, nx.DiGraph([("x1", "x2 (t-1)")]))

@@ -24,6 +24,7 @@ from nogam.formats import write_table
 from nogam.ui.compare.benchmarks import choose_methods, run_button, stale_warning
 from nogam.ui.discover.columns import columns_step
 from nogam.ui.discover.knowledge import knowledge_step
+from nogam.ui.discover.question import question_step
 from nogam.ui.discover.source import data_step
 from nogam.ui.jobs import background
 from nogam.ui.widgets.charts import show_chart, show_graph, show_legend
@@ -33,6 +34,7 @@ from nogam.ui.widgets.text import markdown_text
 from nogam.wording import counted, joined, listed
 
 _JOB = "agreement"
+_MOST_PAIRS = 20
 
 
 def table_tab() -> None:
@@ -40,16 +42,22 @@ def table_tab() -> None:
     st.markdown("The table and your choices about it are shared with the Discover page.")
     with step(1, "Data"):
         bench = data_step()
-    with step(2, "Columns"):
-        columns_step(bench)
-    with step(3, "Knowledge"):
+    with step(2, "Question"):
+        question_step(bench)
         knowledge = knowledge_step(bench)
+    with step(3, "Columns"):
+        columns_step(bench)
     with step(4, "Run"):
         methods = choose_methods([name for name in offered() if name not in BASELINES], _JOB)
         selection, inputs = bench.selection, None
         if len(methods) < 2:
             refuse(InputError("Choose at least two methods to compare."))
-        elif selection is not None and knowledge is not None and not selection.report.problem:
+        elif (
+            knowledge is not None
+            and selection
+            and selection.inspect()
+            and not selection.report.problem
+        ):
             inputs = Inputs(bench.source, selection, knowledge or None, {"methods": methods})
         if run_button("Run the methods", inputs is not None) and inputs is not None:
             data, choices = inputs.selection.table.data, inputs.selection.choices
@@ -70,42 +78,44 @@ def _show(found: Agreement, truth: nx.DiGraph | None) -> None:
         st.info("Fewer than two methods ran, so there is nothing to compare.")
         return
     pairs = found.pair_table()
-    most, every = (_kinds(found.graph(least)) for least in (count // 2 + 1, count))
+    shared = set(found.names).difference(*found.unused().values())
+    most, every = (_kinds(found.graph(n).subgraph(shared)) for n in (count // 2 + 1, count))
+    where = f"Among the {len(shared)} columns that all used, a" if found.unused() else "A"
     st.markdown(
-        f"Between them, the {count} methods link {counted(len(pairs), 'pair')}. **A majority "
+        f"Between them, the {count} methods link {counted(len(pairs), 'pair')}. **{where} majority "
         f"agrees on {most}. All agree on {every}.** Agreement is no proof: the methods share "
         "assumptions, so they can be wrong together."
     )
     _show_unused(found)
-    picture, table = st.columns([5, 6], gap="medium")
+    picture, aside = st.columns([5, 6], gap="medium")
     with picture:
         key = f"{_JOB}-least-{count}"
         least = st.slider("Links found by at least this many", 1, count, count // 2 + 1, key=key)
         graph = found.graph(least)
         show_graph(graph, f"{_JOB}-graph", room=480, lagged=found.lagged)
         show_legend(graph, lagged=found.lagged)
-    with table:
-        st.dataframe(pairs, hide_index=True, height="content")
-        st.caption(
-            f"{ALONG} as listed, {AGAINST} the other way, {UNDIRECTED} {NAMES['open']}, {HIDDEN} "
-            f"{NAMES['hidden']}, {UNUSED} the method left one of the two out. **Agree** counts "
-            "the arrows as listed, and **Link it** the links of any kind."
-        )
-        st.download_button(
-            "This table as CSV",
-            lambda: write_table(pairs),
-            "agreement.csv",
-            "text/csv",
-            icon=":material/download:",
-            on_click="ignore",
-        )
-    shared, each = st.columns([5, 6], gap="medium")
-    with shared:
+    with aside:
+        st.markdown("**Each method**" + (", against the known graph" if truth is not None else ""))
+        st.dataframe(found.method_table(truth), hide_index=True, height="content")
         st.markdown("**Arrows that two methods share**")
         show_chart(overlap_figure(found.overlap()), f"{_JOB}-overlap", "Arrows shared by methods")
-    with each:
-        st.markdown("**Each method**" + (", against the known graph" if truth is not None else ""))
-        st.dataframe(found.method_table(truth), hide_index=True)
+    st.markdown(f"**Each of the {counted(len(pairs), 'pair')}**")
+    st.caption(
+        f"{ALONG} as listed, {AGAINST} the other way, {UNDIRECTED} {NAMES['open']}, {HIDDEN} "
+        f"{NAMES['hidden']}, {UNUSED} the method left one of the two out. **Agree** counts "
+        "the arrows as listed, and **Link it** the links of any kind."
+        + " Scroll the table for the rest."
+        * (len(pairs) > _MOST_PAIRS)
+    )
+    st.dataframe(pairs, hide_index=True, height=38 + 35 * min(len(pairs), _MOST_PAIRS))
+    st.download_button(
+        "This table as CSV",
+        lambda: write_table(pairs),
+        "agreement.csv",
+        "text/csv",
+        icon=":material/download:",
+        on_click="ignore",
+    )
     notes = found.notes().items()
     show_notes([note if len(by) == count else f"{joined(by)}: {note}" for note, by in notes])
 
@@ -123,9 +133,9 @@ def _show_unused(found: Agreement) -> None:
         by_columns.setdefault(tuple(names), []).append(title)
     show_notes(
         [
-            f"{joined(titles)} left out {listed(names)}, so links there have fewer votes. Lower "
-            "the slider to see them. Where such a column is a common cause, leaving it out makes "
-            "a false link."
+            f"{joined(titles)} left out {listed(names)}, so links there rest on the other "
+            "methods alone. Where such a column is a common cause, leaving it out makes a false "
+            "link."
             for names, titles in by_columns.items()
         ]
     )
