@@ -117,6 +117,12 @@ def test_a_table_that_is_sorted_by_a_category_is_no_series():
     assert inspect_table(WALK.assign(kind=kind)).lags == 1
 
 
+def test_one_drifting_column_of_many_is_noted_but_no_limit():
+    report = inspect_table(BASE.assign(c=C, drift=np.cumsum(A[::-1])))
+    assert report.lags == 1 and "time series" in report.notes[-1] and not report.limits
+    assert "time series" in inspect_table(WALK).limits[0][0]
+
+
 def test_without_a_time_the_lags_follow_the_rows_and_keep_their_kind():
     report = inspect_table(WALK)
     assert (report.time, report.lags) == (None, 1)

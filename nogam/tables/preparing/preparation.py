@@ -66,19 +66,16 @@ def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, Prepare
     counts = {column.name: 0 for column in used} | gaps.sum().to_dict()
     complete = rows - int(gaps.any(axis=1).sum())
     on_gaps = [notes.on_gaps(counts, rows, complete)] if complete < rows else []
-    report, on_design = _suggestions(TableReport(len(frame), rows, reports, []), columns, choices)
+    report = _suggestions(TableReport(len(frame), rows, reports, []), columns, choices)
     on_codes, questions = notes.on_codes(used), [*map(notes.on_formula, formulas)]
     many_gaps = sum(counts.values()) > _MANY_GAPS * rows * len(used)
     model_notes = [*notes.on_kinds(used), *on_formulas, *map(" ".join, on_gaps + questions)]
-    suggestions = [*[notes.on_roots(list(report.roots))] * bool(report.roots)]
-    suggestions += map(" ".join, on_design)
     said += [*notes.on_columns(columns), *map(" ".join, on_codes), *table.notes, *model_notes]
     report = replace(
         report,
-        notes=[*said, *report.notes, *suggestions],
+        notes=[*said, *report.notes, *report.suggestions],
         rows_complete=complete,
-        limits=(*on_codes, *on_design, *questions, *on_gaps * many_gaps),
-        suggestions=tuple(suggestions),
+        limits=(*on_codes, *report.limits, *questions, *on_gaps * many_gaps),
         formulas=tuple(formulas),
     )
     asked = [c.report for c in used if c.name in (choices.columns or ()) and not c.fixed]
@@ -92,7 +89,7 @@ def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, Prepare
         derived={c.name: c.report.derived_from for c in used if c.report.derived_from},
         limits=report.limits,
         as_numbers=tuple(each.name for each in asked if each.low is not None),
-        model_notes=(*table.model_notes, *model_notes),
+        model_notes=(*table.model_notes, *model_notes, *report.suggestions[: bool(report.roots)]),
     )
 
 
@@ -148,11 +145,11 @@ def _leave_out_leaks(columns: list[Column], choices: Choices) -> None:
             leaks.add(column.name)
 
 
-def _suggestions(
-    report: TableReport, columns: list[Column], choices: Choices
-) -> tuple[TableReport, list[Limit]]:
+def _suggestions(report: TableReport, columns: list[Column], choices: Choices) -> TableReport:
     """The report with the choices that seem to be lacking, and what their lack may do."""
-    used, limits, said = _used(columns), [], []
+    used, said = _used(columns), []
+    limits: list[Limit] = []
+    mild: list[Limit] = []
     group = next((column for column in columns if column.name == choices.group), None)
     if group is None and (group := likely_group(columns)) is not None:
         report = replace(report, group=group.name)
@@ -168,12 +165,15 @@ def _suggestions(
         time, serial = series.likely_time(columns, [c for c in used if c is not group], group)
         if serial:
             report = replace(report, time=time, lags=1)
-            limits.append(notes.on_series(time, serial))
+            # A few drifting columns in an undated table seldom limit the answer.
+            grave = time is not None or 2 * len(serial) >= len(used)
+            (limits if grave else mild).append(notes.on_series(time, serial))
     settled = (*choices.cause_only, choices.outcome, report.group, report.time)
     roots = tuple(name for name in likely_roots(used) if name not in settled)
     if len(roots) + len(choices.cause_only) >= len(used):
         roots = ()
-    return replace(report, roots=roots, notes=said), limits
+    proposals = (*[notes.on_roots(list(roots))] * bool(roots), *map(" ".join, limits + mild))
+    return replace(report, roots=roots, notes=said, suggestions=proposals, limits=tuple(limits))
 
 
 def _check_size(columns: list[Column], rows: int, kept: int, lags: int) -> None:

@@ -180,7 +180,7 @@ def _peak(steps: Array, residuals: Array) -> float | None:
     size = int(places.max()) + 1
     if size < 24 or size > 20 * len(places):
         return None
-    series = np.array([np.bincount(places, row, size) for row in residuals])
+    series = np.array([np.bincount(places, row, size) for row in residuals], dtype=float)
     # Taking out what follows from the step before flattens the spectrum of a wandering series.
     series = series[:, 1:] - _memory(series)[:, None] * series[:, :-1]
     power = np.abs(np.fft.rfft(series, 2 * size)) ** 2
