@@ -69,7 +69,7 @@ def test_any_slips_in_a_long_file(style, same_both_ways):
     rng = np.random.default_rng(0)
     clean = long_file(style, rng, 0)
     assert same_both_ways(clean).shape == (600, 4)
-    assert set(split(clean, load_table(clean).options.separator, True).numbers) == {0, 1, 2}
+    assert set(split(clean, load_table(clean).options.separator, True).bulk.numbers) == {0, 1, 2}
     for _ in range(8):
         same_both_ways(long_file(style, rng, 5))
 

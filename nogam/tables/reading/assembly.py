@@ -13,7 +13,7 @@ from nogam.errors import InputError
 from nogam.tables.preparing.frames import text_series, unique_names
 from nogam.tables.reading import numbers
 from nogam.tables.reading.cells import filled, holds
-from nogam.tables.reading.grid import Grid, TextNeeded
+from nogam.tables.reading.grid import Grid, TextNeeded, as_span
 from nogam.tables.reading.headers import aligned_header, header_names
 from nogam.tables.reading.layout import Layout, Row, find_layout
 from nogam.tables.reading.options import ReadOptions
@@ -27,42 +27,42 @@ _MARK = {".": "point", ",": "comma"}
 def assemble(grid: Grid, options: ReadOptions) -> Assembled:
     """The table, `options` with the guesses filled in, and the notes."""
     layout = find_layout(grid, options)
-    if (early := grid.converted) and not (
-        grid.lines[layout.start] < early.first and early.last < grid.lines[layout.stop - 1]
-    ):
-        raise TextNeeded
+    if bulk := grid.bulk:
+        first, last = bulk.lines[~bulk.in_grid][[0, -1]]
+        within = grid.lines[layout.start] < first and last < grid.lines[layout.stop - 1]
+        if not within or bulk.widths != {layout.width}:
+            raise TextNeeded
     spaced = options.separator == " "
     header, notes = aligned_header(grid, layout, spaced)
     rows, remarks = data_rows(grid, layout, header, spaced)
     if not len(rows):
         raise InputError("The file has no rows of data. Check the separator (--separator).")
-    unbroken = rows[-1] - rows[0] + 1 == len(rows)
-    span = slice(rows[0], rows[-1] + 1) if unbroken else rows
-    columns = {
-        place: cells[span] if unbroken else cells.take(rows)
-        for place, cells in enumerate(grid.columns)
-    }
+    if bulk:
+        columns, stored, lines = bulk.data(rows)
+    else:
+        span = as_span(rows)
+        columns = {
+            place: cells[span] if isinstance(span, slice) else cells.take(rows)
+            for place, cells in enumerate(grid.columns)
+        }
+        stored, lines = {at: values[span] for at, values in grid.numbers.items()}, grid.lines[span]
     places = [
         place
         for place, cells in columns.items()
-        if any(row[place] for row in header) or filled(cells).any()
+        if any(row[place] for row in header) or len(cells) < len(lines) or filled(cells).any()
     ]
     names, naming = _names(grid, layout, header, places)
     notes += _margin_notes(grid, layout) + naming + remarks
     empty = int(grid.lines[layout.stop - 1] - grid.lines[layout.start]) + 1
-    empty -= layout.stop - layout.start
+    empty -= layout.stop - layout.start + (len(bulk.lines) - len(grid) if bulk else 0)
     if empty and not any(holds(cells, "\n") for cells in columns.values()):
         notes.append(f"Skipped {counted(empty, 'empty row')} among the data.")
     if unnamed := min(layout.width, len(columns)) - sum(place < layout.width for place in places):
         notes.append(f"Skipped {counted(unnamed, 'empty column')} with no name.")
 
     cells = {name: columns[place] for name, place in zip(names, places, strict=True)}
-    known = {
-        name: grid.numbers[place][span]
-        for name, place in zip(names, places, strict=True)
-        if place in grid.numbers
-    }
-    data, decimal, remarks = convert(cells, options, grid.lines[span], known, early and early.marks)
+    known = {name: stored[at] for name, at in zip(names, places, strict=True) if at in stored}
+    data, decimal, remarks = convert(cells, options, lines, known, bulk.marks if bulk else None)
     if options.skip_footer is None and _ends_in_sums(data):
         data = data.iloc[:-1]
         remarks.append(f"Skipped row {grid.lines[rows[-1]]}: the sums of the rows above.")
@@ -138,23 +138,25 @@ def convert(
 ) -> tuple[pd.DataFrame, str, list[str]]:
     """Columns of texts as a table, with its decimal mark and the notes.
 
-    `known` are numbers that need no parsing. If they came from text, `assumed` are their marks.
+    `known` are numbers that need no parsing. If they come from a grid's bulk, `assumed` are their
+    decimal marks, and the columns hold only the other cells.
     """
+    early = known if assumed is not None else {}
     written = {
-        name: column.take(np.flatnonzero(np.isnan(known[name]))) if name in known else column
+        name: column.filter(np.isnan(known[name])) if name in known and not early else column
         for name, column in cells.items()
-        if (assumed is not None and name in known) or numbers.looks_numeric(column)
+        if name in early or numbers.looks_numeric(column)
     }
     marks, decimal, notes = _decimal_marks(written, options)
     parsed = {}
     data: dict[str, np.ndarray | pd.Series] = {}
     gapped = []
     for name, column in cells.items():
-        found = name in marks and numbers.parse_numbers(column, marks[name], known.get(name))
-        if assumed is not None and name in known and not (found and assumed <= {marks[name]}):
+        found = name in marks and numbers.parse_numbers(written[name], marks[name], known.get(name))
+        if name in early and not (found and {marks[name]}.issuperset(assumed or ())):
             raise TextNeeded
         if found:
-            parsed[name], data[name] = (column, found), found.values
+            parsed[name], data[name] = (written[name], found), found.values
         else:
             data[name] = texts = text_series(column)
             if texts.isna().sum() > np.count_nonzero(~filled(column)):

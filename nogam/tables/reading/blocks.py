@@ -20,6 +20,7 @@ from nogam.errors import InputError
 from nogam.numerics import Array
 from nogam.tables.limits import refuse_shape
 from nogam.tables.reading.cells import among, filled, holds, trimmed
+from nogam.tables.reading.layout import totals
 from nogam.tables.reading.numbers import MISSING, as_floats, is_number
 
 _LINE_END = re.compile(rb"\r\n?|\n")
@@ -32,7 +33,7 @@ _BYTES_A_COLUMN = 4000  # in a wide table, or the work for each column would out
 class Block:
     """Some rows: their line numbers, how many fields each has, and the trimmed cells.
 
-    A column in `numbers` was converted with the `decimal` mark, and has "0" for those cells.
+    A column in `numbers` was converted with the `decimal` mark, and has only its gaps as cells.
     `stop` is where the rows end in the file.
     """
 
@@ -74,7 +75,7 @@ def blocks(content: bytes, separator: str, convert: bool) -> Iterator[Block]:
         else:
             nested = _plain_split(text, separator)
             block, count = _uneven(np.arange(1, len(nested) + 1), nested, len(content)), len(nested)
-        block = _without_empty_rows(block)
+        block = block if block.numbers else _without_empty_rows(block)
         if convert and not block.numbers and replan <= stop < tail:
             plan = _plan(block, separator)
             replan = 0 if plan.places else 2 * stop  # a table of texts is seldom asked again
@@ -167,21 +168,32 @@ def _even(text: bytes, separator: str, width: int, plan: _Plan) -> Block | None:
         )
     except pa.ArrowInvalid:
         return None
-    columns, numbers, zeros = [], {}, pa.repeat("0", len(table))
+    columns, numbers, nothing = [], {}, pa.array([], pa.string())
     for place, chunks in enumerate(table.columns):
         cells = chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
         if cells.type != pa.string():
             numbers[place] = np.asarray(cells, dtype=float)
             if np.count_nonzero(np.isnan(numbers[place])) > cells.null_count:
                 return None  # "nan" written out, which a note must name
-            cells = pc.if_else(cells.is_null(), plan.gap, "0") if cells.null_count else zeros
-        if cells is not zeros:
+            cells = pa.repeat(plan.gap, cells.null_count) if cells.null_count else nothing
+        if len(cells):
             if (quotes and holds(cells, "\r\n")) or (spaced and not filled(cells).all()):
                 return None
             cells = trimmed(cells)
         columns.append(cells)
+    if numbers and not _plainly_data(columns, numbers):
+        return None
     lines = np.arange(1, len(table) + 1)
     return Block(lines, np.full(len(table), width, np.int32), columns, numbers, plan.decimal)
+
+
+def _plainly_data(columns: list[pa.Array], numbers: dict[int, Array]) -> bool:
+    """Whether every row has a number, and none may be a total or a comment."""
+    gapped = all(len(columns[place]) for place in numbers)
+    if gapped and np.isnan(list(numbers.values())).all(axis=0).any():
+        return False
+    labels = [cells for place, cells in enumerate(columns[:2]) if place not in numbers]
+    return not any(totals(cells).any() or holds(cells, "#") for cells in labels)
 
 
 def _padded(text: bytes, separator: str) -> bool:
@@ -231,8 +243,7 @@ def _without_empty_rows(block: Block) -> Block:
         if kept.all():
             return block
     columns = [cells.filter(kept) for cells in block.columns] if kept.any() else []
-    numbers = {place: values[kept] for place, values in block.numbers.items() if columns}
-    return Block(block.lines[kept], block.fields[kept], columns, numbers, block.decimal)
+    return Block(block.lines[kept], block.fields[kept], columns)
 
 
 def _plain_split(text: bytes, separator: str) -> pa.ListArray:

@@ -16,10 +16,11 @@ from nogam.errors import InputError
 from nogam.numerics import Array
 from nogam.tables.reading.blocks import Block, blocks, reader, refuse_ragged
 from nogam.tables.reading.cells import PADDING
-from nogam.tables.reading.grid import Converted, Grid
+from nogam.tables.reading.grid import Bulk, Grid
 from nogam.tables.reading.numbers import is_number, is_quantity
 
 _CANDIDATES = "\t;|, "  # the rarer in ordinary text, the earlier
+_SPENT = np.empty(0)  # in place of a block's numbers, once they are copied
 _GLUED = re.compile(r"[-+0-9.,]+([ \t;|]+[-+0-9.,]+)+")
 
 
@@ -53,34 +54,45 @@ def guess_separator(content: bytes, skip_rows: int = 0) -> str:
 
 
 def split(content: bytes, separator: str, convert: bool = False) -> Grid:
-    """UTF-8 text as a grid. With `convert`, long stretches of plain numbers lose their text."""
+    """UTF-8 text as a grid. With `convert`, long stretches of numbers go to its `bulk`."""
     parts: list[Block] = []
     numbers: dict[int, Array] = {}
     rows = width = 0
-    converted = None
     for block in blocks(content, separator, convert):
         start, rows, width = rows, rows + len(block.lines), max(width, len(block.columns))
         refuse_ragged(rows, width, len(content))
-        if block.numbers:
-            converted = converted or Converted(int(block.lines[0]), 0, set())
-            converted.last = int(block.lines[-1])
-            converted.marks.update(block.decimal or "")
         for place in numbers.keys() | block.numbers.keys():
             if (old := numbers.get(place)) is None or len(old) < rows:  # room for the whole file
                 numbers[place] = np.empty(int(1.1 * rows * len(content) / block.stop) + 1)
                 numbers[place][:start] = np.nan if old is None else old[:start]
-            numbers[place][start:rows] = block.numbers.pop(place, np.nan)
-        parts.append(block)
+            numbers[place][start:rows] = block.numbers.get(place, np.nan)
+        parts.append(replace(block, numbers=dict.fromkeys(block.numbers, _SPENT)))
     if not rows:
         raise InputError("The file holds only empty lines. Save or export it again.")
-    columns = []
-    for _ in range(width):  # popping frees each block's share as its column is joined
-        texts = [b.columns.pop(0) if b.columns else pa.repeat("", len(b.lines)) for b in parts]
-        columns.append(pa.concat_arrays(texts))
-    lines = np.concatenate([block.lines for block in parts])
-    fields = np.concatenate([block.fields for block in parts])
-    numbers = {place: values[:rows] for place, values in numbers.items()}
-    return Grid(columns, lines, fields, numbers, converted, content[-1] not in b"\r\n")
+    texts = [block for block in parts if not block.numbers]
+    bulk = None
+    if omitted := [block for block in parts if block.numbers]:
+        bulk = Bulk(
+            np.concatenate([block.lines for block in parts]),
+            np.repeat([not block.numbers for block in parts], [len(b.lines) for b in parts]),
+            {place: values[:rows] for place, values in numbers.items()},
+            _joined([replace(block, columns=[*block.columns]) for block in parts], width),
+            {block.decimal for block in omitted if block.decimal},
+            {len(block.columns) for block in omitted},
+        )
+    lines = np.concatenate([block.lines for block in texts])
+    fields = np.concatenate([block.fields for block in texts])
+    return Grid(_joined(texts, width), lines, fields, {}, bulk, content[-1] not in b"\r\n")
+
+
+def _joined(parts: list[Block], width: int) -> list[pa.Array]:
+    """The blocks' columns end to end. Popping frees each block's share as its column is joined."""
+    return [
+        pa.concat_arrays(
+            [b.columns.pop(0) if b.columns else pa.repeat("", len(b.lines)) for b in parts]
+        )
+        for _ in range(width)
+    ]
 
 
 def split_again(grid: Grid) -> Grid | None:

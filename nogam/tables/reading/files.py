@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import asdict, dataclass, field, replace
 
 import pandas as pd
@@ -174,8 +174,11 @@ def _from_text(content: bytes, given: ReadOptions) -> Table:
 def _from_delimited(content: bytes, given: ReadOptions) -> Assembled:
     separator = given.separator or guess_separator(content, given.skip_rows or 0)
     used = replace(given, separator=separator)
-    with suppress(TextNeeded):
-        return _from_grid(split(content, separator, convert=True), given, used)
+    grid = split(content, separator, convert=True)
+    # A refusal counts rows, so it too must come from a grid that has them all.
+    with suppress(TextNeeded, InputError) if grid.bulk else nullcontext():
+        return _from_grid(grid, given, used)
+    del grid
     return _from_grid(split(content, separator), given, used)
 
 

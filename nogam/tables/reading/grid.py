@@ -8,20 +8,47 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from nogam.numerics import Array
+from nogam.numerics import Array, Mask
 
 
 class TextNeeded(Exception):
     """Cells that were converted early are no data, or no such numbers. Split the text again."""
 
 
-@dataclass
-class Converted:
-    """The first and last line in which numbers lost their text, and the decimal marks assumed."""
+@dataclass(frozen=True, eq=False)
+class Bulk:
+    """A long text whole, where its grid omits the stretches that are plainly rows of data.
 
-    first: int
-    last: int
+    Attributes:
+        lines: each row's number in the file.
+        in_grid: which of the rows the grid has.
+        numbers: by column, the cells that were converted as they were read, else NaN.
+        texts: for each column, the other cells alone.
+        marks, widths: the decimal marks and numbers of fields that the omitted rows were read with.
+    """
+
+    lines: np.ndarray
+    in_grid: Mask
+    numbers: dict[int, Array]
+    texts: list[pa.Array]
     marks: set[str]
+    widths: set[int]
+
+    def data(self, rows: np.ndarray) -> tuple[dict[int, pa.Array], dict[int, Array], np.ndarray]:
+        """The texts, numbers and lines of the omitted rows and of these `rows` of the grid."""
+        keep = ~self.in_grid
+        keep[np.flatnonzero(self.in_grid)[rows]] = True
+        span = as_span(np.flatnonzero(keep))
+        texts = {
+            at: cells.filter(keep[np.isnan(self.numbers[at])] if at in self.numbers else keep)
+            for at, cells in enumerate(self.texts)
+        }
+        return texts, {at: values[span] for at, values in self.numbers.items()}, self.lines[span]
+
+
+def as_span(rows: np.ndarray) -> slice | np.ndarray:
+    """Rising positions, as a slice if they leave no gap, since that takes no copy."""
+    return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +58,8 @@ class Grid:
     Attributes:
         lines: each row's number in the file, from 1.
         fields: how many fields each line of a text file had. None for a sheet.
-        numbers: by column, the cells that are known to be numbers, else NaN.
-        converted: set if those cells' texts are only a "0" that holds their place.
+        numbers: for each column of a sheet, the cells that it stores as numbers, else NaN.
+        bulk: set if rows were omitted.
         unfinished: the text's last line has no line end.
     """
 
@@ -40,7 +67,7 @@ class Grid:
     lines: np.ndarray
     fields: np.ndarray | None = None
     numbers: dict[int, Array] = field(default_factory=dict)
-    converted: Converted | None = None
+    bulk: Bulk | None = None
     unfinished: bool = False
 
     def __len__(self) -> int:

@@ -99,7 +99,7 @@ def _numbers(column: dict[str, Any]) -> tuple[Array, list[Any]]:
 
 def _labelled(values: Array, labels: dict[Any, str], ordinal: bool) -> Array | pd.Categorical:
     """Categories, if every code has a label or a short scale has one at each end."""
-    levels = np.unique(values[~np.isnan(values)]) if labels else []
+    levels = np.unique(values[~np.isnan(values)] if labels else np.empty(0))
     if not len(levels):
         return values
     bare = [level for level in levels if level not in labels]

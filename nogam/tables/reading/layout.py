@@ -8,9 +8,13 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from nogam.errors import InputError
+from nogam.numerics import Mask
 from nogam.tables.reading.bounds import is_bound
+from nogam.tables.reading.cells import as_mask, without_final_digit
 from nogam.tables.reading.grid import Grid
 from nogam.tables.reading.numbers import MISSING, is_code, is_number, is_step
 from nogam.tables.reading.options import ReadOptions
@@ -71,6 +75,14 @@ class _Body:
     def filled(self, row: Row) -> list[int]:
         """The ranks, among the columns that hold data, of the cells that this row fills."""
         return [rank for rank, place in enumerate(self.live) if row[place]]
+
+
+def totals(cells: pa.Array) -> Mask:
+    """Which cells label their row as a total."""
+    found = np.zeros(len(cells), dtype=bool)
+    worded = without_final_digit(cells)
+    found[worded] = as_mask(pc.match_substring_regex(cells.take(worded), TOTAL))
+    return found
 
 
 def find_layout(grid: Grid, options: ReadOptions) -> Layout:

@@ -71,16 +71,22 @@ _EITHER_WAY = r"^[^0-9.,]*[1-9][0-9]{0,2}[.,][0-9]{3}[^0-9.,]*$"
 class Numbers:
     """A column that was read as numbers. NaN is missing; `strays` are the positions of words.
 
+    `parsed` are the positions that were given as texts.
     `ends` gives, for "lowest" and "highest", the cells such as `<0.5` and the value that they took.
     """
 
     values: Array
+    parsed: np.ndarray
     strays: Sequence[int] = ()
     gaps: list[str] = field(default_factory=list)
     signs: list[str] = field(default_factory=list)
     unsigned: int = 0
     grouped: bool = False
     ends: dict[str, tuple[np.ndarray, float]] = field(default_factory=dict)
+
+    def texts(self, cells: pa.Array, positions: Sequence[int] | np.ndarray) -> pa.Array:
+        """How these positions were written, given the `cells` that were parsed."""
+        return cells.take(np.searchsorted(self.parsed, positions))
 
 
 def is_number(cell: str) -> bool:
@@ -142,11 +148,13 @@ def looks_numeric(cells: pa.Array) -> bool:
 
 
 def parse_numbers(cells: pa.Array, decimal: str, known: Array | None = None) -> Numbers | None:
-    """Trimmed texts as numbers, or None for a column of texts. `known` numbers are filled in."""
+    """Trimmed texts as numbers, or None for a column of texts.
+
+    With `known` numbers, the cells are those of its NaNs alone, and it is filled in.
+    """
     values = np.full(len(cells), np.nan) if known is None else known
-    found = Numbers(values)
-    todo = np.flatnonzero(np.isnan(values))
-    rest = cells if known is None else cells.take(todo)
+    todo, rest = np.flatnonzero(np.isnan(values)), cells
+    found = Numbers(values, todo)
     gaps = among(rest, MISSING)
     if gaps.any():
         found.gaps = sorted(set(pc.unique(rest.filter(gaps)).to_pylist()) - {""})
@@ -167,7 +175,7 @@ def parse_numbers(cells: pa.Array, decimal: str, known: Array | None = None) -> 
         return None
     found.ends = ends
     found.strays = todo[np.isnan(values[todo])].tolist()
-    return None if _is_text(values, cells.take(pa.array(found.strays, pa.int64()))) else found
+    return None if _is_text(values, found.texts(cells, found.strays)) else found
 
 
 def _is_text(values: Array, words: pa.Array) -> bool:
@@ -292,14 +300,15 @@ def number_notes(
                 + (" Its cells do not all carry the same sign: check their units." if mixed else "")
             )
         for end, (rows, value) in found.ends.items():
-            written = listed(pc.unique(cells.take(rows)).to_pylist(), 3)
+            written = listed(pc.unique(found.texts(cells, rows)).to_pylist(), 3)
             said.append(
                 f"Read {written} in {quoted(name)} as {value:.12g}, the column's {end} value "
                 f"({counted(len(rows), 'cell')})."
             )
         if found.strays:
             places = [
-                f"{quoted(cells[i].as_py(), 30)} in row {row_name(i)}" for i in found.strays[:5]
+                f"{quoted(found.texts(cells, [i])[0].as_py(), 30)} in row {row_name(i)}"
+                for i in found.strays[:5]
             ]
             more = [f"{len(found.strays) - 5:,} more"] if len(found.strays) > 5 else []
             said.append(

@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 
 from nogam.errors import InputError
 from nogam.numerics import Mask
-from nogam.tables.reading.cells import among, as_mask, filled, unpacked, without_final_digit
+from nogam.tables.reading.cells import among, as_mask, filled, unpacked
 from nogam.tables.reading.grid import Grid
-from nogam.tables.reading.layout import TOTAL, Layout, Row
+from nogam.tables.reading.layout import Layout, Row, totals
 from nogam.tables.reading.numbers import MISSING, is_number
 from nogam.wording import counted, joined, quoted
 
@@ -23,6 +23,7 @@ def data_rows(
     columns = [cells[layout.start : layout.stop] for cells in grid.columns]
     keep = np.ones(len(lines), dtype=bool)
     notes = []
+    omitted = len(grid.bulk.lines) - len(grid) if grid.bulk else 0
 
     def drop(rows: Mask, what: str) -> None:
         rows = rows & keep
@@ -44,11 +45,9 @@ def data_rows(
         drop((count == 1) & (wordy > 0) & (layout.width > 1), "text between the rows of data")
         drop(as_mask(pc.starts_with(columns[0], "# ")) & (count < layout.width), "a comment")
     for cells in columns[:2]:
-        totals = np.zeros_like(keep)
-        worded = without_final_digit(cells)
-        totals[worded] = as_mask(pc.match_substring_regex(cells.take(worded), TOTAL))
-        if totals.mean() < 0.1:
-            drop(totals, "a total")
+        labelled = totals(cells)
+        if labelled.sum() < (len(lines) + omitted) / 10:
+            drop(labelled, "a total")
     if grid.fields is not None:
         fields = grid.fields[layout.start : layout.stop]
         named = max((place + 1 for row in header for place, c in enumerate(row) if c), default=0)
