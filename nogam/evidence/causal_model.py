@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from nogam.errors import InputError
 from nogam.evidence.answers import Z_95
 from nogam.evidence.sample import draw_sample
 from nogam.model.fitted import Fitted
+from nogam.model.regression import Parents
 from nogam.numerics import Array
 from nogam.numerics.canonical import Positions
 from nogam.result import Result
@@ -87,6 +88,17 @@ class CausalModel:
     def family(self, name: str, parents: Iterable[str]) -> Fitted:
         """The fit of a column on any others."""
         return self.sample.fit(name, parents)
+
+    def unexplained(self, targets: Array, causes: Sequence[str], among: Iterable[str]) -> Array:
+        """Each row of `targets` less its regression on `causes`, in the rows that have them and
+        the columns `among`. It is 0 in the others."""
+        sample = self.sample
+        rows = sample.families.rows(sample.mask([*causes, *among]))
+        columns = [sample.families.columns[sample.node[name]] for name in sample.ordered(causes)]
+        levelled, left = rows.level(rows.take(targets)), np.zeros_like(targets)
+        fit = Parents(columns, rows).regress(levelled)
+        left[:, rows.chosen] = levelled - fit.posterior.weights @ fit.features
+        return left
 
     def copies(self, name: str, family: Fitted) -> list[Fitted]:
         """Functions drawn from the fit's posterior, independently of any other column's."""

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,8 @@ from nogam.wording import counted, quoted
 
 _DRAWN_ROWS = 150
 _LEAST_CHANCE = 0.02  # no row stands for more than fifty
-_LEAST_SPREAD = 0.1  # of a driver's own noise, in steps between its quartiles
+_LEAST_SPREAD = 0.05  # of a driver's own noise, in steps between its quartiles
+_HEAVY_LOAD = 50.0
 _LEAST_LABEL_ROWS, _LEAST_LABEL_SHARE, _MOST_LABELS = 20, 0.05, 10
 
 Ends = tuple[float, float]
@@ -101,19 +103,23 @@ class Outcome:
         if self.name in model.result.logged:  # from the geometric mean to the mean
             scale = float(np.mean(self.values[used] / fitted[used]))
         residuals = np.where(used, self.values - scale * fitted, np.nan)
-        x, own = model.columns[driver], model.means(model.family(driver, adjusted), inputs, rows)
-        weigh = _inverse_chances if model.shares(driver) else _slope_weights
+        x, pairs = model.columns[driver], 1
+        if model.shares(driver):
+            chances = model.means(model.family(driver, adjusted), inputs, rows)
 
-        def mean_at(code: float) -> float:
-            """The outcome under one label, up to a constant."""
-            weights = weigh(x, own, (x[used][0], code), used).weights
-            return float(setting(family, code).mean() + np.nanmean(weights * residuals))
+            def mean_at(code: float) -> float:
+                """The outcome under one label, up to a constant."""
+                weights = _inverse_chances(x, chances, (x[used][0], code), used).weights
+                return float(setting(family, code).mean() + np.nanmean(weights * residuals))
 
-        pairs = 1
-        if ends is None and len(model.shares(driver)) > 1:
-            ends, pairs = _most_unlike(x[used], mean_at)
-        ends = ends or _quartiles(x)
-        weights, loads, thin = weigh(x, own, ends, used)
+            if ends is None and chances.shape[1] > 1:
+                ends, pairs = _most_unlike(x[used], mean_at)
+            ends = ends or (0, 1)
+            weights, loads, thin = _inverse_chances(x, chances, ends, used)
+        else:
+            ends = ends or _quartiles(x)
+            free_of = partial(model.unexplained, causes=adjusted, among=(self.name, driver))
+            weights, loads, thin = _slope_weights(x, free_of, ends, used)
         means = np.array([setting(family, end) for end in ends])
         changes = means[1] - means[0]
         effect = float(changes.mean() + np.nanmean(weights * residuals))
@@ -190,13 +196,17 @@ def _inverse_chances(codes: Array, chances: Array, ends: Ends, used: Mask) -> _W
     return _Weights(after - before, loads, (chances < least).any(axis=0).mean() > 0.25)
 
 
-def _slope_weights(values: Array, expected: Array, ends: Ends, used: Mask) -> _Weights:
-    """They give a residual's slope along the driver's own noise, times the step."""
-    noise = (values - expected[:, 0]) / (ends[1] - ends[0] or 1.0)
-    noise -= noise[used].mean()
-    spread = noise[used].std()
-    bounded = noise.clip(-3 * spread, 3 * spread)
-    bounded -= bounded[used].mean()
-    variance = max(np.mean((bounded * noise)[used]), _LEAST_SPREAD**2)
-    loads = np.full((2, len(values)), 0.5 / max(spread, _LEAST_SPREAD) ** 2)
-    return _Weights(bounded / variance, loads, spread < 2 * _LEAST_SPREAD)
+def _slope_weights(
+    values: Array, unexplained: Callable[[Array], Array], ends: Ends, used: Mask
+) -> _Weights:
+    """Those of a regression on the part of the driver that what is held fixed leaves free.
+
+    The tails have a slope of their own, so that a curve that flattens there does not pull on it.
+    """
+    lowest, low, high, highest = np.quantile(values[used], [0.01, 0.1, 0.9, 0.99])
+    middle = values.clip(min(low, ends[0]), max(high, ends[1]))
+    tails = values.clip(min(lowest, ends[0]), max(highest, ends[1])) - middle
+    noise = unexplained(np.array([middle, tails]) / (ends[1] - ends[0] or 1.0))
+    variances, axes = np.linalg.eigh(noise @ noise.T / used.sum())
+    slope = axes @ (axes[0] / np.maximum(variances, _LEAST_SPREAD**2))
+    return _Weights(slope @ noise, np.full((2, len(values)), slope[0] / 2), slope[0] > _HEAVY_LOAD)

@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 from scipy import special
 
+from nogam.errors import InputError
 from nogam.evidence.adjustment import Edge, Reading, Readings
 from nogam.evidence.answers import Companion, Driver, Drivers, signed
 from nogam.evidence.contrasts import Contrast, Outcome
@@ -37,11 +38,14 @@ def rank_drivers(outcome: Outcome, graph: nx.DiGraph, progress: ProgressCallback
     ranking = _Ranking(outcome, readings)
     paths = readings.paths_to(outcome.name)
     doubted = [b for a, b in readings.open if a == outcome.name]
-    drivers = []
+    drivers, notes = [], outcome.notes
     for done, name in enumerate(listing := [n for n in names if n in paths or n in doubted]):
         if progress:
             progress(Progress(done / len(listing), f"Weighing {name}"))
-        drivers.append(ranking.cause(paths[name]) if name in paths else ranking.possible(name))
+        try:
+            drivers.append(ranking.cause(paths[name]) if name in paths else ranking.possible(name))
+        except InputError as too_few_rows:
+            notes += (f"{quoted(name)} may be a driver, but has no estimate. {too_few_rows}",)
     drivers.sort(key=lambda each: (-abs(each.effect), each.least - each.most))
 
     others = [name for name in names if name != outcome.name and name not in listing]
@@ -55,7 +59,6 @@ def rank_drivers(outcome: Outcome, graph: nx.DiGraph, progress: ProgressCallback
         and association**2 * outcome.complete((name,)).sum() >= chance**2
     ]
     companions.sort(key=lambda each: -abs(each.association))
-    notes = outcome.notes
     if any(each.lag for each in drivers):
         notes += ("An earlier value is changed alone, with all other earlier values as they were.",)
     mean = float(np.nanmean(outcome.values))
@@ -80,7 +83,11 @@ class _Ranking:
         for reading in (readings.latest(name, links), readings.earliest(name, outcome)):
             if not reading.turned or (held := self.adjusted(name, reading)) == adjusted:
                 continue
-            other = self.contrast(name, held, drawn.ends)
+            try:
+                other = self.contrast(name, held, drawn.ends)
+            except InputError:
+                cautions.append(f"{self.supposing(reading.turned)}, gaps leave no estimate.")
+                continue
             # A change within the estimate's own standard error is not worth a word.
             if abs(other.effect - drawn.effect) > (drawn.high - drawn.low) / 4:
                 estimates.append(other)

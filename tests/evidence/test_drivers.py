@@ -158,6 +158,15 @@ def test_gaps_in_columns_that_need_no_adjusting_do_not_use_up_the_rows():
     assert by_name["x"].low < step(by_name["x"]) < by_name["x"].high < by_name["x"].low + 0.5
 
 
+def test_a_driver_that_is_never_seen_with_the_outcome_is_named_and_costs_no_other():
+    x, m, noise = normals(3)
+    first = np.arange(1000) < 500
+    columns = {"x": np.where(first, x, np.nan), "m": m + x}
+    columns["y"] = np.where(first, np.nan, m + x + noise)
+    found, by_name, _ = explained(columns | {"z": noise}, ["xm", "my", "zy"])
+    assert list(by_name) == ["z"] and "'x' may be a driver" in " ".join(found.notes)
+
+
 @pytest.mark.parametrize("tie", ["subjects", "time"])
 def test_intervals_count_what_is_independent(tie):
     x, noise, change = normals(3)
