@@ -71,7 +71,7 @@ class Curve:
 
         Where the mean is a probability, `label` says of what.
         """
-        bands = self.shares or {self.label: Band(self.mean, self.low, self.high)}
+        bands = self.shares or {self.label or "": Band(self.mean, self.low, self.high)}
         value = list(self.labels) or self.x
         parts = [
             pd.DataFrame({"value": value, **band._asdict(), "label": label})

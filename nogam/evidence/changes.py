@@ -22,7 +22,7 @@ _FARTHEST = 1e6  # times the observed range
 
 def checked(model: CausalModel, asked: Scenario) -> Scenario:
     """`asked` with floats for numbers, and names and labels as the table spells them."""
-    parts = {}
+    parts: dict[str, Any] = {}
     readers = {"to": _value, "shift": _shift, "percent": _percent, "where": _condition}
     for part, read in readers.items():
         given = getattr(asked, part)

@@ -87,7 +87,8 @@ class Outcome:
 
     def complete(self, names: tuple[str, ...]) -> Mask:
         """The rows that have the outcome and all these columns."""
-        return np.isfinite([self.model.columns[n] for n in (self.name, *names)]).all(axis=0)
+        columns = [self.model.columns[name] for name in (self.name, *names)]
+        return np.logical_and.reduce(np.isfinite(columns))
 
     def contrast(self, driver: str, adjusted: tuple[str, ...], ends: Ends | None) -> Contrast:
         """Between `ends`, or else between the driver's quartiles or its two most unlike labels."""

@@ -44,14 +44,15 @@ def _of_outcome(found: Drivers) -> Iterator[str]:
     turning = [each.name for each in found.drivers if each.turns and _believed(each)]
     if sure:
         largest = "largest driver" if clear[0] is sure[0] else "largest well-supported driver"
-        yield f"The {largest} of {outcome} is {quoted(sure[0].name)}: {_effect(found, sure[0])}."
+        least = min(abs(sure[0].low), abs(sure[0].high))
+        narrowly = ", narrowly," if any(abs(each.effect) > least for each in sure[1:]) else ""
+        leader = quoted(sure[0].name)
+        yield f"The {largest} of {outcome}{narrowly} is {leader}: {_effect(found, sure[0])}."
         if rest := [f"{quoted(d.name)} ({d.change}: {found.amount(d.effect)})" for d in sure[1:]]:
-            close = abs(sure[1].effect) > min(abs(sure[0].low), abs(sure[0].high))
-            come = "come" if rest[1:] else "comes"
-            yield f"{'Close behind' if close else 'Next'} {come} {joined(rest, 2)}."
+            yield f"Next {'come' if rest[1:] else 'comes'} {joined(rest, 2)}."
         if unsure:
-            names = listed((each.name for each in unsure), 3)
-            yield f"{names} may drive it too, but {_doubt(unsure)}."
+            doubted = listed((each.name for each in unsure), 3)
+            yield f"{doubted} may drive it too, but {_doubt(unsure)}."
     elif unsure:
         first = unsure[0]
         if not turning:
