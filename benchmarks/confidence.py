@@ -38,7 +38,9 @@ def settings(number: int) -> dict[str, Any]:
     nodes = round(3 * 10 ** rng.beta(2, 2.4))
     rows = round(100 * 200 ** rng.beta(1.5, 2.2))
     if number % 40 < 2:  # the ends of both ranges
-        nodes, rows = ((30, 100), (3, 20_000), (6, 20_000), (30, 700))[number % 2 + number // 40 % 2 * 2]
+        nodes, rows = ((30, 100), (3, 20_000), (6, 20_000), (30, 700))[
+            number % 2 + number // 40 % 2 * 2
+        ]
     mechanism = str(rng.choice(list(_MECHANISMS), p=list(_MECHANISMS.values())))
     pairs = nodes * (nodes - 1) // 2
     edges = min(round(nodes * rng.uniform(0.8, 1.7)), pairs - 1)
@@ -69,7 +71,9 @@ def edges_of(number: int, cache: Path) -> pd.DataFrame:
             a, b = names[cause], names[effect]
             right = truth.has_edge(a, b) or (a, b) in simulation.feedback
             facts = (right, right or truth.has_edge(b, a), frozenset((a, b)) in confounded)
-            lines.append(dict(zip(_FACTS, (number, breaches, chosen["edges"], *facts), strict=True)) | clues)
+            lines.append(
+                dict(zip(_FACTS, (number, breaches, chosen["edges"], *facts), strict=True)) | clues
+            )
         nothing = dict(zip(_FACTS, (number, breaches, chosen["edges"]), strict=False))
         pd.DataFrame(lines or [nothing]).to_csv(path, index=False)
     return pd.read_csv(path)

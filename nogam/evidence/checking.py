@@ -18,9 +18,10 @@ from nogam.evidence.overall import judge_graph, ranked_questions
 from nogam.evidence.sample import Sample, draw_sample
 from nogam.knowledge import constraints_of
 from nogam.methods.ordering.arrangements import Arrangement
-from nogam.methods.pruning.selection import Rules, Selector, edge_penalty
+from nogam.methods.pruning.selection import Rules, Selector
 from nogam.methods.team import Team
 from nogam.model.families import nodes_of
+from nogam.model.screening import edge_penalty
 from nogam.model.table import SEARCH_ROWS
 from nogam.numerics import Array
 from nogam.numerics.threads import spread_over, usable_cores
@@ -69,6 +70,7 @@ def check(
         len(found.sample.rows),
         set(result.knowledge.required if result.knowledge else ()),
     )
+    required |= {(source, name) for name, each in result.derived.items() for source in each}
     variables = tuple(_variables(result, found))
     edges: list[EdgeCheck] = []
     doubts = {}

@@ -24,7 +24,7 @@ from nogam.model.fitted import Fitted
 from nogam.numerics import Array
 
 PLOTTED_ROWS = 1000
-_SIGN_ROWS, _SIGN_LEVELS = 24, np.linspace(0.04, 0.96, 9)
+_SIGN_ROWS, _SIGN_LEVELS = 24, np.linspace(0.06, 0.94, 7)
 _TURNING = 0.2  # the share of the movement that must go against the rest
 
 
@@ -100,5 +100,11 @@ def _sign(fitted: Fitted, effect: Column, parents: Mapping[int, Column], cause: 
     columns = {str(at): each.values[rows] for at, each in parents.items()}
     columns[str(cause)] = np.resize(levels, len(rows))
     steps = np.diff(fitted.mean(columns, rows).reshape(-1, len(levels)))
-    up, down = steps[steps > 0].sum(), -steps[steps < 0].sum()
-    return "turns" if min(up, down) > _TURNING * (up + down) else "+" if up >= down else "-"
+
+    def against(steps: Array) -> float:
+        return float(1 - abs(steps.sum()) / (np.abs(steps).sum() + 1e-300)) / 2
+
+    # It turns along the cause, or goes opposite ways for different values of the other parents.
+    if against(steps.sum(axis=0)) > _TURNING or against(steps) > 2 * _TURNING:
+        return "turns"
+    return "+" if steps.sum() >= 0 else "-"

@@ -75,7 +75,7 @@ def judge_edge(
     if hidden:
         verdict, finding = "doubtful", MEANINGS["hidden"]
         advice = "Add what could drive both, if it was recorded. Do not act on this link alone."
-    elif confidence >= BELIEVED and nats is None:
+    elif required or (confidence >= BELIEVED and nats is None):
         verdict, finding = "known", "What you stated about the columns rules out the reverse."
     elif confidence >= BELIEVED:
         verdict, finding = "decided", "The reverse direction fits clearly worse."

@@ -1,5 +1,6 @@
 """The robust method: low-rank leaf selection, then a search for the families that gain most."""
 
+import math
 from dataclasses import replace
 from itertools import count
 
@@ -17,6 +18,7 @@ from nogam.model.table import SEARCH_ROWS, Table
 from nogam.result import Move, Progress, ScoreFit, Step
 
 _MOST_CELLS = 2_000_000  # for the choice of edges: a cell takes about 200 bytes there
+_SHORTCUT_SHARE = 0.02
 _LEAVES_DONE, _REFINEMENT_DONE = 0.15, 0.85
 
 
@@ -42,7 +44,7 @@ def _run(problem: Problem, sparsity: float) -> Found:
     if problem.prune:
         families = table.families(most, problem.memory) if rows > SEARCH_ROWS else families
         with Team(Selector(families, constraints, sparsity), problem.workers) as team:
-            chosen = _pruned(inner, team, now, sparsity)
+            chosen = _pruned(inner, team, now)
         edges = {
             (int(table.nodes[parent]), int(table.nodes[node])): share_explained(gain)
             for node, gains in chosen.items()
@@ -92,11 +94,9 @@ def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[Arrangemen
     return now, moves
 
 
-def _pruned(
-    problem: Problem, team: Team, now: Arrangement, sparsity: float
-) -> dict[int, dict[int, float]]:
+def _pruned(problem: Problem, team: Team, now: Arrangement) -> dict[int, dict[int, float]]:
     chosen, last_first = {}, now.order[::-1]  # the slowest first, to keep every core busy
-    for node, gains in zip(last_first, team.map(_parents, last_first, now, sparsity), strict=True):
+    for node, gains in zip(last_first, team.map(_parents, last_first, now), strict=True):
         chosen[node] = gains
         done = _REFINEMENT_DONE + (1 - _REFINEMENT_DONE) * len(chosen) / len(last_first)
         problem.report(
@@ -105,9 +105,9 @@ def _pruned(
     return chosen
 
 
-def _parents(selector: Selector, now: Arrangement, sparsity: float, node: int) -> dict[int, float]:
+def _parents(selector: Selector, now: Arrangement, node: int) -> dict[int, float]:
     """The final parents of `node`, each with the nats a row that it gains."""
-    families, before = selector.families, now.before[node]
+    families, before, sparsity = selector.families, now.before[node], selector.sparsity
     parents = selector.select(node, before, now.parents[node], thorough=True)
     others = before & selector.allowed[node] & ~parents
     dense = sum(each.bit_count() for each in now.parents) > 1.5 * len(now.order)
@@ -115,7 +115,28 @@ def _parents(selector: Selector, now: Arrangement, sparsity: float, node: int) -
         ("rough", node, parents, others, sparsity),
         lambda: rough_gains(families, node, nodes_of(parents), nodes_of(others), sparsity),
     )
-    return rough or parent_gains(families, node, parents)
+    return rough or parent_gains(families, node, _without_shortcuts(selector, now, node, parents))
+
+
+def _without_shortcuts(selector: Selector, now: Arrangement, node: int, parents: int) -> int:
+    """Where the noise is not plainly additive, a relative of a cause mends a little of the fit.
+
+    That little grows with all that the family explains. So a parent which is linked to another
+    must gain a share of that beyond the penalty.
+    """
+    while selector.families.likelihood(node, parents) != "additive":
+        related = [
+            parent
+            for parent in nodes_of(parents & ~selector.required[node])
+            if now.parents[parent] & parents
+            or any(now.parents[o] >> parent & 1 for o in nodes_of(parents))
+        ]
+        trials = [(selector.advantage([(node, parents, parents ^ 1 << p)]), p) for p in related]
+        gain, weakest = max(trials, default=(-math.inf, 0))
+        if -gain >= _SHORTCUT_SHARE * selector.sparsity * selector.families.gain(node, parents):
+            break
+        parents ^= 1 << weakest
+    return parents
 
 
 ROBUST = Method(_run, {"sparsity": 1.0}, max_rows=100_000, takes_categories=True)

@@ -116,7 +116,7 @@ def interacting_pairs(
     gains = 0.5 * by_pair.reshape(count, count, -1) / np.maximum(1 - overlap, 0.25)[..., None]
     totals = np.einsum("abc,abcd->abd", gains - 0.9, within) * len(single) ** 0.5
     best, degrees = totals.max(axis=2), totals.argmax(axis=2)
-    pairs, room = [], _MOST_PRODUCTS
+    pairs, room = [], _MOST_PRODUCTS // len(single)  # every target has weights of its own
     found = [(-best[a, b], a, b) for a, b in combinations(range(count), 2) if best[a, b] > 1.0]
     for _, a, b in sorted(found):
         at = min(int(degrees[a, b]) + 2, _MOST_DEGREE - 2)

@@ -133,7 +133,7 @@ class Column:
 
     @cached_property
     def limit(self) -> tuple[int, float] | None:
-        """1 for a floor or -1 for a ceiling, and its standardised value, if rows pile up at an end."""
+        """1 for a floor or -1 for a ceiling, and its standard value, if rows pile up there."""
         end = 0 if self._counts[0] >= self._counts[-1] else -1
         inner = self._counts[1:-1].max(initial=0)
         piled = self._counts[end] > max(2 * inner, self._counts.sum() / BINS)

@@ -81,6 +81,10 @@ class Families:
             self.known[node, parents] = leads
         return leads
 
+    def likelihood(self, node: int, parents: int) -> str:
+        """The name of the one that gains most."""
+        return self.leads(node, parents).likelihood
+
     def remembered(self, key: Hashable, work: Callable[[], T]) -> T:
         """`work()`, unless it was done under this key before. It must be a fact of the table."""
         if key not in self.known:

@@ -14,8 +14,17 @@ from nogam.model.rows import Rows
 from nogam.numerics import Single
 
 _NATS_A_SHAPE = 1.3 * np.arange(SHAPES)
-_SURE, _PROMISING, _POSSIBLE = 40.0, 5.0, 2.5  # nats
+_SURE, _PROMISING, _POSSIBLE = 8.0, 1.4, 0.7  # times the penalty for an edge
 _PAIRS = 3
+
+
+def edge_penalty(rows: int, columns: int) -> float:
+    """The nats that an edge must gain beyond its share of the model's complexity.
+
+    More columns give more false leads. With more rows the models' own small errors become
+    significant, so it grows faster than the logarithm that chance alone would need.
+    """
+    return float((np.log(rows) / 3 + np.log(max(columns, 10))) * max(rows / 1000, 1) ** 0.6)
 
 
 class Leads(NamedTuple):
@@ -28,6 +37,7 @@ class Leads(NamedTuple):
     possible: tuple[int, ...] = ()
     union: int = 0
     sure: int = 0
+    likelihood: str = ""
 
 
 class Screen:
@@ -39,6 +49,7 @@ class Screen:
         lines = np.array([column.terms.main[0] for column in columns])
         if rows.tied:
             shapes, lines = (rows.level(each.astype(float)) for each in (shapes, lines))
+        self._penalty = edge_penalty(rows.count, count)
         self._shapes = _unit(shapes)
         by_column = self._shapes.reshape(count, SHAPES, -1)
         self._lines = np.concatenate([_unit(lines), by_column[:, 0]])
@@ -64,6 +75,7 @@ class Screen:
         if parents:
             shared = self._products(padded[0], [*parents, *(count + p for p in parents)])
             gains = np.maximum(gains, curved + np.maximum(shared - 2, 0).reshape(-1, count).sum(0))
+        gains /= self._penalty
         gains[taken] = -np.inf
 
         ranked = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > _POSSIBLE)].tolist()
@@ -79,8 +91,9 @@ class Screen:
         for addition in promising:
             union |= addition
         worths = zip(parents, fit.regression.worth(len(parents)), strict=True)
-        sure = sum(1 << parent for parent, worth in worths if worth > 2 * _SURE * fit.unit**2)
-        return Leads(tuple(promising), possible, union, sure)
+        bar = 2 * _SURE * self._penalty * fit.unit**2
+        sure = sum(1 << parent for parent, worth in worths if worth > bar)
+        return Leads(tuple(promising), possible, union, sure, fit.name)
 
     def _products(
         self, pull: Single, first: list[int] | slice, second: slice = slice(None)

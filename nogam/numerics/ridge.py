@@ -88,7 +88,9 @@ def better_prior(
     starts, block = first.nonzero()[0], first.cumsum() - 1
     totals = np.add.reduceat(gains[0] if len(gains) == 1 else gains.sum(axis=0), starts)
     chosen = menu.options[np.arange(len(block)), totals.argmax(axis=1)[block]]
-    chosen = np.maximum(chosen * ((totals.max(axis=1) > 2 * menu.price[starts])[block] | menu.kept), least)
+    chosen = np.maximum(
+        chosen * ((totals.max(axis=1) > 2 * menu.price[starts])[block] | menu.kept), least
+    )
     return (chosen * ((chosen * sharpness.sum(axis=0) > _FAINT) | first | menu.kept)).astype(float)
 
 

@@ -9,10 +9,10 @@ from functools import cache
 
 import numpy as np
 
-from nogam.methods.pruning.selection import edge_penalty
 from nogam.model.families import Families, mask_of
 from nogam.model.likelihoods.additive import Additive
 from nogam.model.regression import clipped
+from nogam.model.screening import edge_penalty
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import standardise
 from nogam.numerics.entropy import noise_cost

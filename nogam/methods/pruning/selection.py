@@ -10,20 +10,12 @@ import numpy as np
 
 from nogam.model.constraints import Constraints
 from nogam.model.families import Families, mask_of, nodes_of
+from nogam.model.screening import edge_penalty
 
 Change = tuple[int, int, int]  # a node, its old parents and its new ones
 
-_TRIES, _THOROUGH_TRIES = 2, 3
-_RIVALS = 2
-
-
-def edge_penalty(rows: int, columns: int) -> float:
-    """The nats that an edge must gain beyond its share of the model's complexity.
-
-    More columns give more false leads. With more rows the models' own small errors become
-    significant, so it grows faster than the logarithm that chance alone would need.
-    """
-    return float((np.log(rows) / 3 + np.log(max(columns, 10))) * max(rows / 1000, 1) ** 0.6)
+_THOROUGH_TRIES = 3
+_MANY = 3  # parents, from which a quick search tries only the likeliest addition
 
 
 class Rules(NamedTuple):
@@ -43,7 +35,7 @@ class Selector:
     """Compares sets of parents by their gain less a penalty for each, within the constraints."""
 
     def __init__(self, families: Families, constraints: Constraints, sparsity: float = 1.0) -> None:
-        self.families = families
+        self.families, self.sparsity = families, sparsity
         self.penalty = sparsity * edge_penalty(families.count, len(families.columns))
         self.allowed, self.required, self.earlier = Rules.of(constraints)
 
@@ -85,7 +77,7 @@ class Selector:
         leads = self.families.leads(node, now)
         additions = leads.promising + leads.possible if thorough else leads.promising
         possible = [addition for addition in additions if not addition & ~allowed]
-        tries = possible[: _THOROUGH_TRIES if thorough else _TRIES]
+        tries = possible[: _THOROUGH_TRIES if thorough else 1 + (now.bit_count() < _MANY)]
         for addition in tries + [a for a in possible if a.bit_count() > 1][:1]:
             if self.advantage([(node, now, now | addition)]) > 0:
                 return now | addition
@@ -104,13 +96,13 @@ class Selector:
         )
 
     def exchanges(self, node: int, now: int, parent: int, allowed: int) -> list[int]:
-        """`now` with `parent` replaced by each column that promises at least as much as it does."""
+        """`now` with `parent` replaced by the likeliest other column, if any is promising."""
         rest = now ^ 1 << parent
         if not allowed & ~now:
             return []
-        leads = [a for a in self.families.leads(node, rest).promising if not a & ~allowed]
-        ahead = leads[: leads.index(1 << parent)] if 1 << parent in leads else leads
-        return [rest | addition for addition in ahead[:_RIVALS]]
+        leads = self.families.leads(node, rest).promising
+        rivals = [addition for addition in leads if not addition & ~(allowed & ~now)]
+        return [rest | addition for addition in rivals[:1]]
 
     def _best(self, node: int, now: int, trials: list[int]) -> int | None:
         gains = [(self.advantage([(node, now, trial)]), trial) for trial in trials]

@@ -20,7 +20,7 @@ from nogam.numerics.canonical import Positions
 from nogam.numerics.ridge import Posterior, better_prior, posterior_root
 
 _PRICE = 2.0  # nats, where the column could be taken as continuous
-_HEAP = 0.04  # the share of the rows on one value that earns a number this fit
+_HEAP = 0.08  # the share of the rows on one value that earns a number this fit
 _FAR = 40.0
 _STRAY = 1e-5  # the chance of any level, however far off: one slip must not decide a graph
 
