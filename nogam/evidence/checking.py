@@ -22,10 +22,11 @@ from nogam.methods.pruning.selection import Rules, Selector
 from nogam.methods.team import Team
 from nogam.model.families import nodes_of
 from nogam.model.screening import edge_penalty
-from nogam.model.table import SEARCH_ROWS
 from nogam.numerics import Array
 from nogam.numerics.threads import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result
+
+_FEW_STEPS = 30  # rows a subject
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ def check(
 
     Each edge gets the probability that it is direct and points this way, and a mark if a hidden
     common cause explains it better. Each variable's noise should be independent of its parents
-    and of the other noises. Beyond 4,000 rows a random sample is tested.
+    and of the other noises. A long table is tested on the sample that gave its order.
 
     Args:
         result: what `discover` returned.
@@ -77,6 +78,8 @@ def check(
     for cause, effect in result.graph.edges:
         edge = node[cause], node[effect]
         believed, tried = belief(found.clues[edge]), found.rivals[edge]
+        if _is_bent(result, cause, effect):
+            believed = replace(believed, direct=min(believed.direct, 0.5))
         judged = verdicts.judge_edge(
             cause, effect, believed, tried, rows, (cause, effect) in required
         )
@@ -109,7 +112,7 @@ def examine(
 ) -> Examination:
     """The measurements behind `check`. Most of their fits are in the result's memory."""
     with spread_over(1):
-        sample = draw_sample(result, SEARCH_ROWS)
+        sample = draw_sample(result)
         names, node = list(sample.node), sample.node
         selector = Selector(sample.families, constraints_of(result, result.knowledge, names))
         unstated = constraints_of(replace(result, cause_only=(), outcome=None), None, names)
@@ -186,6 +189,16 @@ def _clues(
             },
         )
     return inputs
+
+
+def _is_bent(result: Result, cause: str, effect: str) -> bool:
+    """Taking out the level of a subject with few rows fakes a link to its past (Nickell 1981)."""
+    subjects, variable = result.design.subjects, result.design.lagged.get(cause, ("", 0))[0]
+    return (
+        variable == effect
+        and subjects is not None
+        and len(subjects) < _FEW_STEPS * len(np.unique(subjects))
+    )
 
 
 def _variables(result: Result, found: Examination) -> Iterator[VariableCheck]:

@@ -12,7 +12,7 @@ from nogam.model.design import Kind
 from nogam.model.families import mask_of
 from nogam.model.fitted import Fitted
 from nogam.model.gaps import donors
-from nogam.model.table import Table
+from nogam.model.table import Table, search_rows
 from nogam.numerics import Array
 from nogam.result import Result
 from nogam.wording import listed, quoted
@@ -77,13 +77,13 @@ class Sample:
         return self._fits[key]
 
 
-def draw_sample(result: Result, most: int) -> Sample:
-    """The sample of `result`, which is refused if it is none."""
+def draw_sample(result: Result, most: int | None = None) -> Sample:
+    """At most `most` rows of `result`: by default those that gave its order."""
     if not isinstance(result, Result):
         raise InputError(
             f"This needs a result, not a {type(result).__name__}. Give what nogam.discover returns."
         )
-    return Sample(result, most)
+    return Sample(result, most or search_rows(len(result.order)))
 
 
 def _kind(result: Result, name: str) -> Kind:

@@ -13,13 +13,13 @@ from nogam.methods.pruning.rough import rough_gains
 from nogam.methods.pruning.selection import Selector
 from nogam.methods.pruning.strength import parent_gains, share_explained
 from nogam.methods.team import Team
-from nogam.model.families import nodes_of
-from nogam.model.table import SEARCH_ROWS, Table
+from nogam.model.families import mask_of, nodes_of
+from nogam.model.table import Table, search_rows
 from nogam.result import Move, Progress, ScoreFit, Step
 
 _MOST_CELLS = 2_000_000  # for the choice of edges: a cell takes about 200 bytes there
 _SHORTCUT_SHARE = 0.02
-_LEAVES_DONE, _REFINEMENT_DONE = 0.15, 0.85
+_LEAVES_DONE, _REFINEMENT_DONE = 0.05, 0.9
 
 
 def _run(problem: Problem, sparsity: float) -> Found:
@@ -34,27 +34,30 @@ def _run(problem: Problem, sparsity: float) -> Found:
     inner = replace(
         problem, names=table.names, kinds=table.kinds, constraints=constraints, report=report
     )
-    families = table.families(SEARCH_ROWS, problem.memory)
+    sampled = search_rows(len(table.names))
+    families = table.families(sampled, problem.memory)
     order, steps = lowrank_order(inner, families, _LEAVES_DONE)
     with Team(Selector(families, constraints), problem.workers) as team:
         now, moves = _refined(inner, team, order)
 
     rows, edges = len(table.rows), None
-    most = max(min(rows, _MOST_CELLS // len(order)), SEARCH_ROWS)
+    most = max(min(rows, _MOST_CELLS // len(order)), sampled)
     if problem.prune:
-        families = table.families(most, problem.memory) if rows > SEARCH_ROWS else families
-        with Team(Selector(families, constraints, sparsity), problem.workers) as team:
+        whole = table.families(most, problem.memory) if rows > sampled else families
+        with Team(Selector(whole, constraints, sparsity), problem.workers) as team:
             chosen = _pruned(inner, team, now)
+        with Team(Selector(families, constraints), problem.workers) as team:
+            chosen = dict(zip(chosen, team.map(_all_gains, chosen.items()), strict=True))
         edges = {
             (int(table.nodes[parent]), int(table.nodes[node])): share_explained(gain)
             for node, gains in chosen.items()
             for parent, gain in gains.items()
         }
     notes = table.notes
-    if rows > SEARCH_ROWS:
+    if rows > sampled:
         edges_too = f", and the edges were chosen on {'all ' * (most == rows)}{most:,}"
         notes.append(
-            f"The order was found on a random sample of {SEARCH_ROWS:,} rows"
+            f"The order was found on a random sample of {sampled:,} rows"
             f"{edges_too * problem.prune}."
         )
     start = tuple(table.names[node] for node in order)
@@ -81,12 +84,12 @@ def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[Arrangemen
 
     def tick() -> None:
         # The number of rounds is unknown, so the bar closes in on its end.
-        left = 0.5 ** (next(ticks) / (2 * len(order)))
+        left = 0.5 ** (next(ticks) / (3 * len(order)))
         done = _REFINEMENT_DONE - (_REFINEMENT_DONE - _LEAVES_DONE) * left
         problem.report(Progress(done, f"Refining the order: {len(moves)} moved so far"))
 
     tick()
-    now = settled(team, Arrangement(tuple(order), (0,) * len(order)))
+    now = settled(team, Arrangement(tuple(order), (0,) * len(order)), tick)
     for node, gain, moved in refine(team, now, tick):
         now, names = moved, tuple(problem.names[each] for each in moved.order)
         if node is not None:
@@ -106,7 +109,7 @@ def _pruned(problem: Problem, team: Team, now: Arrangement) -> dict[int, dict[in
 
 
 def _parents(selector: Selector, now: Arrangement, node: int) -> dict[int, float]:
-    """The final parents of `node`, each with the nats a row that it gains."""
+    """The final parents of `node`, each with the nats a row that it gains. NaN is yet to come."""
     families, before, sparsity = selector.families, now.before[node], selector.sparsity
     parents = selector.select(node, before, now.parents[node], thorough=True)
     others = before & selector.allowed[node] & ~parents
@@ -115,7 +118,20 @@ def _parents(selector: Selector, now: Arrangement, node: int) -> dict[int, float
         ("rough", node, parents, others, sparsity),
         lambda: rough_gains(families, node, nodes_of(parents), nodes_of(others), sparsity),
     )
-    return rough or parent_gains(families, node, _without_shortcuts(selector, now, node, parents))
+    if rough:
+        return dict(rough)
+    parents = _without_shortcuts(selector, now, node, parents)
+    sure = families.leads(node, parents).sure if families.count > search_rows(len(now.order)) else 0
+    return dict.fromkeys(nodes_of(sure), math.nan) | parent_gains(families, node, parents, ~sure)
+
+
+def _all_gains(selector: Selector, family: tuple[int, dict[int, float]]) -> dict[int, float]:
+    """A sample measures a strong parent well enough, and far more cheaply than a long table."""
+    node, gains = family
+    strong = mask_of(parent for parent, gain in gains.items() if math.isnan(gain))
+    return (
+        gains | parent_gains(selector.families, node, mask_of(gains), strong) if strong else gains
+    )
 
 
 def _without_shortcuts(selector: Selector, now: Arrangement, node: int, parents: int) -> int:

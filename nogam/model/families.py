@@ -7,7 +7,7 @@ are compared on the rows that have every column of all of them, and nothing is f
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,6 +18,7 @@ from nogam.model.family import fit_family
 from nogam.model.likelihoods import Fit
 from nogam.model.rows import Rows
 from nogam.model.screening import Leads, Screen
+from nogam.numerics import Mask
 
 T = TypeVar("T")
 Memory = dict[bytes, dict[Hashable, Any]]  # by the table's digest: small answers, and no fits
@@ -50,25 +51,26 @@ class Families:
         self.columns, self.design, self.known = columns, design, known
         self.count = len(columns[0].values)
         self.gappy = mask_of(at for at, each in enumerate(columns) if not each.present.all())
-        self._rows = lru_cache(maxsize=64)(self._complete_rows)
+        self._complete = cache(self._complete_with)
+        self._rows = lru_cache(maxsize=32)(lambda nodes: Rows(self._chosen(nodes), design))
         self._fit = lru_cache(maxsize=max(_ROWS_KEPT // self.count, 1))(self._fitted)
 
     def rows(self, nodes: int) -> Rows:
         """The rows in which all of `nodes` are present."""
-        return self._rows(nodes & self.gappy)
+        return self._rows(self._complete(nodes & self.gappy))
 
     def fit(self, node: int, parents: int, among: int = 0) -> Fit | None:
         """The family on the rows that also have the columns `among`. None if those are too few."""
-        return self._fit(node, parents, (among | parents | 1 << node) & self.gappy)
+        return self._fit(*self._key(node, parents, among))
 
     def gain(self, node: int, parents: int, among: int = 0) -> float:
         """That fit's gain in nats."""
-        key = (node, parents, (among | parents | 1 << node) & self.gappy)
+        key = self._key(node, parents, among)
         gain = self.known.get(key)
         if gain is None:
             fit = self._fit(*key) if parents or self.rows(0).tied else None
             gain = self.known[key] = fit.gain if fit else 0.0
-            if fit and len(self.columns) <= _NARROW and not key[2] & ~(parents | 1 << node):
+            if fit and len(self.columns) <= _NARROW and key == self._key(node, parents, 0):
                 self.leads(node, parents)  # most are wanted, and later it would take the fit again
         return gain
 
@@ -95,11 +97,19 @@ class Families:
     def _screen(self) -> Screen:
         return Screen(self.columns, self.rows(0))
 
-    def _complete_rows(self, nodes: int) -> Rows:
+    def _key(self, node: int, parents: int, among: int) -> tuple[int, int, int]:
+        return node, parents, self._complete((among | parents | 1 << node) & self.gappy)
+
+    def _chosen(self, nodes: int) -> Mask:
         chosen = np.ones(self.count, dtype=bool)
         for node in nodes_of(nodes):
             chosen &= self.columns[node].present
-        return Rows(chosen, self.design)
+        return chosen
+
+    def _complete_with(self, nodes: int) -> int:
+        """All the columns that have no gap where `nodes` have none: one name for those rows."""
+        chosen = self._chosen(nodes)
+        return mask_of(at for at in nodes_of(self.gappy) if self.columns[at].present[chosen].all())
 
     def _fitted(self, node: int, parents: int, among: int) -> Fit | None:
         rows = self._rows(among)

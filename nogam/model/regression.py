@@ -92,8 +92,8 @@ class Parents:
     @cached_property
     def _main(self) -> tuple[Array, Array]:
         # The row of zeros keeps a model without parents from being a special case.
-        parts = [np.zeros((1, len(self.rows.chosen))), *(c.terms.main for c in self.columns)]
-        features = self.rows.level(self.rows.take(np.concatenate(parts, dtype=float)))
+        parts = [np.zeros((1, self.rows.count)), *map(self.rows.main_terms, self.columns)]
+        features = np.concatenate(parts)
         return features, features @ features.T
 
     def regress(self, targets: Array, extra: Array | None = None) -> Regression:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from nogam.model.columns import Column
 from nogam.model.design import Design
 from nogam.numerics import Array, Mask
 from nogam.numerics.canonical import Positions
+
+_MOST_KEPT = 50_000  # columns times rows
 
 
 class Rows:
@@ -21,6 +24,7 @@ class Rows:
         self.chosen, self.count = chosen, int(chosen.sum())
         self._index: Positions | None = None if chosen.all() else np.flatnonzero(chosen)
         self.tied = design.subjects is not None or design.trends is not None
+        self._kept: dict[Column, Array] = {}
         self._subjects: Positions | None = None
         self._trends: Array | None = None
         self._leverage = np.full(self.count, 1 / max(self.count, 1))
@@ -33,8 +37,10 @@ class Rows:
             self._subjects, self._leverage = subjects, 1 / sizes[subjects]
             self._averages = csr_array((self._leverage, (subjects, np.arange(self.count))))
         if design.trends is not None and self.count:
-            _, sizes, trends = np.linalg.svd(self.level(self.take(design.trends)), False)
-            self._trends = trends[sizes > 1e-6 * np.sqrt(self.count)]
+            trends = self.level(self.take(design.trends))
+            squares, axes = np.linalg.eigh(trends @ trends.T)
+            kept = squares > 1e-8 * self.count
+            self._trends = (axes[:, kept] / np.sqrt(squares[kept])).T @ trends
             self._leverage = self._leverage + (self._trends**2).sum(axis=0)
         self.freedom = self.count - float(self._leverage.sum())
 
@@ -49,6 +55,15 @@ class Rows:
         else:
             values = values - (self._averages @ values.T).T.take(self._subjects, axis=-1)
         return values if self._trends is None else values - values @ self._trends.T @ self._trends
+
+    def main_terms(self, column: Column) -> Array:
+        """The column's main terms, levelled. Where that is costly they are kept."""
+        terms = self._kept.get(column)
+        if terms is None:
+            terms = self.level(self.take(column.terms.main).astype(float))
+            if self.tied and len(self._kept) * self.count < _MOST_KEPT:
+                self._kept[column] = terms
+        return terms
 
     def expected(self, values: Array) -> Array:
         """What each row's subject and time lead one to expect of it, judged by the other rows."""

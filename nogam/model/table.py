@@ -14,9 +14,14 @@ from nogam.model.outliers import wild_cells, wild_note
 from nogam.numerics import Array
 from nogam.numerics.canonical import canonical_layout, relabelled
 
-SEARCH_ROWS = 4000  # the order, the margins and the checks use this many
+SEARCH_ROWS = 4000  # the most that the order, the margins and the checks use
 
 _FEW_VALUES = 10
+
+
+def search_rows(columns: int) -> int:
+    """The rows for a table of this width: from 20 columns up, half of `SEARCH_ROWS`."""
+    return SEARCH_ROWS * 10 // min(max(columns, 10), 20) // 100 * 100
 
 
 class Table:
@@ -39,7 +44,8 @@ class Table:
         nominal = np.array([kind == "category" for kind in kinds])
         ranks = relabelled(values, np.flatnonzero(nominal))
         self.rows, self.nodes, signs = canonical_layout(ranks, seed)
-        if design.subjects is not None and len(values) > SEARCH_ROWS:  # sample whole subjects
+        if design.subjects is not None and len(values) > search_rows(len(names)):
+            # A sample takes whole subjects.
             _, first, subject = np.unique(
                 design.subjects[self.rows], return_index=True, return_inverse=True
             )

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.interpolate import BSpline
 from scipy.linalg import lapack
 
 from nogam.numerics import Array
@@ -68,6 +67,8 @@ class AdditiveFits:
 
 def _basis(x: Array, splines: int) -> Array:
     """x itself, then centred curves scaled so that a ridge on them penalises second differences."""
+    from scipy.interpolate import BSpline  # slow to import, and the default method does without
+
     spans = splines - _DEGREE
     place = spans * (x - x.min()) / np.ptp(x)
     knots = np.arange(-_DEGREE, splines + 1, dtype=float)

@@ -9,9 +9,13 @@ from nogam.methods.team import Team
 _LEAST_GAIN = 1.0  # nats
 
 
-def settled(team: Team, now: Arrangement) -> Arrangement:
+def settled(team: Team, now: Arrangement, tick: Callable[[], None]) -> Arrangement:
     """`now` with every node's parents chosen thoroughly."""
-    return Arrangement(now.order, tuple(team.map(_thorough, range(len(now.order)), now)))
+    parents, last_first = list(now.parents), now.order[::-1]  # the slowest first
+    for node, chosen in zip(last_first, team.map(_thorough, last_first, now), strict=True):
+        parents[node] = chosen
+        tick()
+    return Arrangement(now.order, tuple(parents))
 
 
 def refine(
@@ -26,7 +30,7 @@ def refine(
     seen = {now.parents}  # with gaps, comparisons can go round in a circle
     while kind <= len(kinds):
         if kind == len(kinds):
-            now = settled(team, now)
+            now = settled(team, now, tick)
             kind = kind + 1 if now.parents in seen else 0
             seen.add(now.parents)
             yield None, 0.0, now

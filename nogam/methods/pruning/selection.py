@@ -11,10 +11,12 @@ import numpy as np
 from nogam.model.constraints import Constraints
 from nogam.model.families import Families, mask_of, nodes_of
 from nogam.model.screening import edge_penalty
+from nogam.model.table import SEARCH_ROWS
 
 Change = tuple[int, int, int]  # a node, its old parents and its new ones
 
 _THOROUGH_TRIES = 3
+_MOST_EXCHANGED = 5  # parents
 _MANY = 3  # parents, from which a quick search tries only the likeliest addition
 
 
@@ -37,6 +39,7 @@ class Selector:
     def __init__(self, families: Families, constraints: Constraints, sparsity: float = 1.0) -> None:
         self.families, self.sparsity = families, sparsity
         self.penalty = sparsity * edge_penalty(families.count, len(families.columns))
+        self.exchanging = families.count <= SEARCH_ROWS  # on more rows, an addition shows the same
         self.allowed, self.required, self.earlier = Rules.of(constraints)
 
     def under(self, rules: Rules) -> Selector:
@@ -63,8 +66,13 @@ class Selector:
         while True:
             better = self._after_adding(node, best, allowed, thorough)
             if better is None and untested:
-                better = self._after_dropping(node, best, thorough)
-            if better is None and thorough:
+                better = self._after_dropping(node, best)
+            if (
+                better is None
+                and thorough
+                and self.exchanging
+                and best.bit_count() <= _MOST_EXCHANGED
+            ):
                 better = self._after_exchanging(node, best, allowed)
             if better is None or better in seen:  # with gaps, comparisons can go round in a circle
                 return best
@@ -83,8 +91,8 @@ class Selector:
                 return now | addition
         return None
 
-    def _after_dropping(self, node: int, now: int, thorough: bool) -> int | None:
-        sure = 0 if thorough else self.families.leads(node, now).sure
+    def _after_dropping(self, node: int, now: int) -> int | None:
+        sure = self.families.leads(node, now).sure if self.sparsity < 3 else 0
         optional = nodes_of(now & ~self.required[node] & ~sure)
         return self._best(node, now, [now ^ 1 << parent for parent in optional])
 

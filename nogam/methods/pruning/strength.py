@@ -13,12 +13,12 @@ from nogam.numerics import Array
 Edge = tuple[int, int]
 
 
-def parent_gains(families: Families, node: int, parents: int) -> dict[int, float]:
-    """The nats a row that each parent adds to the others."""
+def parent_gains(families: Families, node: int, parents: int, of: int = -1) -> dict[int, float]:
+    """The nats a row that each parent among `of` adds to all the others."""
     whole, rows = families.gain(node, parents), families.rows(parents | 1 << node)
     return {
         parent: (whole - families.gain(node, parents ^ 1 << parent, parents)) / max(rows.freedom, 1)
-        for parent in nodes_of(parents)
+        for parent in nodes_of(parents & of)
     }
 
 
