@@ -89,3 +89,16 @@ def test_a_single_dummy_is_derived_from_its_category():
     region = RNG.choice(["north", "south", "west"], N)
     table = BASE.assign(region=region, is_north=region == "north")
     assert prepare(table).derived == {"is_north": ("region",)}
+
+
+def test_formulas_are_found_among_others_and_when_coarsely_rounded():
+    table = BASE.assign(log_q=np.log(Q).round(3), s_per_q=(S / Q).round(4))
+    table["bmi"] = (Q / (P / 100) ** 2).round()
+    assert prepare(table).derived == {"log_q": ("q",), "s_per_q": ("q", "s"), "bmi": ("p", "q")}
+
+
+def test_a_formula_may_build_on_another():
+    sales, cost = RNG.gamma(9, size=(2, N))
+    table = pd.DataFrame({"sales": sales, "cost": cost, "profit": sales - cost})
+    derived = prepare(table.assign(margin=1 - cost / sales)).derived
+    assert set(derived) == {"profit", "margin"} and "sales" in derived["margin"]

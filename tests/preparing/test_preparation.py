@@ -252,6 +252,7 @@ def test_a_wide_table_opens_and_the_user_chooses():
         (BASE[[]], {}, "No numeric column"),
         (BASE.map("it is {}".format), {}, r"No numeric column.*free text.*--kind"),
         (BASE.assign(b=1), {}, r"Left out 'b' \(constant"),
+        (BASE.map("well, {}".format), {}, "or its kind"),
         (BASE.map("{0};{0}".format), {}, "Check the separator"),
         (BASE, {"log": ["a"]}, "'a' goes down to .* above 0"),
         (BASE.assign(c=DAYS.astype(str)), {"cause_only": ["c"]}, "200 different values"),

@@ -46,10 +46,12 @@ class Formula:
         """The computed member, by the user's word, the digits, the names, or custom."""
         names = [hints.words(member.name) for member in self.members]
         free = [c for c in self.members if not (c.report.cause_only or hints.names_root(c.name))]
+        named = [member for member in self.members if hints.names_formula(member.name)]
         for candidates in (
             [member for member in self.members if member.name in choices.derived],
             [self.shown] if self.shown else [],
-            [member for member in self.members if hints.names_formula(member.name)],
+            named,
+            [member for member in named if not member.report.derived_from],
             [
                 member
                 for member, own in zip(self.members, names, strict=True)
@@ -69,7 +71,8 @@ def mark_derived(
     """Set each computed column's `derived_from`. The notes, and the ties that stay open."""
     said, unsettled, flow = [], [], nx.DiGraph()
     formulas = [(formula, formula.computed(choices)) for formula in _formulas(columns)]
-    for formula, target in sorted(formulas, key=lambda pair: pair[1] is None):
+    for formula, first_choice in sorted(formulas, key=lambda pair: pair[1] is None):
+        target = first_choice or formula.computed(choices)  # the settled ones may narrow it down
         names = tuple(member.name for member in formula.members)
         if any(set(names) <= part for part in nx.weakly_connected_components(flow)) and (
             target is None or target.report.derived_from

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -188,7 +189,7 @@ def _check_size(columns: list[Column], rows: int, kept: int, lags: int) -> None:
             have = f"Only one {'numeric ' * (not only.labels)}column, {quoted(only.name)},"
         unsplit = len(columns) == 1 or any(
             column.report.kind in ("text", "identifier")
-            and all(set(x) & set(";\t|,") for x in column.report.labels or [""])
+            and all(re.search(r"\S[;\t|,]\S", x) for x in column.report.labels or [""])
             for column in columns
         )
         remedy = (

@@ -65,15 +65,27 @@ def near_sums(values: Array) -> Iterator[list[int]]:
     for column in range(len(columns)):
         free = len(scaled) - len(basis)
         variance = max(left[column, column], 0) * len(scaled) / free
-        if variance < SCREEN and basis:
-            inverse = np.linalg.inv(whole[np.ix_(basis, basis)])  # its diagonal is needed too
-            errors = np.sqrt(variance * np.abs(inverse.diagonal()) / free)
-            counts = np.abs(inverse @ whole[basis, column]) > np.maximum(1e-6, 5 * errors)
-            if counts.any():
-                yield columns[[*np.array(basis)[counts], column]].tolist()
+        if variance < SCREEN and (parts := _needed(whole, basis, column, variance / free)):
+            yield columns[[*parts, column]].tolist()
         if left[column, column] > 1e-10:
             basis.append(column)
             left = left - np.outer(left[column], left[column]) / left[column, column]
+
+
+def _needed(correlations: Array, parts: list[int], column: int, noise: float) -> list[int]:
+    """Those of `parts` whose weight in `column` is clearly not 0."""
+    while parts:
+        inverse = np.linalg.inv(correlations[np.ix_(parts, parts)])
+        inflation = np.abs(inverse.diagonal())
+        weights = np.abs(inverse @ correlations[parts, column])
+        clarity = weights / np.maximum(5 * np.sqrt(noise * inflation), 1e-6)
+        if clarity.min() > 1:
+            break
+        # Parts that nearly repeat each other hide each other, so those go one at a time.
+        kept = (clarity > 1) | ((inflation > 50) & (len(parts) <= 40))
+        kept[clarity.argmin()] = False
+        parts = np.array(parts)[kept].tolist()
+    return parts
 
 
 def exact_link(values: Array, slack: Array) -> tuple[Array, int | None] | None:
@@ -102,7 +114,7 @@ def exact_link(values: Array, slack: Array) -> tuple[Array, int | None] | None:
     alone = [at for at in np.argsort(typical) if _within(terms[:, :-1], errors, shares[:, at])]
     # Rounding explains nothing where it is as coarse as the columns' own spread.
     needed = typical[alone[0]] if alone else typical.sum()
-    if np.abs(errors).max() > 1e-9 and needed > 0.2 * np.abs(weights).min():
+    if np.abs(errors).max() > 1e-9 and needed > 0.2 * np.abs(weights).max():
         return None
     computed = None
     if alone and (len(alone) == 1 or typical[alone[0]] < 0.7 * typical[alone[1]]):
