@@ -14,7 +14,9 @@ def result_of(columns, edges, knowledge=None, categories=None):
     graph.add_edges_from(edges, strength=0.5)
     order = sorted(nx.topological_sort(graph), key=lambda name: name not in (categories or {}))
     settings = {"seed": 0, "prune": True}
-    return Result("robust", order, graph, [], [], [], data, settings, knowledge, categories or {})
+    labels = categories or {}
+    given = {"knowledge": knowledge, "categories": labels, "cause_only": tuple(labels)}
+    return Result("robust", order, graph, [], [], [], data, settings, **given)
 
 
 def true_result(simulation):

@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.broken import broken_simulation
 from nogam import InputError, Knowledge, check, discover, simulate
 from nogam.evidence import Evidence
 from tests.evidence.models import normals, result_of, true_result
@@ -17,16 +16,21 @@ def test_a_true_model_gets_no_warning(mechanism):
     checks = check(true_result(simulation))
     assert not checks.warning and checks.pairs == ()
     assert {each.verdict for each in checks.variables} == {"source", "passed"}
-    assert checks.summary.startswith("The checks found nothing")
 
 
-def test_multiplicative_noise_is_traced_to_its_variable_and_parent():
+def test_uneven_noise_that_a_likelihood_explains_passes():
     a, b, noise = normals(3)
     checks = check(result_of({"a": a, "b": b, "y": a + b + np.exp(b / 2) * noise}, ["ay", "by"]))
-    y = checks.variables[-1]
-    assert (y.verdict, y.spread_parent) == ("uneven", "b")
-    assert y.spread_ratio > 3 and "logarithm" in y.advice
-    assert checks.warning and "'y'" in checks.summary
+    assert (checks.variables[-1].verdict, checks.variables[-1].likelihood) == ("passed", "uneven")
+    assert not checks.warning
+
+
+def test_noise_whose_size_follows_two_parents_jointly_fails_and_limits_the_answer():
+    a, b, noise = normals(3)
+    y = a + b + np.where(a * b > 0, 0.3, 2) * noise
+    checks = check(result_of({"a": a, "b": b, "y": y}, ["ay", "by"]))
+    assert checks.variables[-1].failed and checks.warning
+    assert any("noise of 'y'" in finding for finding, _ in checks.limits)
 
 
 def test_noise_that_changes_shape_at_an_even_spread_is_dependent():
@@ -41,7 +45,7 @@ def test_a_hidden_common_cause_leaves_a_dependent_pair():
     columns = {"r": root, "a": root + hidden**2 + a / 2, "b": np.sin(2 * hidden) + b / 3}
     checks = check(result_of(columns, ["ra"]))
     assert [({p.first, p.second}, p.linked) for p in checks.pairs] == [({"a", "b"}, False)]
-    assert checks.warning and "stay dependent" in checks.summary
+    assert checks.warning and any("still move together" in finding for finding, _ in checks.limits)
 
 
 def test_a_missed_edge_leaves_a_dependent_pair():
@@ -50,10 +54,10 @@ def test_a_missed_edge_leaves_a_dependent_pair():
     assert "allow an edge" in pair.advice
 
 
-@pytest.mark.parametrize("fault", [{"multiplied": 5}, {"confounded": 3}])
-def test_broken_assumptions_are_warned_of_on_the_graph_that_is_found(fault):
-    data, _ = broken_simulation(0, nodes=5, **fault)
-    assert check(discover(data)).warning
+def test_hidden_causes_are_warned_of_on_the_graph_that_is_found():
+    assert check(
+        discover(simulate(6, 7, mechanism="monotone", noise="mixed", hidden=2).data)
+    ).warning
 
 
 def test_the_checks_are_the_same_however_the_table_is_written():
@@ -88,34 +92,32 @@ def test_a_wild_cell_is_set_aside_with_a_note(column):
     columns = {"x": x, "y": x**2 + noise / 2}
     columns[column][7] = 1e6
     checks = check(result_of(columns, ["xy"]))
-    assert checks.notes == (f"Set aside for a wild value in '{column}': 1 row.",)
+    assert f"1 in '{column}' (as far as 1e+06)" in checks.notes[0]
     assert not checks.warning and checks.variables[1].explained > 0.8
-    assert 7 not in checks.plotted_rows
+    assert np.isnan(checks.variables[1].residuals[checks.plotted_rows.index(7)])
 
 
-@pytest.mark.parametrize(("widths", "verdict"), [((1, 1, 1), "passed"), ((1, 3, 1), "uneven")])
-def test_a_category_can_be_a_parent(widths, verdict):
+@pytest.mark.parametrize(("widths", "likelihood"), [((1, 1, 1), "additive"), ((1, 3, 1), "uneven")])
+def test_a_category_can_be_a_parent(widths, likelihood):
     x, noise = normals(2, 600)
     site = np.arange(600) % 3
     y = np.array([2, -1, 0.5])[site] * x + np.array(widths)[site] * noise / 2
     edges, labels = [("site", "y"), "xy"], {"site": ("north", "east", "south")}
     checks = check(result_of({"x": x, "y": y, "site": site}, edges, categories=labels))
-    assert checks.variables[-1].verdict == verdict
-    assert checks.warning == (verdict == "uneven")
-    directions = {edge.source: edge.verdict for edge in checks.edges}
-    assert directions == {"site": "known", "x": "doubtful" if checks.warning else "decided"}
+    assert checks.variables[-1].likelihood == likelihood and not checks.warning
+    assert {edge.source: edge.verdict for edge in checks.edges} == {"site": "known", "x": "decided"}
 
 
 def test_thirty_rows_are_checked_with_a_caveat():
     checks = check(true_result(simulate(5, 10, 30)))
-    assert "with 30 rows" in checks.summary
+    assert "With 30 rows" in checks.limits[0][0]
 
 
 def test_many_rows_are_sampled_and_it_says_so():
     x, noise = normals(2, 50_000)
     checks = check(result_of({"x": x, "y": np.tanh(x) + noise / 3}, ["xy"]))
-    assert checks.notes == ("Fitted on a random sample of 2,000 of the 50,000 rows.",)
-    assert checks.rows == 2000 and not checks.warning
+    assert checks.notes == ("Fitted on a random sample of 4,000 of the 50,000 rows.",)
+    assert checks.rows == 4000 and not checks.warning
 
 
 @pytest.mark.parametrize("rows", [30, 5000])
@@ -139,7 +141,7 @@ def test_undecided_edges_are_counted_and_marked_on_a_copy():
     x, noise = normals(2)
     result = result_of({"x": x, "y": x + noise}, ["xy"])
     checks = check(result)
-    assert "1 arrow is undecided" in checks.summary and not checks.warning
+    assert "1 link whose direction is open" in checks.summary and not checks.warning
     assert Evidence(checks).mark(result).graph.edges["x", "y"]["undecided"] is True
     assert "undecided" not in result.graph.edges["x", "y"]
 

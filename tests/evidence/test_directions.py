@@ -1,10 +1,8 @@
-import networkx as nx
 import numpy as np
 import pytest
 
-from nogam import Knowledge, check, simulate
-from nogam.evidence.directions import rivals
-from nogam.model.constraints import Constraints
+from nogam import Knowledge, check, discover, simulate
+from nogam.evidence.overall import ranked_questions
 from tests.evidence.models import normals, result_of
 
 
@@ -61,19 +59,56 @@ def test_a_curve_decides_a_link_with_gaussian_noise():
     assert verdicts({"a": a, "b": a**3 + noise}, ["ab"]) == {"ab": "decided"}
 
 
-def test_a_clear_margin_is_doubtful_where_the_noise_fails_its_check():
+def test_uneven_noise_is_no_reason_for_doubt():
     a, noise = normals(2)
-    assert verdicts({"a": a, "b": 3 * a**2 + a * noise}, ["ab"]) == {"ab": "doubtful"}
+    assert verdicts({"a": a, "b": 3 * a**2 + a * noise}, ["ab"]) == {"ab": "decided"}
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_each_rival_is_acyclic_with_the_same_links_and_the_edge_turned(seed):
-    graph = simulate(7, 6 + seed, 2, mechanism="linear", seed=seed).graph
-    found = rivals(graph, list(nx.topological_sort(graph)), Constraints.free(7))
-    for (cause, effect), each in found.items():
-        assert each
-        for rival in each:
-            parents = {node: graph.pred[node] for node in graph} | dict(rival.adds)
-            turned = nx.DiGraph((p, node) for node in parents for p in parents[node])
-            assert nx.is_directed_acyclic_graph(turned) and turned.has_edge(effect, cause)
-            assert set(map(frozenset, turned.edges)) == set(map(frozenset, graph.edges))
+@pytest.mark.parametrize("seed", range(5))
+def test_a_linear_gaussian_chain_as_found_gets_no_confident_direction(seed):
+    table = result_of(
+        dict(zip("abcde", np.cumsum(normals(5, seed=seed), axis=0), strict=True)), []
+    ).data
+    checks = check(discover(table))
+    assert len(checks.edges) == len(checks.questions) == 4
+    assert max(edge.confidence for edge in checks.edges) < 0.8
+
+
+def test_the_first_question_is_the_one_that_settles_a_chain():
+    doubts = {("x", "y"): (0.45, set()), ("a", "b"): (0.4, set()), ("b", "c"): (0.4, {("a", "b")})}
+    assert ranked_questions(doubts) == (("a", "b"), ("x", "y"), ("b", "c"))
+
+
+def test_knowledge_against_a_clear_margin_is_obeyed_with_a_note():
+    a, noise = normals(2)
+    table = result_of({"a": a, "b": a**2 + noise / 2}, []).data
+    for tiers, said in (("ba", True), ("ab", False)):
+        result = discover(table, knowledge=Knowledge(tiers=[[name] for name in tiers]))
+        assert list(result.graph.edges) == [tuple(tiers)]
+        assert any("favour the reverse" in note for note in check(result).notes) == said
+
+
+def test_a_link_through_a_hidden_cause_is_marked_and_the_direct_ones_are_not():
+    hidden, r, s, a, b = np.random.default_rng(0).uniform(-1.7, 1.7, (5, 1000))
+    columns = {"r": r, "s": s, "a": r + hidden + a / 2, "b": s + hidden + b / 2}
+    checks = check(result_of(columns, ["ra", "sb", "ab", "rb"]))
+    kinds = {edge.source + edge.target: edge.kind for edge in checks.edges}
+    assert kinds["ab"] == "hidden" and kinds["rb"] != "arrow"
+    assert kinds["ra"] == kinds["sb"] == "arrow"
+
+
+def test_the_columns_of_the_edge_table_never_contradict_each_other():
+    drawn = simulate(8, 11, 300, mechanism="monotone", traits=["kinds"], hidden=2, seed=1)
+    table = check(discover(drawn.data)).edge_table()
+    assert list(table.columns[6:10]) == ["error", "undecided", "confidence", "hidden_cause"]
+    believed = (table["confidence"] >= 0.8) & ~table["hidden_cause"]
+    assert 0 < believed.sum() < len(table)
+    assert (believed == ~table["undecided"]).all()
+    assert (believed == table["verdict"].isin(["decided", "known"])).all()
+
+
+def test_signs_are_in_the_users_units():
+    a, b, c, noise = normals(4)
+    columns = {"a": a, "b": -1e3 * b, "c": c, "y": np.exp(a / 2) + b + c**2 + noise / 2}
+    signs = {edge.source: edge.sign for edge in check(result_of(columns, ["ay", "by", "cy"])).edges}
+    assert signs == {"a": "+", "b": "-", "c": "turns"}

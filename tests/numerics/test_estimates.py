@@ -5,7 +5,7 @@ from scipy import stats
 from nogam.numerics import factorise
 from nogam.numerics.entropy import entropy
 from nogam.numerics.lowrank import matched_score
-from nogam.numerics.ridge import _LINEAR_RIDGE, _RIDGES, RidgePath
+from nogam.numerics.ridge import Menu, tuned_ridge
 from nogam.numerics.stein import stein_score
 
 
@@ -24,25 +24,20 @@ def test_score_of_a_gaussian_is_near_the_exact_one(estimate):
     assert np.median(abs(estimate(values) - exact)) < 0.25
 
 
-def test_ridge_path_finds_the_best_marginal_likelihood():
+def test_ridge_keeps_the_blocks_that_matter_and_gives_the_plain_marginal_likelihood():
     rng = np.random.default_rng(0)
-    features = rng.normal(size=(8, 60))
-    prior = np.cov(rng.normal(size=(6, 30)))
-    targets = rng.normal(size=(2, 8)) @ features / 3 + rng.normal(size=(2, 60))
-
-    def plain_cost(target, ridge):
-        linear, rest = features[:2], features[2:]
-        covariance = np.eye(60) + linear.T @ linear / _LINEAR_RIDGE
-        covariance += rest.T @ np.linalg.solve(ridge * prior, rest)
-        variance = target @ np.linalg.solve(covariance, target) / 60
-        return 30 * np.log(variance) + np.linalg.slogdet(covariance)[1] / 2
-
-    path = RidgePath(features, 2, prior, targets)
-    for index, target in enumerate(targets):
-        expected = min(plain_cost(target, ridge) for ridge in _RIDGES)
-        fitted, complexity = path.best(index).fit(target)
-        assert path.costs[index] == pytest.approx(expected)
-        assert 30 * np.log(np.mean((target - fitted) ** 2)) + complexity == pytest.approx(expected)
+    features = rng.normal(size=(9, 200))
+    target = rng.normal(size=5) @ features[:5] + rng.normal(size=200)
+    options = np.tile(np.logspace(-3, 2, 11, dtype=np.float32), (9, 1))
+    price = np.array([0, 1, 0, 0, 0, 1, 0, 0, 0.0])
+    menu = Menu(options, np.repeat([0, 1, 2], [1, 4, 4]), price, np.arange(9) == 0)
+    moments = (features @ target)[None]
+    found = tuned_ridge(features @ features.T, moments, target @ target, 200, menu, np.ones(9))
+    assert found.active.tolist() == [True] * 5 + [False] * 4
+    covariance = np.eye(200) + (features[:5].T * found.variances) @ features[:5]
+    assert found.volume - 1 == pytest.approx(np.linalg.slogdet(covariance)[1] / 2)
+    plain = found.variances * (features[:5] @ np.linalg.solve(covariance, target))
+    assert found.weights[0] == pytest.approx(plain)
 
 
 @pytest.mark.parametrize("precision", [np.float32, np.float64])

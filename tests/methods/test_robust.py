@@ -90,19 +90,19 @@ def test_wild_outliers_keep_the_graph_and_get_a_note(model):
     table.loc[5, "x1"], table.loc[70, "x4"] = 1e6, -1e300
     result = nogam.discover(table)
     assert set(result.graph.edges) == set(model.graph.edges)
-    assert set(table.index) - set(result.data.index) == {5, 70}
-    (note,) = (note for note in result.notes if "2 rows with an outlier" in note)
+    assert len(result.data) == 1000
+    (note,) = (note for note in result.notes if "2 wild values" in note)
     assert "'x1' (as far as 1e+06)" in note
     assert "'x4'" in note
 
 
-def test_too_many_outliers_to_leave_out_are_drawn_in(model):
+def test_wild_values_in_many_rows_keep_the_graph(model):
     table = model.data.copy()
     for position in range(6):
         table.iloc[position * 20 : position * 20 + 20, position] = 1e5 + np.arange(20)
     result = nogam.discover(table)
-    assert len(result.data) == 1000
-    assert any("drawn in" in note for note in result.notes)
+    assert set(result.graph.edges) == set(model.graph.edges)
+    assert any("120 wild values" in note for note in result.notes)
 
 
 def test_heavy_tails_keep_the_graph():
@@ -161,6 +161,7 @@ def test_moves_lead_from_the_leaves_to_the_final_order():
     result = nogam.discover(load_example("sachs")[0])
     leaves = [step.leaf for step in result.steps]
     start = (*(set(result.order) - set(leaves)), *leaves[::-1])
+    assert result.start == start
     orders = [start, *(move.order for move in result.moves)]
     assert len(orders) > 1
     assert list(orders[-1]) == result.order
@@ -178,11 +179,6 @@ def test_a_category_can_be_a_cause():
     assert edges(table, cause_only=["site"]) == {("site", "x"), ("x", "y")}
 
 
-def test_links_withheld_for_a_bad_fit_are_named(shared_data):
-    result = nogam.discover(pd.read_csv(shared_data / "syntren/01-data.csv").iloc[:, :10])
-    assert any("Weak links were not drawn" in note for note in result.notes)
-
-
 def test_a_long_table_is_ordered_on_a_sample_that_may_miss_a_rare_value():
     table = nogam.simulate(3, 2, 9000, seed=1).data
     expected = edges(table)
@@ -194,7 +190,7 @@ def test_a_long_table_is_ordered_on_a_sample_that_may_miss_a_rare_value():
     assert any("sample of 4,000 rows" in note for note in result.notes)
 
 
-@pytest.mark.parametrize(("folder", "most"), [("sachs", 16), ("light-tunnel", 26)])
+@pytest.mark.parametrize(("folder", "most"), [("sachs", 14), ("light-tunnel", 19)])
 def test_real_data_with_a_known_graph(shared_data, folder, most):
     result = nogam.discover(pd.read_csv(shared_data / folder / "data.csv"))
     assert nogam.compare(result, pd.read_csv(shared_data / folder / "edges.csv")).shd <= most

@@ -1,0 +1,86 @@
+import os
+import pickle
+
+import networkx as nx
+import numpy as np
+import psutil
+import pytest
+from ges.utils import dag_to_cpdag
+
+import nogam
+from nogam.methods import team
+from nogam.methods.ordering.arrangements import Arrangement, _reversed_orders
+from nogam.model import families
+from nogam.model.families import mask_of, nodes_of
+
+
+def arrangement(seed):
+    graph = nogam.simulate(7, 6 + seed, 2, mechanism="linear", seed=seed).graph
+    graph = nx.convert_node_labels_to_integers(graph)
+    parents = tuple(mask_of(graph.pred[node]) for node in range(7))
+    return graph, Arrangement(tuple(nx.topological_sort(graph)), parents)
+
+
+def pattern(parents):
+    return dag_to_cpdag(np.array([[each >> node & 1 for each in parents] for node in range(7)]))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_loose_edges_are_those_that_the_equivalence_class_leaves_undirected(seed):
+    _, now = arrangement(seed)
+    both = pattern(now.parents) * pattern(now.parents).T
+    assert [nodes_of(each) for each in now.loose] == [np.flatnonzero(row).tolist() for row in both]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_each_rival_turns_the_edge_and_a_loose_one_has_an_equivalent_rival(seed):
+    graph, now = arrangement(seed)
+    for cause, effect in graph.edges:
+        rivals = list(_reversed_orders(now, cause, effect, [0] * 7))
+        assert all(sorted(order) == list(range(7)) for order, _ in rivals)
+        assert all(order.index(effect) < order.index(cause) for order, _ in rivals)
+        if now.loose[effect] >> cause & 1:
+            turned = [rivals[-1][1].get(node, own) for node, own in enumerate(now.parents)]
+            assert turned[cause] >> effect & 1
+            assert (pattern(turned) == pattern(now.parents)).all()
+
+
+@pytest.fixture(scope="module")
+def table():
+    return nogam.simulate(6, 8, 300, mechanism="monotone", traits=["kinds", "gaps"], seed=1).data
+
+
+def outcome(result):
+    return result.order, result.moves, list(result.graph.edges(data=True))
+
+
+def test_a_team_gives_the_same_result_and_leaves_no_process(table, monkeypatch):
+    forks, fork = [], os.fork
+    monkeypatch.setattr(team, "_WORTH_FORKING", -1)
+    monkeypatch.setattr(os, "fork", lambda: forks.append(fork()) or forks[-1])
+    shared, alone = (nogam.discover(table, workers=count) for count in (2, 1))
+    assert outcome(shared) == outcome(alone)
+    assert nogam.check(shared, workers=2).edges == nogam.check(alone, workers=1).edges
+    assert forks and not any(map(psutil.pid_exists, forks))
+
+
+def test_the_search_goes_on_alone_when_its_team_dies(table, monkeypatch):
+    monkeypatch.setattr(team, "_WORTH_FORKING", -1)
+    monkeypatch.setattr(team.Team, "_serve", lambda self, leader: leader.recv())
+    assert outcome(nogam.discover(table, workers=2)) == outcome(nogam.discover(table, workers=1))
+
+
+def test_a_correction_gives_the_graph_of_a_fresh_run_from_few_new_fits(table, monkeypatch):
+    fits, fit = [], families.fit_family
+    monkeypatch.setattr(families, "fit_family", lambda *given: fits.append(1) or fit(*given))
+    first = pickle.loads(pickle.dumps(nogam.discover(table, workers=1)))
+    before, known = len(fits), nogam.Knowledge(required=[next(iter(first.graph.edges))[::-1]])
+    again = nogam.discover(first, knowledge=known, workers=1)
+    assert len(fits) - before < before / 2
+    fresh = nogam.discover(table, knowledge=known, workers=1)
+    assert outcome(again) == outcome(fresh) and sorted(again.notes) == sorted(fresh.notes)
+
+
+def test_a_rerun_refuses_other_settings(table):
+    with pytest.raises(nogam.InputError, match="as it was found"):
+        nogam.discover(nogam.discover(table[:60], workers=1), sparsity=3)
