@@ -6,7 +6,6 @@ import pytest
 from playwright.sync_api import expect
 
 import nogam
-from nogam.evidence import Evidence
 from nogam.formats import Analysis, export
 from tests.browser.driver import settle
 from tests.browser.steps import (
@@ -96,13 +95,13 @@ def test_two_clicks_correct_a_link_while_the_nodes_stay_and_one_undoes_it(visit)
     expect(page.get_by_text("stale")).to_have_count(0)
 
 
-@pytest.mark.parametrize("width", [1366, 390])
+@pytest.mark.parametrize("width", [1024, 390])
 def test_no_table_hides_a_row_or_clips_a_name(visit, width):
     names = [f"how_satisfied_were_you_with_the_{'delivery_' * 2}in_week_{n}" for n in range(7)]
     edges = [(a, b) for index, a in enumerate(names) for b in names[index + 1 :]][:18]
     result = result_of(dict(zip(names, normals(7, 60), strict=True)), edges)
     result.kinds.update(dict.fromkeys(names, "number"))
-    analysis = Analysis(result.data, result, evidence=Evidence(nogam.check(result)))
+    analysis = Analysis(result.data, result, truth=result.graph)
     page = visit(viewport={"width": width, "height": 800})
     upload(page, "survey.nogam", export(analysis, "analysis"))
     await_graph(page)

@@ -118,7 +118,7 @@ def test_the_table_the_legend_and_the_summary_speak_of_three_kinds(chain, marked
         ["b", "y", "arrow to believe", "falls", "96%", "50%"],
         ["b", "w", "arrow to believe", "rises", "90%", "50%"],
         [DOSE, "b", "direction open", "rises", "55%", "50%"],
-        ["y", "z", "may be a hidden cause", "rises and falls", "20%", "50%"],
+        ["y", "z", "may be a hidden cause", "turns", "20%", "50%"],
     ]
     assert all(meaning in markup(app) for meaning in MEANINGS.values())
     assert "Few *rows*. **Get more.**" in words(app) and not app.warning

@@ -24,6 +24,7 @@ from nogam.ui.widgets.text import markdown_text
 from nogam.wording import joined
 
 _MARKS = ["confidence", "strength", "frequency", "truth"]
+_SIGNS = {**SIGNS, "turns": "turns"}
 _SHARES = {
     "Confidence": "Confidence is the probability that the link is direct and points this way.",
     "Strength": "Strength is the share that it explains of what the other causes leave open.",
@@ -35,7 +36,7 @@ def link_table(view: View, slot: str) -> None:
     """The links in view, or those of the selected variable."""
     selected, lagged = viewpoint(slot).selected, view.layout.lagged
     rows = [
-        (*edge, _kind(marks), SIGNS.get(marks.get("sign", "")), *map(marks.get, _MARKS))
+        (*edge, _kind(marks), _SIGNS.get(marks.get("sign", "")), *map(marks.get, _MARKS))
         for edge, marks in links_of(view.graph, view.comparison).items()
         if not isinstance(selected, str) or selected in (variable_of(end, lagged) for end in edge)
     ]

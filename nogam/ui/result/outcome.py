@@ -167,7 +167,9 @@ def _first_screen(
             drivers_panel(analysis, slot, question)
     with aside if beside and edge is None else st.container():
         questions_panel(result, checks, slot)
-        listed = beside and edge is None and question is None
+        if analysis.truth is not None and comparison is not None:
+            truth_metrics(graph, analysis.truth, comparison)
+        listed = beside and edge is None and question is None and comparison is None
         if listed:
             link_table(view, slot)
     if not listed:
@@ -175,8 +177,6 @@ def _first_screen(
             link_table(view, slot)
     noted = checks.notes if checks else ()
     show_notes([note for note in dict.fromkeys([*result.notes, *noted]) if note not in said])
-    if analysis.truth is not None and comparison is not None:
-        truth_metrics(graph, analysis.truth, comparison)
     if own_table:
         truth_upload(slot)
     download_button(analysis, "csv", f"{slot}-graph", "Download the edges")

@@ -64,7 +64,7 @@ def truth_metrics(graph: nx.DiGraph, truth: nx.DiGraph, comparison: Comparison) 
             for field, (label, meaning) in _METRICS.items():
                 value = getattr(comparison, field)
                 shown = f"{value:.2f}" if isinstance(value, float) else value
-                st.metric(label, shown, help=meaning, width=150)
+                st.metric(label, shown, help=meaning, width=145)
         show_notes(truth.graph.get("notes", []))
         if unseen := sum(not set(edge) <= set(graph) for edge in truth.edges):
             st.caption(
