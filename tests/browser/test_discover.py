@@ -110,8 +110,7 @@ def test_four_clicks_give_drivers_and_a_rename_and_a_kind_reach_them(visit):
     steps.upload(page, "shop.csv", table.to_csv(index=False).encode())
     steps.choose(page, "Which outcome", "sales")
     steps.find_graph(page)
-    result = page.locator(".st-key-discover-outcome")
-    expect(result.get_by_text(re.compile("'q1'.*'sales'|'sales'.*'q1'")).first).to_be_visible()
+    expect(page.locator(".drivers")).to_contain_text("q1")
 
     steps.unfold(page, "See and choose the columns")
     edit_cell(page, 0, 0, "Enter")

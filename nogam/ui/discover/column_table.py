@@ -19,6 +19,7 @@ from nogam.ui.widgets.page import toast_refusal
 from nogam.ui.widgets.state import Workbench, renew, widget_key
 from nogam.wording import number_label
 
+_MOST_ROWS = 14
 # What an edit of each cell does. The name comes last, as the others go by the old one.
 _EDITS: dict[str, Callable[[Choices, TableReport, ColumnReport, Any], Choices]] = {
     "Use": choosing.with_use,
@@ -84,17 +85,19 @@ def _editor(bench: Workbench, choices: Choices, report: TableReport) -> None:
                 toast_refusal(error)
         bench.choose(changed)
 
-    st.caption("Double-click a name to rename its column, or a kind to change it.")
+    hint = "Double-click a name to rename its column, or a kind to change it."
+    st.caption(hint + f" Scroll down the table for all {len(rows):,}." * (len(rows) > _MOST_ROWS))
+    longest = max(len(column.name) for column in report.columns)
     st.data_editor(
         pd.DataFrame(rows),
         key=key,
         on_change=take_edits,
         hide_index=True,
         placeholder="",
-        height=35 * min(len(rows), 14) + 38,
+        height=round(35 * min(len(rows), _MOST_ROWS + 0.5)) + 38,
         disabled=[name for name in rows[0] if name not in _EDITS],
         column_config={
-            "Column": config.TextColumn(pinned=True),
+            "Column": config.TextColumn(pinned=True, width=min(max(24 + 7 * longest, 95), 260)),
             "Use": config.CheckboxColumn(width=62),
             "Kind": config.SelectboxColumn(width=95, options=list(choosing.KIND_LABELS.values())),
             "Log": config.CheckboxColumn(width=62, help="Analyse the natural logarithm."),

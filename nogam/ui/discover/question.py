@@ -17,8 +17,9 @@ _MOST_LAGS = 48
 
 def question_step(bench: Workbench) -> None:
     """Ask what the visitor wants to know. Every answer is optional."""
-    if bench.selection is None or not bench.selection.inspect():
-        return
+    with st.container():  # for the message while a worker looks at the columns
+        if bench.selection is None or not bench.selection.inspect():
+            return
     choices, report = bench.selection.choices, bench.selection.report
     used = [column.name for column in report.columns if column.used]
     outcome, roots = st.columns([2, 3], gap="medium")
