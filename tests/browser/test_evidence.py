@@ -125,6 +125,8 @@ def test_no_table_hides_a_row_or_clips_a_name(visit, width):
     settle(page)
     assert sorted(listed + rows()) == sorted(edges)
     open_tab(page, "Checks")
+    expect(page.get_by_text("Do any two variables share")).to_be_visible()
+    expect(page.locator("[class*='st-key-rows-'][class*='-links']")).to_have_count(0)
     assert {row[0] for row in rows()} == set(names)
 
 
