@@ -17,7 +17,7 @@ BINS = 20
 
 _CURVES, _KNOTS, _GRID = 12, 18, 160
 _CURVE_WIDTH = 2.5
-_WARP_KNOTS = 33
+_WARP_KNOTS = 129
 _WARP_CENTRES = np.arange(-2.0, 3.0)[:, None]
 
 
