@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import streamlit as st
 
@@ -21,7 +22,9 @@ def take_upload(
     key = widget_key(group)
 
     def hand_over() -> None:
-        if (file := st.session_state.get(key)) is not None:
+        # A click that the browser sent before it got the next uploader reports the freed file.
+        file: Any = st.session_state.get(key)
+        if key == widget_key(group) and hasattr(file, "getvalue"):
             renew(group)
             _release(file.file_id)
             take(file.name, file.getvalue())
