@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -40,8 +40,8 @@ def run(flags: Flags) -> None:
     analysis = _reopened(content, flags) if is_analysis(content) else _discovered(content, flags)
     say("Note", analysis.result.notes)
     analysis = _checked(analysis, flags)
-    checks = analysis.evidence.checks
-    model = cache(partial(evidence.effects, analysis.result, checks))
+    result, checks = analysis.result, analysis.evidence.checks
+    model = cache(lambda: evidence.effects(result, checks))
     # A wrong edge or value is refused before resamples are spent on it, or it is saved.
     analysis, answer = _answered(analysis, model, flags)
     analysis = _resampled(analysis, flags)

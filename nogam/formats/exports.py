@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nogam.errors import check_choice
-from nogam.evidence import Effects
 from nogam.evidence.links import link_kind
 from nogam.formats.analysis import Analysis
 from nogam.formats.graph_writing import WRITERS, edge_table, write_graph
@@ -17,6 +16,9 @@ from nogam.formats.saved import save_analysis
 from nogam.formats.spreadsheet import write_table
 from nogam.tables.reading.headers import FORMULA
 from nogam.wording import counted, joined, listed, quoted
+
+if TYPE_CHECKING:
+    from nogam.evidence import Effects
 
 
 @dataclass(frozen=True)
