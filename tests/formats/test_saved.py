@@ -146,6 +146,20 @@ def test_version_1_keeps_its_meaning_and_can_be_worked_on(tmp_path, monkeypatch)
     assert names["result"].graph.edges == result.graph.edges
 
 
+def test_version_2_opens_and_exports():
+    opened = open_analysis(VERSION_1.with_name("analysis-v2.nogam"))
+    result, design = opened.result, opened.result.design
+    assert (result.outcome, result.cause_only) == ("back", ("size",))
+    assert result.categories["size (t-1)"] == ("tin", "gold", "gem")
+    assert set(result.derived["total"]) == {"price", "units"}
+    assert result.data.shape == (228, 10) and result.data["price"].isna().sum() == 4
+    assert (design.group, design.time, design.lags, design.subjects.max()) == ("shop", "day", 1, 11)
+    assert opened.choices.rename == {"p": "price"} and opened.what_if.shift == {"units": 1}
+    assert opened.drivers.drivers[0].name == "units" and opened.graph.has_edge("units", "back")
+    assert all(0 <= edge.confidence <= 1 for edge in opened.evidence.checks.edges)
+    assert all(export(opened, key) for key in FORMATS)
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
