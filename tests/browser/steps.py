@@ -23,7 +23,10 @@ def open_tab(page: Page, label: str) -> None:
 
 
 def choose(page: Page, label: str, option: str) -> None:
-    page.get_by_role("combobox", name=label).click()
+    menu = page.get_by_role("combobox", name=label)
+    menu.scroll_into_view_if_needed()  # scrolling closes a menu that is open
+    settle(page)
+    menu.click()
     page.get_by_role("option", name=option, exact=True).click()
     settle(page)
 
