@@ -26,7 +26,7 @@ BREACHES = (
     *("kinds", "uneven", "multiplicative", "floored", "capped", "distorted", "rounded", "gaps"),
     *("mismeasured", "feedback", "selection"),
 )
-FITTED, FRESH = range(360), range(1000, 1150)
+FITTED, FRESH = range(300), range(1000, 1120)
 LEFT_OUT = "selection"
 _MECHANISMS = {"monotone": 0.5, "neural": 0.1, "additive": 0.1, "gp": 0.1, "linear": 0.2}
 _FACTS = ["table", "breaches", "true edges", "right", "linked", "confounded"]
@@ -88,14 +88,14 @@ def fit(edges: pd.DataFrame) -> pd.DataFrame:
     """The weight of each clue in each question."""
     edges = edges.dropna().astype({"right": bool, "linked": bool, "confounded": bool})
     cases = {
-        "direct": (edges, "linked"),
+        "direct": (edges[~edges["confounded"]], "linked"),
         "direction": (edges[edges["linked"] & (edges["no margin"] == 0)], "right"),
         "hidden": (edges, "confounded"),
     }
     weights = {}
     for question, (rows, answer) in cases.items():
         names = [name for name in edges.columns if name not in _FACTS]
-        model = LogisticRegression(C=3, fit_intercept=False, max_iter=5000)
+        model = LogisticRegression(C=1, fit_intercept=False, max_iter=5000)
         weights[question] = pd.Series(model.fit(rows[names], rows[answer]).coef_[0], names)
     return pd.DataFrame(weights).fillna(0).round(3).rename_axis("clue")
 

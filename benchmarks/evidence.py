@@ -119,7 +119,11 @@ def warnings(seeds: int) -> None:
     """How often the checks warn."""
     tasks = [(case, FIRST_SEED + seed) for case in CASES for seed in range(seeds)]
     counts = np.reshape(run_tasks(_warned, tasks), (len(CASES), seeds)).sum(axis=1)
-    click.echo(markdown_table(pd.DataFrame({"Data": list(CASES), f"Warned, of {seeds}": counts})))
+    click.echo(
+        markdown_table(
+            pd.DataFrame({"Data": list(CASES), f"Warned, of {seeds}": counts}).astype(str)
+        )
+    )
 
 
 @main.command()
@@ -138,7 +142,7 @@ def tiers(folder: Path, questions: bool) -> None:
     paths = sorted((folder / "mixed").glob("*.csv"))
     table = pd.DataFrame(run_tasks(partial(_tiered, questions), paths))
     table.loc[len(table)] = ["all", *table.drop(columns="Table").sum()]
-    click.echo(markdown_table(table))
+    click.echo(markdown_table(table.astype(str)))
 
 
 if __name__ == "__main__":

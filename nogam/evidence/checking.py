@@ -78,6 +78,8 @@ def check(
     for cause, effect in result.graph.edges:
         edge = node[cause], node[effect]
         believed, tried = belief(found.clues[edge]), found.rivals[edge]
+        if cause in result.cause_only:  # stated to be beyond the reach of other causes
+            believed = replace(believed, hidden=0.0)
         if _is_bent(result, cause, effect):
             believed = replace(believed, direct=min(believed.direct, 0.5))
         judged = verdicts.judge_edge(

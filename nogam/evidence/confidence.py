@@ -1,7 +1,7 @@
 """From what is known of an edge to the probability that it is right.
 
-Three logistic regressions answer in turn: is the link direct, does it then point this way, and
-is a hidden common cause behind it? Their weights are in calibration.csv, which
+Three logistic regressions answer in turn: is a hidden common cause behind the link, is it
+otherwise direct, and does it then point this way? Their weights are in calibration.csv, which
 `python -m benchmarks.confidence fit` makes from simulations.
 """
 
@@ -16,7 +16,7 @@ from importlib.resources import files
 
 from nogam.evidence.directions import Rivals
 
-QUESTIONS = ("direct", "direction", "hidden")
+QUESTIONS = ("hidden", "direct", "direction")
 CLEAR_MARGIN = 3.0  # nats: below this, no other clue can make a direction believed
 _UNCLEAR = 0.7
 
@@ -25,7 +25,7 @@ Weights = Mapping[str, Mapping[str, float]]
 
 @dataclass(frozen=True)
 class Belief:
-    """The probability of each of `QUESTIONS`. `direction` is given that the link is direct."""
+    """The probability of each of `QUESTIONS`. Each is given that the link passed those before."""
 
     direct: float
     direction: float
@@ -33,7 +33,7 @@ class Belief:
 
     @property
     def confidence(self) -> float:
-        return min(self.direct, 1 - self.hidden) * self.direction
+        return (1 - self.hidden) * self.direct * self.direction
 
 
 def clues(
@@ -76,7 +76,7 @@ def belief(inputs: Mapping[str, float], weights: Weights | None = None) -> Belie
     """What the calibration makes of an edge's `clues`."""
     table = weights or _stored()
     totals = (sum(table[q].get(name, 0) * x for name, x in inputs.items()) for q in QUESTIONS)
-    direct, direction, hidden = (0.5 + 0.5 * math.tanh(total / 2) for total in totals)
+    hidden, direct, direction = (0.5 + 0.5 * math.tanh(total / 2) for total in totals)
     if inputs["no margin"]:
         direction = 1.0
     elif inputs["margin"] < math.asinh(CLEAR_MARGIN / 3):

@@ -85,7 +85,7 @@ def _limits(
         weighed.append((len(edges) + 1, finding, "More rows would help most."))
     if questions:
         first, second = map(quoted, questions[0])
-        finding = f"The data do not settle the direction of {counted(len(questions), 'link')}."
+        finding = f"What you know of their order could settle {len(questions):,} of the open links."
         remedy = f"Say which of {first} and {second} comes first: that settles most."
         weighed.append((len(questions), finding, remedy))
     if hidden:

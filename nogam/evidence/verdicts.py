@@ -19,7 +19,7 @@ from nogam.wording import joined, listed, quoted
 LEVEL = 0.002  # for each of the three kinds of test, over the whole graph
 LEAST_DEPENDENCE = 0.09
 LEAST_SPREAD_RATIO = 1.4
-HIDDEN = 0.3  # the probability of a hidden cause from which a link is marked
+HIDDEN = 0.2  # the probability of a hidden cause from which a link is marked
 _OVERRULED_NATS, _OVERRULED_SHARE = 15.0, 0.1
 
 
@@ -70,9 +70,10 @@ def judge_edge(
 ) -> EdgeCheck:
     """The verdict follows from the confidence, so the two never disagree."""
     nats, hidden = rivals.margin, belief.hidden >= HIDDEN and not required
-    confidence = 1.0 if required else round(belief.confidence, 3)
+    confidence = 1.0 if required else min(round(belief.confidence, 3), 0.999)
     advice = "Nothing to do."
     if hidden:
+        confidence = min(confidence, BELIEVED - 0.001)
         verdict, finding = "doubtful", MEANINGS["hidden"]
         advice = "Add what could drive both, if it was recorded. Do not act on this link alone."
     elif required or (confidence >= BELIEVED and nats is None):
