@@ -10,6 +10,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -65,15 +66,16 @@ def blocks(content: bytes, separator: str, convert: bool) -> Iterator[Block]:
     while start < len(content):
         reach = start + (max(_BYTES_AT_ONCE, _BYTES_A_COLUMN * width) if start else _EDGE_BYTES)
         stop = _end_of_line(content, min(reach, tail) if 0 < start < tail else reach)
-        text = content[start:stop]
-        block = _even(text, separator, width, plan) if plan.places and start < tail else None
-        if block := block or _even(text, separator, width, _Plan()):
+        quotes = content.find(b'"', start, stop) >= 0
+        even = partial(_even, memoryview(content)[start:stop], quotes, separator, width)
+        block = even(plan) if plan.places and start < tail else None
+        if block := block or even(_Plan()):
             count = len(block.lines)
-        elif b'"' in text:
+        elif quotes:
             lines, records, stop, count = _records(content, start, stop, separator, done, width)
             block = _uneven(lines, pa.array(records, pa.list_(pa.string())), len(content))
         else:
-            nested = _plain_split(text, separator)
+            nested = _plain_split(content[start:stop], separator)
             block, count = _uneven(np.arange(1, len(nested) + 1), nested, len(content)), len(nested)
         block = block if block.numbers else _without_empty_rows(block)
         if convert and not block.numbers and replan <= stop < tail:
@@ -138,16 +140,20 @@ def _all_grouped(cells: pa.Array, group: str) -> bool:
     return bool(pc.all(pc.match_substring_regex(cells, pattern)).as_py())
 
 
-def _even(text: bytes, separator: str, width: int, plan: _Plan) -> Block | None:
+def _even(
+    text: bytes | memoryview, quotes: bool, separator: str, width: int, plan: _Plan
+) -> Block | None:
     """Arrow's reader, if every line is one row of `width` fields that fits the plan. Else None."""
-    quotes, spaced = b'"' in text, separator == " "
-    if width < 2 or (quotes and (b"\t" in text if spaced else _padded(text, separator))):
+    spaced = separator == " "
+    if width < 2 or (
+        quotes and (b"\t" in bytes(text) if spaced else _padded(bytes(text), separator))
+    ):
         return None
     from pyarrow import csv as arrow
 
     if spaced and not quotes:
-        text = _squeezed(text)
-    if plan.grouped and not (text := _ungrouped(text, separator, width, plan)):
+        text = _squeezed(bytes(text))
+    if plan.grouped and not (text := _ungrouped(bytes(text), separator, width, plan)):
         return None
     names = list(map(str, range(width)))
     kinds = dict.fromkeys(names, pa.string())
