@@ -26,7 +26,7 @@ from nogam.tables.reading.numbers import MISSING, as_floats, is_number
 
 _LINE_END = re.compile(rb"\r\n?|\n")
 _EDGE_BYTES = 1 << 16  # at either end, where titles and footers are
-_BYTES_AT_ONCE = 1 << 20
+_BYTES_AT_ONCE = 1 << 22
 _BYTES_A_COLUMN = 4000  # in a wide table, or the work for each column would outweigh its cells
 
 
