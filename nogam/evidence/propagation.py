@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import networkx as nx
 import numpy as np
@@ -20,6 +20,7 @@ from nogam.numerics.canonical import Positions
 from nogam.wording import counted, joined, listed, quoted
 
 _DRAWN_ROWS, _FEW_ROWS = 300, 30
+_FAR = 5.0  # standard deviations
 
 World = dict[str, Array]
 
@@ -65,7 +66,7 @@ def follow(model: CausalModel, graph: nx.DiGraph, asked: Scenario) -> WhatIf:
             if first in scenario.to:
                 raise changes.unusable(model, first, value)
             raise InputError("That change is too far from the data to follow. Give a smaller one.")
-        unsupported = [n for n in names if _unsupported(model, n, copies[n], world, rows)]
+        unsupported = [n for n in names if _unsupported(model, n, scenario.changed, world, rows)]
     cautions = [
         *_reach_cautions(model, graph, scenario, world, rows, unsupported),
         *_link_cautions(graph, scenario, names),
@@ -115,13 +116,17 @@ def _widenings(
 
 
 def _unsupported(
-    model: CausalModel, name: str, copies: list[Fitted], world: World, rows: Positions
+    model: CausalModel, name: str, changed: Iterable[str], world: World, rows: Positions
 ) -> bool:
-    """Whether, in many rows, the function itself is less certain than the noise is wide."""
-    inputs = {parent: world[parent][:_DRAWN_ROWS] for parent in model.parents(name)}
-    means = [model.means(copy, inputs, rows[:_DRAWN_ROWS]) for copy in copies[:15]]
-    noise = np.nanstd(model.family(name, model.parents(name)).residuals)
-    return bool(np.mean(np.std(means, axis=0).max(axis=1) > noise) > 0.25)
+    """Whether, in most rows, a changed parent lies far from all that the other parents go with."""
+    parents = set(model.parents(name))
+    for cause in parents.intersection(changed):
+        if len(parents) > 1 and not model.shares(cause):
+            family = model.family(cause, parents - {cause})
+            distance = np.abs(world[cause] - family.mean(world, rows))
+            if np.median(distance) > _FAR * np.nanstd(family.residuals):
+                return True
+    return False
 
 
 def _reach_cautions(

@@ -145,7 +145,7 @@ def test_the_report_opens_offline_and_names_stay_text(analysis, tmp_path):
         page.wait_for_function("() => !document.querySelector('.plot:not(:has(.main-svg))')")
         assert page.locator(".plot").count() >= 7 and page.locator("img, i").count() == 0
         assert page.locator("h1").inner_text() == f"Causal graph of {SOURCE}"
-        edges = page.locator("details table").first.inner_text()
+        edges = page.locator("details", has_text="Every link").locator("table").inner_text()
         assert f"{DOSE}\t{GAIN}" in edges and f"{GAIN}\t{COST}" in edges
         assert page.locator("pre").text_content() == python_lines(analysis)
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
