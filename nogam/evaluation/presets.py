@@ -109,8 +109,8 @@ def _timing(seeds: Seeds) -> list[Run]:
     return _by_size(_PAPER_METHODS, seeds) + _by_size(["paper", "score", "cam"], seeds, prune=False)
 
 
-def _against_rivals(seeds: Seeds, **axes: Any) -> list[Run]:
-    return simulated_grid(_RIVALS, seeds(5), density=[1.5], noise=["mixed"], **axes)
+def _against_rivals(seeds: Sequence[int], **axes: Any) -> list[Run]:
+    return simulated_grid(_RIVALS, seeds, density=[1.5], noise=["mixed"], **axes)
 
 
 def _real(names: Iterable[str], methods: Sequence[str], seeds: Seeds, repeats: int) -> list[Run]:
@@ -125,6 +125,27 @@ def _real(names: Iterable[str], methods: Sequence[str], seeds: Seeds, repeats: i
 
 
 PRESETS = {
+    "traits": Preset(
+        "Traits of real tables",
+        "Ten columns with mostly monotone links and mixed noise, under each trait of real tables. "
+        "The peers get labels as numbers, and only the complete rows.",
+        lambda seeds: _against_rivals(seeds(5), mechanism=["monotone"], trait=_TRAITS),
+        metric=TRADE_OFF,
+    ),
+    "additive": Preset(
+        "Additive noise",
+        "The model that NoGAM was made for, with four kinds of link and mixed noise, beside the "
+        "methods that one might pick instead.",
+        lambda seeds: _against_rivals(seeds(3), mechanism=["gp", "neural", "additive", "linear"]),
+        metric=TRADE_OFF,
+    ),
+    "real": Preset(
+        "Real sets",
+        "Proteins, a physical device, and three gene networks from another simulator, which break "
+        "the additive noise model.",
+        lambda seeds: _real(REAL_SETS, _RIVALS, seeds, repeats=3),
+        metric=TRADE_OFF,
+    ),
     "random-units": Preset(
         "Random units",
         "The same data as simulated, and with each column multiplied by a factor from 0.1 to 10. "

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import shlex
 
 import pandas as pd
@@ -8,7 +9,7 @@ from click.testing import CliRunner
 
 from nogam import simulate
 from nogam.cli import main
-from nogam.evaluation.presets import PRESETS, TRADE_OFF
+from nogam.evaluation.presets import PRESETS, TRADE_OFF, stored_results
 from tests.pages.driving import press, run, words
 
 
@@ -32,6 +33,21 @@ def test_it_opens_on_stored_results_and_names_their_command(open_page):
         if preset.metric != TRADE_OFF:
             assert all("Robust" in panel or "NoGAM with Lasso" in panel for panel in boxes(app))
             assert 1 <= len(boxes(app)) <= 6
+
+
+@pytest.mark.parametrize(("name", "panels"), [("traits", 9), ("additive", 4), ("real", 5)])
+def test_errors_stand_against_time_for_every_rival(open_page, name, panels):
+    app = open_page("compare")
+    run(app.selectbox[0].select(name).root)
+    dots = [json.loads(chart.proto.spec)["data"][0] for chart in app.get("plotly_chart")]
+    assert len(dots) == panels
+    assert all({"Robust", "PC", "DirectLiNGAM", "BOSS", "TOPIC"} < {*x["customdata"]} for x in dots)
+    runs = PRESETS[name].runs()
+    first = [x for x in runs if (x.data, x.mechanism) == (runs[0].data, runs[0].mechanism)]
+    topic = stored_results(first).query("method == 'topic'")
+    place = dots[0]["customdata"].index("TOPIC")
+    shown = dots[0]["x"][place], dots[0]["y"][place]
+    assert shown == pytest.approx((topic["seconds"].mean(), topic["shd"].mean()))
 
 
 def test_the_papers_graphs_have_a_panel_a_noise_and_the_papers_figures(open_page):
@@ -99,3 +115,4 @@ def test_a_table_with_labels_and_gaps_says_which_method_left_what_out(open_tab):
     app.pills(key="agreement-methods").set_value(["robust", "cam", "ges"])
     press(run(app), "Run the methods")
     assert "CAM and GES left out 'x3' and 'x4'" in words(app)
+    assert re.search("Among the 2 columns that all used, .* All agree on [01] link", words(app))
