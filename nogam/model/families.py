@@ -17,8 +17,8 @@ from nogam.model.design import Design
 from nogam.model.family import fit_family
 from nogam.model.likelihoods import Fit
 from nogam.model.rows import Rows
-from nogam.model.screening import Leads, Screen
-from nogam.numerics import Mask
+from nogam.model.screening import Leads, Screen, closeness
+from nogam.numerics import Array, Mask
 
 T = TypeVar("T")
 Memory = dict[bytes, dict[Hashable, Any]]  # by the table's digest: small answers, and no fits
@@ -92,6 +92,11 @@ class Families:
         if key not in self.known:
             self.known[key] = work()
         return self.known[key]
+
+    @cached_property
+    def closeness(self) -> Array:
+        """Above 0 for two columns that go together."""
+        return closeness(self.columns, self.rows(0))
 
     @cached_property
     def _screen(self) -> Screen:

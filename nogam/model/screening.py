@@ -11,7 +11,7 @@ from nogam.model.basis import stacked
 from nogam.model.columns import SHAPES, Column
 from nogam.model.likelihoods import Fit
 from nogam.model.rows import Rows
-from nogam.numerics import Single
+from nogam.numerics import Array, Single
 
 _NATS_A_SHAPE = 1.3 * np.arange(SHAPES)
 _SURE, _PROMISING, _POSSIBLE = 8.0, 1.4, 0.7  # times the penalty for an edge
@@ -102,6 +102,19 @@ class Screen:
         weighted = self._smooth[first] * pull
         variances = weighted**2 @ self._smooth_squared[second].T + 1e-12
         return 0.5 * (weighted @ self._smooth[second].T) ** 2 / variances
+
+
+def closeness(columns: Sequence[Column], rows: Rows) -> Array:
+    """For each two columns, the nats by which their smoothest shapes go together beyond chance."""
+    count = len(columns)
+    shapes = np.zeros((count, 3, rows.count))
+    for each, column in zip(shapes, columns, strict=True):
+        each[: len(column.terms.shapes)] = column.terms.shapes[:3]
+    flat = rows.level(shapes.reshape(3 * count, -1))
+    squares = ((flat @ flat.T) ** 2).reshape(count, 3, count, 3).sum(axis=(1, 3))
+    nats = 0.5 * squares / rows.count - 12 - np.log(count)
+    np.fill_diagonal(nats, -np.inf)
+    return nats
 
 
 def _unit(functions: np.ndarray) -> Single:

@@ -6,7 +6,7 @@ from nogam.methods import Problem
 from nogam.methods.ordering.leaves import Prediction, select_leaves
 from nogam.model.families import Families
 from nogam.model.gaps import donors
-from nogam.numerics import Array, Single
+from nogam.numerics import Single
 from nogam.numerics.canonical import standardise
 from nogam.numerics.lowrank import matched_score, residual_given_rest, score_from_residual
 from nogam.result import Step
@@ -30,7 +30,6 @@ def lowrank_order(
     ]
     first = [at for at in sources if problem.constraints.before[at].any()]
     given = [at for at in first if not columns[at].nominal]
-    closeness = _closeness(families)
 
     def predictions(nodes: tuple[int, ...], count: int) -> list[Prediction]:
         key = ("leaves", nodes, count)
@@ -40,7 +39,7 @@ def lowrank_order(
         nodes = (*remaining, *given)
         if len(nodes) <= _WHOLE:
             return predictions(nodes, len(remaining))
-        near = closeness[np.ix_(remaining, nodes)]
+        near = families.closeness[np.ix_(remaining, nodes)]
         ranked = np.argsort(-near, axis=1, kind="stable")[:, :_NEIGHBOURS]
         return [
             predictions((node, *sorted(nodes[at] for at in best if row[at] > 0)), 1)[0]
@@ -58,16 +57,3 @@ def _predictions(points: Single, count: int) -> list[Prediction]:
         errors, fitted = score_from_residual(residual, score)
         found.append(Prediction.of(float(np.mean(errors**2)), residual, score, fitted))
     return found
-
-
-def _closeness(families: Families) -> Array:
-    """For each two columns, the nats by which their smoothest shapes go together beyond chance."""
-    count = len(families.columns)
-    shapes = np.zeros((count, 3, families.count))
-    for each, column in zip(shapes, families.columns, strict=True):
-        each[: len(column.terms.shapes)] = column.terms.shapes[:3]
-    flat = families.rows(0).level(shapes.reshape(3 * count, -1))
-    squares = ((flat @ flat.T) ** 2).reshape(count, 3, count, 3).sum(axis=(1, 3))
-    closeness = 0.5 * squares / families.count - 12 - np.log(count)
-    np.fill_diagonal(closeness, -np.inf)
-    return closeness

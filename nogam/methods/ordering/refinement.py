@@ -2,11 +2,16 @@
 
 from collections.abc import Callable, Iterator
 
-from nogam.methods.ordering.arrangements import Arrangement, best_move, best_reversal
+from nogam.methods.ordering.arrangements import Arrangement, best_move, best_reversal, sorted_within
 from nogam.methods.pruning.selection import Selector
 from nogam.methods.team import Team
+from nogam.model.families import nodes_of
+
+Progression = tuple[int | None, float, Arrangement]  # any node moved, the nats gained, the outcome
 
 _LEAST_GAIN = 1.0  # nats
+_STRAINED = 4  # families, for a second start
+_WITHIN_REACH = 0.05  # nats a row
 
 
 def settled(team: Team, now: Arrangement, tick: Callable[[], None]) -> Arrangement:
@@ -18,12 +23,44 @@ def settled(team: Team, now: Arrangement, tick: Callable[[], None]) -> Arrangeme
     return Arrangement(now.order, tuple(parents))
 
 
-def refine(
-    team: Team, now: Arrangement, tick: Callable[[], None]
-) -> Iterator[tuple[int | None, float, Arrangement]]:
-    """Each step that helps: the node moved, if any, the gain in nats and the new arrangement.
+def refine(team: Team, now: Arrangement, tick: Callable[[], None]) -> Iterator[Progression]:
+    """Each step that helps, from `now` to the best arrangement found.
 
-    Every node's best move is found against the same order, side by side, and then they are made
+    Where several causes act on the same effects, they can be stuck behind them, and none gains by
+    moving alone. That shows as families that need more than additive noise, in triangles. The
+    search then starts once more, with the columns first that go with fewest others.
+    """
+    for step in _climb(team, now, tick):
+        now = step[2]
+        yield step
+    selector, size = team.selector, len(now.order)
+    strained = sum(
+        selector.families.likelihood(node, own) in ("warped", "uneven")
+        and any(now.parents[parent] & own for parent in nodes_of(own))
+        for node, own in enumerate(now.parents)
+    )
+    if strained < _STRAINED:
+        return
+
+    def lead(other: Arrangement) -> float:
+        changes = zip(range(size), now.parents, other.parents, strict=True)
+        return sum(selector.advantage([change]) for change in changes)
+
+    # An effect goes with every column that its cause goes with, and perhaps with more.
+    company = (selector.families.closeness > 0).sum(axis=1)
+    order = sorted_within(sorted(now.order, key=company.__getitem__), selector.earlier)
+    if order is None or order == now.order:
+        return
+    other = settled(team, Arrangement(order, now.parents), tick)
+    if lead(other) > -_WITHIN_REACH * selector.families.count:
+        *_, (_, _, other) = _climb(team, other, tick)
+        if (gain := lead(other)) > _LEAST_GAIN and other.order != now.order:
+            farthest = max(order, key=lambda n: abs(now.order.index(n) - other.order.index(n)))
+            yield farthest, gain, other
+
+
+def _climb(team: Team, now: Arrangement, tick: Callable[[], None]) -> Iterator[Progression]:
+    """Every node's best move is found against the same order, side by side, and then they are made
     in turn, the best first. Reversals are tried when no single node gains by moving.
     """
     kinds, kind = (best_move, best_reversal), 0
