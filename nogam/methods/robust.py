@@ -1,6 +1,7 @@
 """The robust method: low-rank leaf selection, then a search for the families that gain most."""
 
 import math
+from contextlib import ExitStack
 from dataclasses import replace
 from itertools import count
 
@@ -37,17 +38,18 @@ def _run(problem: Problem, sparsity: float) -> Found:
     sampled = search_rows(len(table.names))
     families = table.families(sampled, problem.memory)
     order, steps = lowrank_order(inner, families, _LEAVES_DONE)
-    with Team(Selector(families, constraints), problem.workers) as team:
-        now, moves = _refined(inner, team, order)
-
     rows, edges = len(table.rows), None
     most = max(min(rows, _MOST_CELLS // len(order)), sampled)
-    if problem.prune:
-        whole = table.families(most, problem.memory) if rows > sampled else families
-        with Team(Selector(whole, constraints, sparsity), problem.workers) as team:
-            chosen = _pruned(inner, team, now)
-        with Team(Selector(families, constraints), problem.workers) as team:
+    with Team(Selector(families, constraints), problem.workers) as team, ExitStack() as others:
+        now, moves = _refined(inner, team, order)
+        if problem.prune:
+            pruners = team
+            if rows > sampled or sparsity != 1:
+                whole = table.families(most, problem.memory) if rows > sampled else families
+                pruners = Team(Selector(whole, constraints, sparsity), problem.workers)
+            chosen = _pruned(inner, others.enter_context(pruners), now)
             chosen = dict(zip(chosen, team.map(_all_gains, chosen.items()), strict=True))
+    if problem.prune:
         edges = {
             (int(table.nodes[parent]), int(table.nodes[node])): share_explained(gain)
             for node, gains in chosen.items()

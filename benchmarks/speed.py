@@ -1,0 +1,143 @@
+"""The default method's speed, as ratios side by side: `python -m benchmarks.speed --help`.
+
+Run it on an idle Linux machine. Times are wall seconds.
+"""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeVar
+
+import click
+import numpy as np
+
+import nogam
+
+T = TypeVar("T")
+
+SEEDS = (100, 101, 102)
+TABLES: dict[str, dict[str, Any]] = {
+    "20 Gaussian process edges": {"edges": 20, "mechanism": "gp"},
+    "30 monotone edges, uneven noise": {"edges": 30, "mechanism": "monotone", "traits": ["uneven"]},
+}
+_GRAPH_AND_CHECKS = """
+import sys, time, nogam, pandas
+nogam.check(nogam.discover(nogam.simulate(3, rows=100).data))
+table, start = pandas.read_csv(sys.argv[1]), time.perf_counter()
+nogam.check(nogam.discover(table))
+print(time.perf_counter() - start)
+"""
+
+
+def _timed(work: Callable[..., T], *arguments: Any, **options: Any) -> tuple[float, T]:
+    start = time.perf_counter()
+    answer = work(*arguments, **options)
+    return time.perf_counter() - start, answer
+
+
+def _python(tree: Path, *arguments: object) -> tuple[str, float]:
+    """What it prints with the nogam of that tree, and its largest process's peak megabytes."""
+    command, place = [sys.executable, *map(str, arguments)], {"PYTHONPATH": str(tree.resolve())}
+    pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen(command, cwd=tree, env=os.environ | place, text=True, **pipes)
+    output = process.stdout.read() if process.stdout else ""
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise click.ClickException(f"{command} failed.")
+    return output, usage.ru_maxrss / 1000
+
+
+@click.group()
+def main() -> None:
+    """Each command prints its own ratios."""
+
+
+@main.command()
+@click.argument("tree", type=click.Path(exists=True, file_okay=False, path_type=Path))
+def release(tree: Path) -> None:
+    """The graph with its checks at 20 columns, and the command's start, against another TREE."""
+    trees = (Path(__file__).parents[1], tree)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
+        for title, settings in TABLES.items():
+            seconds = np.zeros(2)
+            for seed in SEEDS:
+                nogam.simulate(20, noise="mixed", seed=seed, **settings).data.to_csv(
+                    path, index=False
+                )
+                seconds += [
+                    float(_python(each, "-c", _GRAPH_AND_CHECKS, path)[0]) for each in trees
+                ]
+            now, then = seconds / len(SEEDS)
+            click.echo(f"{title}: {now:.2f} s against {then:.2f} s, {then / now:.1f} times as fast")
+        nogam.simulate(3, rows=200, seed=100).data.to_csv(path, index=False)
+        runs = [
+            [_timed(_python, each, "-m", "nogam", "discover", path)[0] for each in trees]
+            for _ in range(5)
+        ]
+        now, then = np.median(runs, axis=0)
+        click.echo(f"nogam discover on 200 x 3: {now:.2f} s against {then:.2f} s")
+
+
+@main.command()
+def cores() -> None:
+    """Two cores against one, and a rerun with one arrow reversed against the first run."""
+    nogam.discover(nogam.simulate(3, rows=100).data)
+    small = {"5 edges": {"nodes": 5, "rows": 300}}
+    for title, settings in (small | TABLES).items():
+        seconds = np.zeros(3)
+        for seed in SEEDS:
+            table = nogam.simulate(**{"nodes": 20} | settings, noise="mixed", seed=seed).data
+            (one, _), (two, result) = (_timed(nogam.discover, table, workers=n) for n in (1, 2))
+            turned = nogam.Knowledge(required=[next(iter(result.graph.edges))[::-1]])
+            seconds += one, two, _timed(nogam.discover, result, knowledge=turned)[0]
+        one, two, again = seconds / len(SEEDS)
+        click.echo(
+            f"{title}: {one:.2f} s on one core, {two:.2f} s on two ({one / two:.2f} times); "
+            f"a correction takes {again / two:.0%} of that"
+        )
+
+
+@main.command()
+def size() -> None:
+    """`nogam discover` on CSV files, checks included: a million rows, and 300 columns."""
+    with TemporaryDirectory() as folder:
+        path, truth = Path(folder, "table.csv"), Path(folder, "edges.csv")
+        for rows, nodes in ((100_000, 20), (1_000_000, 20), (1000, 100), (1000, 300)):
+            flags = [
+                "--rows",
+                rows,
+                "--nodes",
+                nodes,
+                "--noise",
+                "mixed",
+                "--mechanism",
+                "additive",
+            ]
+            _python(
+                Path.cwd(),
+                "-m",
+                "nogam",
+                "simulate",
+                *flags,
+                "--seed",
+                100,
+                "-o",
+                path,
+                "--truth",
+                truth,
+                "--force",
+            )
+            command = ["-m", "nogam", "discover", path, "--truth", truth, "--show", "score"]
+            seconds, (score, peak) = _timed(_python, Path.cwd(), *command)
+            click.echo(f"{rows:,} x {nodes}: {seconds:.1f} s, {peak:,.0f} MB, {score.split()}")
+
+
+if __name__ == "__main__":
+    main()
