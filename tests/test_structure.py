@@ -39,7 +39,7 @@ def test_every_part_has_a_layer():
     assert parts - {"py"} == set(LAYER)
 
 
-@pytest.mark.parametrize("part", LAYER)
+@pytest.mark.parametrize("part", sorted(LAYER))
 def test_a_part_imports_nothing_above_it_and_only_ui_imports_streamlit(part):
     for path in (p for p in FILES if p.relative_to(PACKAGE).parts[0].removesuffix(".py") == part):
         for top, second, *_ in (
