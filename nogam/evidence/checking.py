@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from nogam.evidence import verdicts
-from nogam.evidence.confidence import belief, clues
+from nogam.evidence.confidence import Belief, belief, clues
 from nogam.evidence.directions import Edge, Rivals, rivals
 from nogam.evidence.findings import Checks, EdgeCheck, PairCheck, VariableCheck
 from nogam.evidence.independence import Test, pairwise_hsic
@@ -77,11 +77,7 @@ def check(
     doubts = {}
     for cause, effect in result.graph.edges:
         edge = node[cause], node[effect]
-        believed, tried = belief(found.clues[edge]), found.rivals[edge]
-        if cause in result.cause_only:  # stated to be beyond the reach of other causes
-            believed = replace(believed, hidden=0.0)
-        if _is_bent(result, cause, effect):
-            believed = replace(believed, direct=min(believed.direct, 0.5))
+        believed, tried = _belief(result, found, cause, effect), found.rivals[edge]
         judged = verdicts.judge_edge(
             cause, effect, believed, tried, rows, (cause, effect) in required
         )
@@ -193,14 +189,21 @@ def _clues(
     return inputs
 
 
-def _is_bent(result: Result, cause: str, effect: str) -> bool:
-    """Taking out the level of a subject with few rows fakes a link to its past (Nickell 1981)."""
-    subjects, variable = result.design.subjects, result.design.lagged.get(cause, ("", 0))[0]
-    return (
-        variable == effect
-        and subjects is not None
-        and len(subjects) < _FEW_STEPS * len(np.unique(subjects))
-    )
+def _belief(result: Result, found: Examination, cause: str, effect: str) -> Belief:
+    """The calibration's answer, with what it cannot know from one edge's clues."""
+    node, graph, subjects = found.sample.node, result.graph, result.design.subjects
+    believed = belief(found.clues[node[cause], node[effect]])
+    most = [believed.direct]
+    for between in (name for name in graph.pred[effect] if graph.has_edge(cause, name)):
+        edge = node[between], node[effect]
+        if (found.rivals[edge].over_noise or 0) < 0:  # this edge may only imitate that one's noise
+            most.append(1 - belief(found.clues[edge]).hidden)
+    # Taking out the level of a subject with few rows fakes a link to its past (Nickell 1981).
+    own_past = result.design.lagged.get(cause, ("", 0))[0] == effect
+    if own_past and subjects is not None and len(subjects) < _FEW_STEPS * len(np.unique(subjects)):
+        most.append(0.5)
+    hidden = 0.0 if cause in result.cause_only else believed.hidden
+    return replace(believed, direct=min(most), hidden=hidden)
 
 
 def _variables(result: Result, found: Examination) -> Iterator[VariableCheck]:

@@ -17,7 +17,7 @@ from importlib.resources import files
 from nogam.evidence.directions import Rivals
 
 QUESTIONS = ("hidden", "direct", "direction")
-CLEAR_MARGIN = 3.0  # nats: below this, no other clue can make a direction believed
+CLEAR_MARGIN = 7.0  # nats: chance alone gives a linear Gaussian link margins of a few
 _UNCLEAR = 0.7
 
 Weights = Mapping[str, Mapping[str, float]]

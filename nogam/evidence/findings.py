@@ -22,7 +22,8 @@ class VariableCheck:
     Attributes:
         verdict: "passed", "dependent" (residuals depend on the parents), "uneven" (the noise's
             spread changes), "source" (no parents) or "untested".
-        explained: the parents' gain as a share of variance, as for an edge's strength.
+        explained: the share of the variance that the parents predict. For a category, their
+            gain on that scale.
         dependence: normalised HSIC of residuals and parents, on a correlation's scale.
         spread_ratio: the noise's widest spread over its narrowest, along `spread_parent`.
         spread_parent: None with a ratio means that it runs along the fitted value.

@@ -104,7 +104,7 @@ def pairwise_hsic(columns: Sequence[Array]) -> tuple[Array, Array]:
     return _judged(statistics.sum(axis=(1, 3)) / rows / excess, moments, rows)
 
 
-def _judged(statistic: Array, moments: Sequence[Array], rows: int) -> tuple[Array, Array]:
+def _judged(statistic: Array, moments: Sequence[Array | float], rows: int) -> tuple[Array, Array]:
     """Under independence it is a weighted sum of chi-squares. One of them matches three moments."""
     mean, second, third = (np.maximum(each, 1e-30) for each in moments)
     freedom, excess = second**3 / third**2, np.where(third > 1e-30, statistic - mean, 0)

@@ -70,6 +70,8 @@ def _noise(selector: Selector, node: int, mask: int) -> Noise:
         return Noise(values, residuals, fit.name, None, [], {}, signs)
 
     explained = share_explained(families.gain(node, mask) / rows.freedom)
+    if not column.nominal:
+        explained = max(1 - float(np.nanvar(fitted.residuals) / rows.take(column.values).var()), 0)
     views: dict[int | None, Array] = {at: rows.take(each.scores) for at, each in parents.items()}
     joint = np.column_stack(list(views.values()))
     if len(parents) > 1 and explained > 0.1:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from multiprocessing.connection import Connection, Pipe, wait
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from nogam.methods.pruning.selection import Selector
 
@@ -75,8 +75,8 @@ class Team:
                                 (task, (*shared, items[given]), _since(known, self._told[member]))
                             )
                             self._told[member], busy[member], given = len(known), given, given + 1
-                    for done in wait(list(busy)):
-                        answers[busy.pop(done)], news = done.recv()  # type: ignore[union-attr]
+                    for done in cast(list[Connection], wait(list(busy))):
+                        answers[busy.pop(done)], news = done.recv()
                         known.update(news)
             except (EOFError, OSError):
                 self.__exit__()

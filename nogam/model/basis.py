@@ -70,6 +70,7 @@ def basis_of(sizes: tuple[Size, ...], extra: int, pairs: tuple[Pair, ...] = ()) 
         else:
             curves = np.arange(1.0, count)[:, None] ** _CURVE_TILTS
             blocks += [(np.full((1, 3), np.nan), 0.0), (curves, _CURVE_PRICE)]
+    groups: list[list[tuple[tuple[int, ...], int]]]
     groups = [[((a, b), degree)] for a, b, degree in pairs]
     joined = sorted({parent for pair in pairs for parent in pair[:2]})
     if len(pairs) > 1 and len(joined) in _TRIPLE_DEGREES:

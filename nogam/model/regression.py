@@ -42,7 +42,7 @@ class Regression:
         target = (target - target @ shares) * precision
         moments, start = (design @ target)[None], self.posterior.variances
         posterior = tuned_ridge(
-            design @ design.T, moments, target @ target, freedom, self.menu, start
+            design @ design.T, moments, float(target @ target), freedom, self.menu, start
         )
         active = self.posterior.active.copy()
         active[active] = posterior.active

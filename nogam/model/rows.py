@@ -48,7 +48,7 @@ class Rows:
         """These rows of `values`, whose last axis runs over all the rows."""
         return values if self._index is None else values.take(self._index, axis=-1)
 
-    def level(self, values: Array) -> Array:
+    def level(self, values: np.ndarray) -> Array:
         """`values` of these rows, less their mean or their subject's, and less any trend."""
         if self._subjects is None:
             values = values - values.sum(axis=-1, keepdims=True) / self.count

@@ -45,7 +45,7 @@ class Screen:
 
     def __init__(self, columns: Sequence[Column], rows: Rows) -> None:
         count = len(columns)
-        shapes = stacked([column.terms for column in columns], rows.count)[1:]
+        shapes: np.ndarray = stacked([column.terms for column in columns], rows.count)[1:]
         lines = np.array([column.terms.main[0] for column in columns])
         if rows.tied:
             shapes, lines = (rows.level(each.astype(float)) for each in (shapes, lines))

@@ -97,15 +97,17 @@ def test_a_wild_cell_is_set_aside_with_a_note(column):
     assert np.isnan(checks.variables[1].residuals[checks.plotted_rows.index(7)])
 
 
-@pytest.mark.parametrize(("widths", "likelihood"), [((1, 1, 1), "additive"), ((1, 3, 1), "uneven")])
-def test_a_category_can_be_a_parent(widths, likelihood):
+@pytest.mark.parametrize("widths", [(1, 1, 1), (1, 3, 1)])
+def test_a_category_can_be_a_parent(widths):
     x, noise = normals(2, 600)
     site = np.arange(600) % 3
     y = np.array([2, -1, 0.5])[site] * x + np.array(widths)[site] * noise / 2
     edges, labels = [("site", "y"), "xy"], {"site": ("north", "east", "south")}
     checks = check(result_of({"x": x, "y": y, "site": site}, edges, categories=labels))
-    assert checks.variables[-1].likelihood == likelihood and not checks.warning
-    assert {edge.source: edge.verdict for edge in checks.edges} == {"site": "known", "x": "decided"}
+    uneven = max(widths) > 1
+    assert (checks.variables[-1].likelihood == "uneven") == uneven and not checks.warning
+    directions = {edge.source: edge.verdict for edge in checks.edges}
+    assert directions == {"site": "known", "x": "undecided" if uneven else "decided"}
 
 
 def test_thirty_rows_are_checked_with_a_caveat():

@@ -68,7 +68,7 @@ def test_cam_adds_the_edges_that_a_plain_greedy_search_adds():
     for _ in combinations(range(5), 2):
         edges = [(a, b) for a, b in nx.non_edges(graph) if not nx.has_path(graph, b, a)]
         graph.add_edge(*max(edges, key=gain))
-    problem = Problem(values, list("abcde"), Constraints.free(5), frozenset(), True, 0, id, map)
+    problem = Problem(values, list("abcde"), Constraints.free(5), True, 0, id, map)
     order, found = cam_search(problem, 1)
     assert order == list(nx.topological_sort(graph))
     assert set(nx.DiGraph(found).edges) == set(graph.edges)

@@ -41,7 +41,7 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | 
     scale, weights = 1 / weights[-1], weights[:-1]
     errors = target - scale * (weights[:-1] @ regression.features + weights[-1])
     gain = _cost(target, held) - _cost(errors, held) - posterior.volume - _PRICE
-    gain -= 0.5 * weights[:-1] ** 2 @ (1 / posterior.variances)
+    gain -= 0.5 * float(weights[:-1] ** 2 @ (1 / posterior.variances))
     noise = side * _completed(errors, held, scale)
     posterior = replace(posterior, weights=side * scale * weights[None, :-1], root=root)
     regression = replace(regression, posterior=posterior)

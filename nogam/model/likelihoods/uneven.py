@@ -80,7 +80,7 @@ def _with_width(base: Additive, parents: Parents) -> Additive | None:
         moments = (features @ working)[None]
         if round_ == 0:
             start = menu.options[:, 3].astype(float)
-            scale = tuned_ridge(gram, moments, working @ working, rows.freedom, menu, start)
+            scale = tuned_ridge(gram, moments, float(working @ working), rows.freedom, menu, start)
         chosen = scale.solve(moments[0, scale.active])
         logarithm = (chosen @ features[scale.active]).clip(-_WIDEST, _WIDEST)
         if round_ == 1:

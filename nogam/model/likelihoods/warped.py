@@ -50,7 +50,7 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | 
 
 
 def _best_mix(
-    forms: Array, regression: Regression, slopes: Array, counts: Array, first: int
+    forms: Array, regression: Regression, slopes: Array, counts: np.ndarray, first: int
 ) -> tuple[Array, float]:
     """The mix of `forms` of greatest Gaussian likelihood, and the nats that it adds to `first`.
 
