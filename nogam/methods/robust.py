@@ -20,7 +20,7 @@ from nogam.result import Move, Progress, ScoreFit, Step
 
 _MOST_CELLS = 2_000_000  # for the choice of edges: a cell takes about 200 bytes there
 _SHORTCUT_SHARE = 0.02
-_LEAVES_DONE, _REFINEMENT_DONE = 0.05, 0.9
+_LEAVES_DONE = 0.05
 
 
 def _run(problem: Problem, sparsity: float) -> Found:
@@ -69,6 +69,12 @@ def _run(problem: Problem, sparsity: float) -> Found:
     )
 
 
+def _refinement_done(problem: Problem) -> float:
+    """Its share of the progress bar. In a long table most time goes to choosing the edges."""
+    rows, columns = problem.values.shape
+    return 0.45 if problem.prune and rows > 2 * search_rows(columns) else 0.9
+
+
 def _as_given(step: Step, signs: dict[str, float]) -> Step:
     """`step` with the user's order of columns, and their signs."""
     fits = {
@@ -82,12 +88,12 @@ def _as_given(step: Step, signs: dict[str, float]) -> Step:
 
 def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[Arrangement, list[Move]]:
     moves: list[Move] = []
-    ticks = count()
+    ticks, end = count(), _refinement_done(problem)
 
     def tick() -> None:
         # The number of rounds is unknown, so the bar closes in on its end.
         left = 0.5 ** (next(ticks) / (3 * len(order)))
-        done = _REFINEMENT_DONE - (_REFINEMENT_DONE - _LEAVES_DONE) * left
+        done = end - (end - _LEAVES_DONE) * left
         problem.report(Progress(done, f"Refining the order: {len(moves)} moved so far"))
 
     tick()
@@ -103,7 +109,7 @@ def _pruned(problem: Problem, team: Team, now: Arrangement) -> dict[int, dict[in
     chosen, last_first = {}, now.order[::-1]  # the slowest first, to keep every core busy
     for node, gains in zip(last_first, team.map(_parents, last_first, now), strict=True):
         chosen[node] = gains
-        done = _REFINEMENT_DONE + (1 - _REFINEMENT_DONE) * len(chosen) / len(last_first)
+        done = 1 - (1 - _refinement_done(problem)) * (1 - len(chosen) / len(last_first)) ** 2
         problem.report(
             Progress(done, f"Choosing causes: variable {len(chosen)} of {len(now.order)}")
         )

@@ -1,5 +1,6 @@
 import io
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -119,7 +120,12 @@ def test_four_clicks_give_drivers_and_a_rename_and_a_kind_reach_them(visit):
     expect(page.get_by_text("Ordered: 'rating'.")).to_be_visible()
     settle(page)
     edit_cell(page, 0, 2, "Enter")
-    page.get_by_role("option", name="category").click()
+    option = page.get_by_role("option", name="category")
+    for _ in range(3):  # on a busy machine the grid's menu can miss a click, and then stays open
+        option.click()
+        with suppress(AssertionError):
+            expect(option).to_have_count(0, timeout=5000)
+            break
     expect(page.get_by_text("Ordered: 'rating'.")).to_have_count(0)
     expect(page.get_by_text("This result is stale")).to_be_visible()
     page.get_by_role("button", name="Find the graph").click()
