@@ -11,7 +11,7 @@ from nogam.methods.ordering.arrangements import Arrangement
 from nogam.methods.ordering.lowrank import lowrank_order
 from nogam.methods.ordering.refinement import refine, settled
 from nogam.methods.pruning.rough import rough_gains
-from nogam.methods.pruning.selection import Selector
+from nogam.methods.pruning.selection import Rules, Selector
 from nogam.methods.pruning.strength import parent_gains, share_explained
 from nogam.methods.team import Team
 from nogam.model.families import mask_of, nodes_of
@@ -98,6 +98,12 @@ def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[Arrangemen
 
     tick()
     now = settled(team, Arrangement(tuple(order), (0,) * len(order)), tick)
+    if _is_dense(now):
+        # The families cannot see a rough function's parents, and would let it move ahead of them.
+        own, held = team.selector, list(team.map(_rough_parents, range(len(order)), now))
+        if any(held):
+            earlier = [a | b for a, b in zip(own.earlier, held, strict=True)]
+            team.take_up(own.under(Rules(own.allowed, own.required, earlier)))
     for node, gain, moved in refine(team, now, tick):
         now, names = moved, tuple(problem.names[each] for each in moved.order)
         if node is not None:
@@ -118,19 +124,37 @@ def _pruned(problem: Problem, team: Team, now: Arrangement) -> dict[int, dict[in
 
 def _parents(selector: Selector, now: Arrangement, node: int) -> dict[int, float]:
     """The final parents of `node`, each with the nats a row that it gains. NaN is yet to come."""
-    families, before, sparsity = selector.families, now.before[node], selector.sparsity
-    parents = selector.select(node, before, now.parents[node], thorough=True)
-    others = before & selector.allowed[node] & ~parents
-    dense = sum(each.bit_count() for each in now.parents) > 1.5 * len(now.order)
-    rough = (dense or parents.bit_count() > 2) and families.remembered(
-        ("rough", node, parents, others, sparsity),
-        lambda: rough_gains(families, node, nodes_of(parents), nodes_of(others), sparsity),
-    )
-    if rough:
+    families = selector.families
+    parents = selector.select(node, now.before[node], now.parents[node], thorough=True)
+    if (_is_dense(now) or parents.bit_count() > 2) and (
+        rough := _rough(selector, now, node, parents)
+    ):
         return dict(rough)
     parents = _without_shortcuts(selector, now, node, parents)
     sure = families.leads(node, parents).sure if families.count > search_rows(len(now.order)) else 0
     return dict.fromkeys(nodes_of(sure), math.nan) | parent_gains(families, node, parents, ~sure)
+
+
+def _is_dense(now: Arrangement) -> bool:
+    return sum(each.bit_count() for each in now.parents) > 1.5 * len(now.order)
+
+
+def _rough(
+    selector: Selector, now: Arrangement, node: int, parents: int
+) -> dict[int, float] | None:
+    families, sparsity = selector.families, selector.sparsity
+    others = now.before[node] & selector.allowed[node] & ~parents
+    return families.remembered(
+        ("rough", node, parents, others, sparsity),
+        lambda: rough_gains(families, node, nodes_of(parents), nodes_of(others), sparsity),
+    )
+
+
+def _rough_parents(selector: Selector, now: Arrangement, node: int) -> int:
+    """Those of a node whose family shows few."""
+    parents = now.parents[node]
+    rough = parents.bit_count() < 3 and _rough(selector, now, node, parents)
+    return mask_of(rough) if rough and len(rough) > 3 else 0
 
 
 def _all_gains(selector: Selector, family: tuple[int, dict[int, float]]) -> dict[int, float]:

@@ -38,12 +38,17 @@ class Team:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._wanted = 0
+        self.take_up(self.selector)
+
+    def take_up(self, selector: Selector) -> None:
+        """Go on with another selector. The members hold the old one, so they are let go."""
         for member, process in self._members.items():
             member.close()
             with suppress(ProcessLookupError, ChildProcessError):
                 os.kill(process, signal.SIGKILL)
                 os.waitpid(process, 0)
-        self._members, self._wanted = {}, 0
+        self._members, self.selector = {}, selector
 
     def map(self, task: Callable[..., T], items: Iterable[Any], *shared: Any) -> Iterator[T]:
         """`task(selector, *shared, item)` for each item, in their order."""

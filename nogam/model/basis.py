@@ -23,7 +23,7 @@ _CURVE_TILTS = np.array([2.5, 0.0, -2.5])  # powers of a curve's rank: rougher, 
 _PRODUCT_DECAYS = np.array([0.65, 0.4, 0.18])  # by degree
 _START = 12 + 4  # the option that a fit starts from
 _CURVE_PRICE, _LABELS_PRICE, _PRODUCT_PRICE = 1.0, 2.5, 1.5
-_MOST_DEGREE, _MOST_PRODUCTS = 8, 100
+_MOST_DEGREE, _MOST_PRODUCTS = 8, 130
 _TRIPLE_DEGREES = {3: 6, 4: 4, 5: 3, 6: 3}
 
 

@@ -14,7 +14,7 @@ from nogam.model.rows import Rows
 from nogam.numerics import Array, Single
 
 _NATS_A_SHAPE = 1.3 * np.arange(SHAPES)
-_SURE, _PROMISING, _POSSIBLE = 8.0, 1.4, 0.7  # times the penalty for an edge
+_SURE, _PROMISING, _POSSIBLE = 8.0, 1.4, 0.3  # times the penalty for an edge
 _PAIRS = 3
 
 

@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 from nogam.numerics import Array, Mask, Single
 from nogam.numerics.canonical import Positions
 
-_ROUNDS = 2
+_ROUNDS = 3
 _DAMPING = 30.0
 _FAINT = 0.04  # a feature's prior variance over its data's, below which it changes nothing
 

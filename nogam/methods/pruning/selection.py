@@ -15,7 +15,7 @@ from nogam.model.table import SEARCH_ROWS
 
 Change = tuple[int, int, int]  # a node, its old parents and its new ones
 
-_THOROUGH_TRIES = 3
+_THOROUGH_TRIES = 4
 _MOST_EXCHANGED = 5  # parents
 _MANY = 3  # parents, from which a quick search tries only the likeliest addition
 
