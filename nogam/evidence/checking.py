@@ -25,6 +25,7 @@ from nogam.model.screening import edge_penalty
 from nogam.numerics import Array
 from nogam.numerics.threads import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result
+from nogam.tables.preparing.hints import names_root
 
 _FEW_STEPS = 30  # rows a subject
 
@@ -84,7 +85,8 @@ def check(
         edges.append(replace(judged, sign=found.noises[edge[1]].signs[edge[0]]))
         if judged.kind == "open" and tried.margin is not None:
             turned = {(names[a], names[b]) for a, b in tried.turned}
-            doubts[cause, effect] = (1 - believed.direction, turned)
+            suspect = names_root(effect) and not names_root(cause)  # an arrow into age, say
+            doubts[cause, effect] = (1 - believed.direction + suspect, turned)
     pairs = _dependent_pairs(result, found)
     questions = ranked_questions(doubts)
     summary, warning, advice, limits = judge_graph(result, variables, edges, pairs, questions)

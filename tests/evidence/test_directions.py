@@ -82,6 +82,13 @@ def test_the_first_question_is_the_one_that_settles_a_chain():
     assert ranked_questions(doubts) == (("a", "b"), ("x", "y"), ("b", "c"))
 
 
+def test_an_open_arrow_into_age_is_asked_about_first():
+    a, b, c, d = normals(4)
+    columns = {"a": a, "b": a + b, "pay": c, "age": c + d}
+    for names in (columns, dict(zip(["pay", "age", "a", "b"], columns.values(), strict=True))):
+        assert check(result_of(names, ["ab", ("pay", "age")])).questions[0] == ("pay", "age")
+
+
 def test_knowledge_against_a_clear_margin_is_obeyed_with_a_note():
     a, noise = normals(2)
     table = result_of({"a": a, "b": a**2 + noise / 2}, []).data
