@@ -125,9 +125,12 @@ def _serve_the_large(page: Page) -> str | None:
         page.get_by_role("button", name="Find the graph").click()
         expect(steps.found_graph(page).or_(refusal)).to_be_visible(timeout=patience)
     if refusal.count():
+        click.echo(f"The large file was refused: {refusal.inner_text()}")
         return refusal.inner_text() if "NOGAM_" in refusal.inner_text() else None
     steps.await_graph(page)
-    return "a graph of its 10 columns" if len(steps.node_names(page)) == 10 else None
+    names = steps.node_names(page)
+    click.echo(f"The large file's graph has: {', '.join(sorted(names))}")
+    return "a graph of its 10 columns" if len(names) == 10 else None
 
 
 def _sample(server: Server, samples: list[tuple[int, int, float]], done: threading.Event) -> None:

@@ -172,17 +172,21 @@ def _without_shortcuts(selector: Selector, now: Arrangement, node: int, parents:
     That little grows with all that the family explains. So a parent which is linked to another
     must gain a share of that beyond the penalty.
     """
+    kept = selector.required[node]
     while selector.families.likelihood(node, parents) != "additive":
         related = [
             parent
-            for parent in nodes_of(parents & ~selector.required[node])
+            for parent in nodes_of(parents & ~kept)
             if now.parents[parent] & parents
             or any(now.parents[o] >> parent & 1 for o in nodes_of(parents))
         ]
         trials = [(selector.advantage([(node, parents, parents ^ 1 << p)]), p) for p in related]
         gain, weakest = max(trials, default=(-math.inf, 0))
-        if -gain >= _SHORTCUT_SHARE * selector.sparsity * selector.families.gain(node, parents):
+        bar = _SHORTCUT_SHARE * selector.sparsity * selector.families.gain(node, parents)
+        if -gain >= bar:
             break
+        if selector.families.count > search_rows(len(now.order)):  # too costly to try them again
+            kept |= mask_of(parent for each, parent in trials if -each >= bar)
         parents ^= 1 << weakest
     return parents
 
