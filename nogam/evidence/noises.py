@@ -24,7 +24,7 @@ from nogam.model.fitted import Fitted
 from nogam.numerics import Array
 
 PLOTTED_ROWS = 1000
-_SIGN_ROWS, _SIGN_LEVELS = 24, np.linspace(0.06, 0.94, 7)
+_SIGN_ROWS, _SIGN_LEVELS = 150, np.linspace(0.04, 0.96, 11)
 _TURNING = 0.2  # the share of the movement that must go against the rest
 
 
@@ -90,23 +90,22 @@ def _noise(selector: Selector, node: int, mask: int) -> Noise:
 
 
 def _sign(fitted: Fitted, effect: Column, parents: Mapping[int, Column], cause: int) -> str:
-    """Judged on a few rows, each taken through the range of the cause."""
+    """Each of a few rows takes one small step near its own value, where the fit has data."""
     if effect.nominal or parents[cause].nominal:
         return ""
     seen = parents[cause].values[fitted.rows]
     levels = np.unique(np.quantile(seen, _SIGN_LEVELS, method="nearest"))
     levels = levels if len(levels) > 1 else np.array([seen.min(), seen.max()])
-    rows = np.repeat(
-        np.flatnonzero(fitted.rows)[: _SIGN_ROWS if len(parents) > 1 else 1], len(levels)
-    )
+    stretch = np.searchsorted(levels[1:-1], seen[:_SIGN_ROWS])
+    rows = np.tile(np.flatnonzero(fitted.rows)[:_SIGN_ROWS], 2)
     columns = {str(at): each.values[rows] for at, each in parents.items()}
-    columns[str(cause)] = np.resize(levels, len(rows))
-    steps = np.diff(fitted.mean(columns, rows).reshape(-1, len(levels)))
+    columns[str(cause)] = levels[np.r_[stretch, stretch + 1]]
+    steps = np.diff(fitted.mean(columns, rows).reshape(2, -1), axis=0)[0]
 
     def against(steps: Array) -> float:
         return float(1 - abs(steps.sum()) / (np.abs(steps).sum() + 1e-300)) / 2
 
     # It turns along the cause, or goes opposite ways for different values of the other parents.
-    if against(steps.sum(axis=0)) > _TURNING or against(steps) > 2 * _TURNING:
+    if against(np.bincount(stretch, steps)) > _TURNING or against(steps) > 2 * _TURNING:
         return "turns"
     return "+" if steps.sum() >= 0 else "-"
