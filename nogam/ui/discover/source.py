@@ -49,7 +49,7 @@ def data_step() -> Workbench:
             format_func=lambda key: EXAMPLES[key].title,
             placeholder="Choose an example",
             key=key,
-            on_change=lambda: loading.use_example(bench, st.session_state[key]),
+            on_change=partial(_pick_example, bench, key),
         )
         if about := EXAMPLES.get(source.example or ""):
             st.caption(markdown_text(about.description), help=markdown_text(about.credit))
@@ -75,6 +75,13 @@ def data_step() -> Workbench:
         if details.open and source.table is not None:
             st.dataframe(source.table.data.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS], height=250)
     return bench
+
+
+def _pick_example(bench: Workbench, key: str) -> None:
+    """A page that is still catching up can report its old menu, which must not undo an upload."""
+    chosen = st.session_state.get(key)
+    if key == widget_key("example") and chosen != bench.source.example:
+        loading.use_example(bench, chosen)
 
 
 def _keeping() -> None:
