@@ -91,7 +91,7 @@ def _editor(bench: Workbench, choices: Choices, report: TableReport) -> None:
     st.data_editor(
         pd.DataFrame(rows),
         key=key,
-        on_change=take_edits,
+        on_change=bench.for_this_table(take_edits),
         hide_index=True,
         placeholder="",
         height=round(35 * min(len(rows), _MOST_ROWS + 0.5)) + 38,
@@ -146,7 +146,7 @@ def _order(bench: Workbench, choices: Choices, report: TableReport) -> None:
             column.labels,
             default=column.labels,
             key=key,
-            on_change=take_order,
+            on_change=bench.for_this_table(take_order),
             help="Remove a label and pick it again to put it last.",
         )
         reverse = choosing.with_order(choices, column, column.labels[::-1])

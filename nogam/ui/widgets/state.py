@@ -244,7 +244,15 @@ class Workbench:
             if self.selection is not None:
                 self.choose(change(self.selection.choices, st.session_state[key]))
 
-        return {"key": key, "on_change": take}
+        return {"key": key, "on_change": self.for_this_table(take)}
+
+    def for_this_table(self, callback: Callable[[], None]) -> Callable[[], None]:
+        """`callback`, for as long as the table stays.
+
+        A page that is still catching up with an upload can report the last table's widgets anew.
+        """
+        identity = self.source.identity
+        return lambda: callback() if self.source.identity == identity else None
 
 
 def workbench(slot: str) -> Workbench | None:
