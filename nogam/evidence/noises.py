@@ -102,7 +102,7 @@ def _sign(fitted: Fitted, effect: Column, parents: Mapping[int, Column], cause: 
     columns[str(cause)] = levels[np.r_[stretch, stretch + 1]]
     steps = np.diff(fitted.mean(columns, rows).reshape(2, -1), axis=0)[0]
 
-    def against(steps: Array) -> float:
+    def against(steps: np.ndarray) -> float:
         return float(1 - abs(steps.sum()) / (np.abs(steps).sum() + 1e-300)) / 2
 
     # It turns along the cause, or goes opposite ways for different values of the other parents.
