@@ -96,10 +96,26 @@ def answers(port: int) -> bool:
 
 
 def settle(page: Page) -> None:
-    """Wait until the page's script has run to its end, and nothing has changed for a moment."""
+    """Wait until the page's script has run to its end, and nothing has changed for a moment.
+
+    The page looks idle until the server answers a request to run, which on a busy machine can take
+    longer than that moment. So such requests are watched for: they begin with the byte 0x5a.
+    """
     page.wait_for_function(
         """() => {
-            const busy = !document.querySelector('h1')
+            if (!("unanswered" in window)) {
+                window.unanswered = false;
+                const socket = WebSocket.prototype, send = socket.send;
+                const answered = () => { window.unanswered = false; };
+                socket.send = function (message) {
+                    window.unanswered ||= message[0] === 0x5a;
+                    this.addEventListener("message", answered);
+                    this.addEventListener("close", answered);
+                    send.call(this, message);
+                };
+            }
+            const busy = window.unanswered
+                || !document.querySelector('h1')
                 || !document.querySelector('[data-test-script-state="notRunning"]')
                 || document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
             if (busy || !window.calmSince) window.calmSince = Date.now();

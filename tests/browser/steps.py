@@ -24,7 +24,7 @@ def open_tab(page: Page, label: str) -> None:
 
 def choose(page: Page, label: str, option: str) -> None:
     menu = page.get_by_role("combobox", name=label)
-    menu.scroll_into_view_if_needed()  # scrolling closes a menu that is open
+    menu.hover()  # this scrolls to it, which would close a menu that is open
     settle(page)
     menu.click()
     page.get_by_role("option", name=option, exact=True).click()
@@ -34,8 +34,10 @@ def choose(page: Page, label: str, option: str) -> None:
 def upload(page: Page, name: str, content: bytes, label: str = "Upload a table") -> None:
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     uploader = page.get_by_test_id("stFileUploader").filter(has_text=label)
-    with page.expect_response(lambda response: "upload_file" in response.url):
-        uploader.locator("input[type=file]").set_input_files(file)  # type: ignore[arg-type]
+    field = uploader.locator("input[type=file]").element_handle()
+    field.set_input_files(file)  # type: ignore[arg-type]
+    # Once the server has taken the file, it puts an empty uploader in this one's place.
+    page.wait_for_function("field => !field.isConnected", arg=field, polling=50)
     settle(page)
 
 

@@ -47,7 +47,8 @@ def test_a_reload_brings_all_back_and_a_link_or_erasing_brings_nothing(visit, co
     steps.press(page, "Erase it now")
     steps.press(page, "Erase my tables")
     expect(page.get_by_text("staff.csv")).to_have_count(0)
-    page.evaluate("token => sessionStorage.setItem('nogam-visit', token)", token)
+    # Set while this page lives, the erased token could be replaced again before the reload.
+    page.add_init_script(f"sessionStorage.setItem('nogam-visit', {token!r})")
     page.reload()
     expect(page.get_by_text("Your earlier work is gone")).to_be_visible()
     expect(page.get_by_text("staff.csv")).to_have_count(0)

@@ -181,6 +181,8 @@ class _Numbers:
             if len(np.unique(values[both, x])) <= 4:
                 continue
             top, slope, _ = np.polyfit(scaled[both, x], scaled[both, y], 2)
+            if not top:
+                continue
             centred = scaled[:, x] + slope / (2 * top)
             step = self._slack(x) * np.ptp(scaled[both, x]) / np.ptp(values[both, x])
             slack = np.column_stack([(2 * np.abs(centred) + step) * step, self._slack(y)])
