@@ -11,7 +11,7 @@ from nogam.methods.ordering.arrangements import Arrangement
 from nogam.methods.ordering.lowrank import lowrank_order
 from nogam.methods.ordering.refinement import refine, settled
 from nogam.methods.pruning.rough import rough_gains
-from nogam.methods.pruning.selection import Rules, Selector
+from nogam.methods.pruning.selection import Selector
 from nogam.methods.pruning.strength import parent_gains, share_explained
 from nogam.methods.team import Team
 from nogam.model.families import mask_of, nodes_of
@@ -37,15 +37,16 @@ def _run(problem: Problem, sparsity: float) -> Found:
     )
     sampled = search_rows(len(table.names))
     families = table.families(sampled, problem.memory)
-    order, steps = lowrank_order(inner, families, _LEAVES_DONE)
     rows, edges = len(table.rows), None
-    most = max(min(rows, _MOST_CELLS // len(order)), sampled)
+    most = max(min(rows, _MOST_CELLS // len(table.names)), sampled)
     with Team(Selector(families, constraints), problem.workers) as team, ExitStack() as others:
+        order, steps = lowrank_order(inner, team, _LEAVES_DONE)
         now, moves = _refined(inner, team, order)
         if problem.prune:
             pruners = team
             if rows > sampled or sparsity != 1:
                 whole = table.families(most, problem.memory) if rows > sampled else families
+                team.dismiss()
                 pruners = Team(Selector(whole, constraints, sparsity), problem.workers)
             chosen = _pruned(inner, others.enter_context(pruners), now)
             chosen = dict(zip(chosen, team.map(_all_gains, chosen.items()), strict=True))
@@ -103,7 +104,7 @@ def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[Arrangemen
         own, held = team.selector, list(team.map(_rough_parents, range(len(order)), now))
         if any(held):
             earlier = [a | b for a, b in zip(own.earlier, held, strict=True)]
-            team.take_up(own.under(Rules(own.allowed, own.required, earlier)))
+            team.selector = own.under(own.rules._replace(earlier=earlier))
     for node, gain, moved in refine(team, now, tick):
         now, names = moved, tuple(problem.names[each] for each in moved.order)
         if node is not None:

@@ -2,120 +2,175 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
-import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
-from multiprocessing.connection import Connection, Pipe, wait
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
+from nogam.methods.bulletin import Bulletin
 from nogam.methods.pruning.selection import Selector
 
 T = TypeVar("T")
+Job = tuple[Any, ...]  # a function of a selector, then its other arguments
 
-_WORTH_FORKING = 0.06  # seconds of work alone
+_WORTH_FORKING = 0.02  # seconds of work alone
+_PAUSE = 0.0002  # seconds
+
+
+class _LaterError(Exception):
+    """A job is put aside. All its fits so far are remembered, so it costs little to begin again."""
 
 
 class Team:
-    """Runs tasks on one selector, in forked copies of this process once there is work enough.
+    """Runs jobs on one selector, with forked helpers once there is work enough.
 
-    Each task's new fits are passed on to the others. A fit is a fact of the table, so the answers
-    do not depend on who made it. Forking is safe on Linux only; elsewhere the team is of one.
+    The leader runs every job itself, and the helpers only fill the families' memory ahead of it.
+    A fit is a fact of the table, so no answer depends on them, and nothing is lost if one dies.
+    Whoever comes to a fit that another has claimed turns to the next job.
     """
 
     def __init__(self, selector: Selector, workers: int) -> None:
-        self.selector = selector
-        self._wanted = workers if sys.platform == "linux" and workers > 1 else 0
-        self._worked = 0.0
-        self._members: dict[Connection, int] = {}  # each one's process
-        self._told: dict[Connection, int] = {}  # how many of the known fits each one has
+        self.selector, self._wanted, self._began = selector, workers - 1, time.perf_counter()
+        self._helpers: list[int] = []
+        self._bulletin: Bulletin | None = None
+        self._claims: dict[Hashable, int] = {}
+        self._needed: list[Job] = []
+        self._foreseen: list[Job] = []
+        self._allowance: float | None = None  # the fits that a job may make. None outside a job
 
     def __enter__(self) -> Team:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._wanted = 0
-        self.take_up(self.selector)
+        self.dismiss()
 
-    def take_up(self, selector: Selector) -> None:
-        """Go on with another selector. The members hold the old one, so they are let go."""
-        for member, process in self._members.items():
-            member.close()
+    def dismiss(self) -> None:
+        """Go on alone."""
+        for helper in self._helpers:
             with suppress(ProcessLookupError, ChildProcessError):
-                os.kill(process, signal.SIGKILL)
-                os.waitpid(process, 0)
-        self._members, self.selector = {}, selector
+                os.kill(helper, signal.SIGKILL)
+                os.waitpid(helper, 0)
+        if self._bulletin is not None:
+            self._bulletin.close()
+        self._helpers, self._wanted, self._bulletin = [], 0, None
+        self.selector.families.obtain = None
+
+    def foresee(self, likely: Iterable[Job]) -> None:
+        """Name the jobs that are likely to come, the likeliest first, for whoever is idle."""
+        self._foreseen = list(likely)
+        self._announce()
 
     def map(self, task: Callable[..., T], items: Iterable[Any], *shared: Any) -> Iterator[T]:
         """`task(selector, *shared, item)` for each item, in their order."""
-        waiting = list(items)
-        while waiting:
-            if self._worked > _WORTH_FORKING and len(waiting) > 2:
+        waiting = dict(enumerate(jobs(task, items, *shared)))
+        self._needed, answers = list(waiting.values()), dict[int, T]()
+        self._announce()
+        for turn in range(len(waiting)):
+            while turn not in answers:
                 self._hire()
-            if self._members:
-                for answer in self._shared_out(task, tuple(waiting), shared):
-                    del waiting[0]
-                    yield answer
-                continue
-            start = time.perf_counter()
-            answer = task(self.selector, *shared, waiting.pop(0))
-            self._worked += time.perf_counter() - start
-            yield answer
-
-    def _shared_out(self, task: Callable[..., T], items: tuple, shared: tuple) -> Iterator[T]:
-        """It stops short if a member fails. The rest is then done alone, where any error shows."""
-        known, answers = self.selector.families.known, dict[int, T]()
-        busy: dict[Any, int] = {}
-        given = 0
-        for turn in range(len(items)):
-            try:
-                while turn not in answers:
-                    for member in (each for each in self._members if each not in busy):
-                        if given < len(items):
-                            member.send(
-                                (task, (*shared, items[given]), _since(known, self._told[member]))
-                            )
-                            self._told[member], busy[member], given = len(known), given, given + 1
-                    for done in cast(list[Connection], wait(list(busy))):
-                        answers[busy.pop(done)], news = done.recv()
-                        known.update(news)
-            except (EOFError, OSError):
-                self.__exit__()
-                return
+                for at, job in waiting.items():
+                    with suppress(_LaterError):
+                        answers[at] = self._run(job)
+                        del waiting[at]
+                        break
+                else:
+                    self._work_on(self._foreseen, allowance=1)
+                    if not all(map(_is_alive, self._helpers)):
+                        self.dismiss()
             yield answers.pop(turn)
+        self._needed = []
+
+    def _run(self, job: Job, allowance: float = float("inf")) -> Any:
+        self._allowance = allowance
+        try:
+            return job[0](self.selector, *job[1:])
+        finally:
+            self._allowance = None
+
+    def _work_on(self, *lists: list[Job], allowance: float = float("inf")) -> None:
+        """Do the first job that can be done, or as much of it as is allowed. Pause if none can."""
+        for each in lists:
+            for at, job in enumerate(each):
+                try:
+                    self._run(job, allowance)
+                except _LaterError as later:
+                    if later.args:
+                        continue
+                else:
+                    del each[at]
+                return
+        time.sleep(_PAUSE)
+
+    def _obtain(self, key: Hashable, work: Callable[[], T]) -> T:
+        assert self._bulletin is not None
+        self._catch_up()
+        if key not in (known := self.selector.families.known) and self._allowance is not None:
+            if self._allowance < 1:
+                raise _LaterError
+            if key not in self._claims:
+                self._bulletin.post("claim", key, os.getpid())
+                self._catch_up()
+            if self._claims.get(key) != os.getpid() and key not in known:
+                raise _LaterError(key)
+        if key not in known:
+            allowance, self._allowance = self._allowance, None  # what is begun is finished
+            known[key] = work()
+            self._allowance = allowance and allowance - 1
+            self._bulletin.post("fit", key, known[key])
+        return known[key]
+
+    def _catch_up(self) -> None:
+        for kind, *content in self._bulletin.news() if self._bulletin else ():
+            if kind == "claim":
+                self._claims.setdefault(*content)
+            elif kind == "fit":
+                self.selector.families.known.setdefault(*content)
+            elif not self._helpers:
+                rules, self._needed, self._foreseen = content
+                self.selector, self._allowance = self.selector.under(rules), self._allowance and 0
+
+    def _announce(self) -> None:
+        if self._bulletin is not None:
+            self._bulletin.post("jobs", self.selector.rules, self._needed, self._foreseen)
+        self._hire()
 
     def _hire(self) -> None:
-        while len(self._members) < self._wanted:
-            ours, theirs = Pipe()
-            try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore", DeprecationWarning)  # a member takes no lock
-                    process = os.fork()
-            except OSError:
-                self._wanted = 0
-                return
-            if not process:
-                try:
-                    for inherited in (ours, *self._members):
-                        inherited.close()  # so that each member sees when the leader is gone
-                    self._serve(theirs)
-                finally:
-                    os._exit(0)
-            theirs.close()
-            self._members[ours], self._told[ours] = process, len(self.selector.families.known)
+        if not self._wanted or time.perf_counter() - self._began < _WORTH_FORKING:
+            return
+        wanted, self._wanted, leader = self._wanted, 0, os.getpid()
+        try:
+            self._bulletin, self.selector.families.obtain = Bulletin(), self._obtain
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", DeprecationWarning)  # a helper takes no lock
+                for _ in range(wanted):
+                    if not (helper := os.fork()):
+                        try:
+                            self._help(leader)
+                        finally:
+                            os._exit(0)
+                    self._helpers.append(helper)
+        except OSError:
+            self.dismiss()
 
-    def _serve(self, leader: Connection) -> None:
-        known = self.selector.families.known
-        while True:
-            task, arguments, news = leader.recv()
-            known.update(news)
-            count = len(known)
-            leader.send((task(self.selector, *arguments), _since(known, count)))
+    def _help(self, leader: int) -> None:
+        self._helpers = []
+        gc.freeze()  # or the collector would copy every page that is shared with the leader
+        while os.getppid() == leader:
+            self._catch_up()
+            self._work_on(self._needed, self._foreseen)
 
 
-def _since(known: dict, count: int) -> list:
-    return list(islice(reversed(known.items()), len(known) - count))
+def jobs(task: Callable[..., Any], items: Iterable[Any], *shared: Any) -> list[Job]:
+    """Those that `Team.map` would run."""
+    return [(task, *shared, item) for item in items]
+
+
+def _is_alive(process: int) -> bool:
+    """It is not reaped here, so that its number stays its own."""
+    with suppress(ChildProcessError):
+        return os.waitid(os.P_PID, process, os.WEXITED | os.WNOHANG | os.WNOWAIT) is None
+    return False

@@ -15,17 +15,19 @@ import numpy as np
 from nogam.model.columns import Column
 from nogam.model.design import Design
 from nogam.model.family import fit_family
+from nogam.model.gaps import donors
 from nogam.model.likelihoods import Fit
 from nogam.model.rows import Rows
 from nogam.model.screening import Leads, Screen, closeness
-from nogam.numerics import Array, Mask
+from nogam.numerics import Array, Mask, Single
+from nogam.numerics.canonical import standardise
 
 T = TypeVar("T")
 Memory = dict[bytes, dict[Hashable, Any]]  # by the table's digest: small answers, and no fits
 
 _FEWEST_ROWS = 12
 _NARROW = 40  # columns, up to which screening costs little beside a fit
-_ROWS_KEPT = 60_000  # over the latest fits, which are kept whole for their residuals
+_FITS_KEPT, _ROWS_KEPT = 12, 60_000  # the latest fits are kept whole, for their residuals
 
 
 def mask_of(nodes: Iterable[int]) -> int:
@@ -43,17 +45,23 @@ def nodes_of(mask: int) -> list[int]:
 
 
 class Families:
-    """A fit depends on its node, parents and rows alone, so any order of asking gives the same."""
+    """A fit depends on its node, parents and rows alone, so any order of asking gives the same.
+
+    Attributes:
+        obtain: if set, it is given the key and the work of each answer that is not `known`.
+    """
 
     def __init__(
         self, columns: Sequence[Column], design: Design, known: dict[Hashable, Any]
     ) -> None:
         self.columns, self.design, self.known = columns, design, known
+        self.obtain: Callable[[Hashable, Callable[[], Any]], Any] | None = None
         self.count = len(columns[0].values)
         self.gappy = mask_of(at for at, each in enumerate(columns) if not each.present.all())
         self._complete = cache(self._complete_with)
         self._rows = lru_cache(maxsize=32)(lambda nodes: Rows(self._chosen(nodes), design))
-        self._fit = lru_cache(maxsize=max(_ROWS_KEPT // self.count, 1))(self._fitted)
+        kept = min(_FITS_KEPT, _ROWS_KEPT // self.count)
+        self._fit = lru_cache(maxsize=kept or 1)(self._fitted)
 
     def rows(self, nodes: int) -> Rows:
         """The rows in which all of `nodes` are present."""
@@ -66,22 +74,25 @@ class Families:
     def gain(self, node: int, parents: int, among: int = 0) -> float:
         """That fit's gain in nats."""
         key = self._key(node, parents, among)
-        gain = self.known.get(key)
-        if gain is None:
+        screened = len(self.columns) <= _NARROW or (node, parents) in self.known
+        if screened and (not self.gappy or key == self._key(node, parents, 0)):
+            return self.leads(node, parents).gain  # most are wanted, and would take the fit again
+
+        def gain() -> float:
             fit = self._fit(*key) if parents or self.rows(0).tied else None
-            gain = self.known[key] = fit.gain if fit else 0.0
-            if fit and len(self.columns) <= _NARROW and key == self._key(node, parents, 0):
-                self.leads(node, parents)  # most are wanted, and later it would take the fit again
-        return gain
+            return fit.gain if fit else 0.0
+
+        return self.remembered(key, gain)
 
     def leads(self, node: int, parents: int) -> Leads:
         """The further parents that the family's residuals point to."""
-        leads = self.known.get((node, parents))
-        if leads is None:
+
+        def leads() -> Leads:
             fit, rows = self.fit(node, parents), self.rows(parents | 1 << node)
-            leads = self._screen.leads(fit, rows, node, nodes_of(parents)) if fit else Leads()
-            self.known[node, parents] = leads
-        return leads
+            found = self._screen.leads(fit, rows, node, nodes_of(parents)) if fit else Leads()
+            return found._replace(gain=fit.gain) if fit and (parents or rows.tied) else found
+
+        return self.known.get((node, parents)) or self.remembered((node, parents), leads)
 
     def likelihood(self, node: int, parents: int) -> str:
         """The name of the one that gains most."""
@@ -90,13 +101,20 @@ class Families:
     def remembered(self, key: Hashable, work: Callable[[], T]) -> T:
         """`work()`, unless it was done under this key before. It must be a fact of the table."""
         if key not in self.known:
-            self.known[key] = work()
+            self.known[key] = self.obtain(key, work) if self.obtain else work()
         return self.known[key]
 
     @cached_property
     def closeness(self) -> Array:
         """Above 0 for two columns that go together."""
         return closeness(self.columns, self.rows(0))
+
+    @cached_property
+    def points(self) -> Single:
+        """The columns (rows) levelled and standardised, with plausible values in their gaps."""
+        pairs = zip(self.columns, donors(self.columns), strict=True)
+        levelled = self.rows(0).level(np.array([each.spread[rows] for each, rows in pairs]))
+        return np.ascontiguousarray(standardise(levelled.T).T, dtype=np.float32)
 
     @cached_property
     def _screen(self) -> Screen:

@@ -38,7 +38,8 @@ class Regression:
     def weighted(self, target: Array, precision: Array, freedom: float) -> Regression:
         """These features fitted again, with each row counted by the square of its `precision`."""
         shares = precision**2 / (precision @ precision)
-        design = (self.features - (self.features @ shares)[:, None]) * precision
+        design = self.features - (self.features @ shares)[:, None]
+        design *= precision
         target = (target - target @ shares) * precision
         moments, start = (design @ target)[None], self.posterior.variances
         posterior = tuned_ridge(

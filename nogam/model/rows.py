@@ -57,11 +57,11 @@ class Rows:
         return values if self._trends is None else values - values @ self._trends.T @ self._trends
 
     def main_terms(self, column: Column) -> Array:
-        """The column's main terms, levelled. Where that is costly they are kept."""
+        """The column's main terms, levelled. Gaps make too many sets of rows to keep them all."""
         terms = self._kept.get(column)
         if terms is None:
             terms = self.level(self.take(column.terms.main).astype(float))
-            if self.tied and len(self._kept) * self.count < _MOST_KEPT:
+            if (self.tied or self._index is None) and len(self._kept) * self.count < _MOST_KEPT:
                 self._kept[column] = terms
         return terms
 

@@ -30,7 +30,8 @@ def edge_penalty(rows: int, columns: int) -> float:
 class Leads(NamedTuple):
     """Bit masks of additions, the likeliest first, and the union of the promising ones.
 
-    `sure` are the present parents that explain too much to be worth trying without.
+    `sure` are the present parents that explain too much to be worth trying without. `likelihood`
+    and `gain` are those of the fit that gave the leads.
     """
 
     promising: tuple[int, ...] = ()
@@ -38,6 +39,7 @@ class Leads(NamedTuple):
     union: int = 0
     sure: int = 0
     likelihood: str = ""
+    gain: float = 0.0
 
 
 class Screen:

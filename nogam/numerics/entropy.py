@@ -1,5 +1,6 @@
 """Differential entropy, with no assumption on the distribution."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +10,12 @@ from nogam.numerics import Array
 
 GAUSSIAN_ENTROPY = 0.5 * float(np.log(2 * np.pi * np.e))  # at variance 1
 _SHAPE_COST = 6.0  # nats: one and a half times the estimate's own deviation at 1,000 rows
+
+
+def deviation(x: Array) -> float:
+    """`x.std()`, in a fraction of its time on short arrays."""
+    centred = x - x.sum() / len(x)
+    return math.sqrt(centred @ centred / len(x))
 
 
 def entropy(x: Array) -> float:
@@ -24,8 +31,9 @@ def entropy(x: Array) -> float:
     low, high, correction = _windows(len(x))
     spacings = ordered[high] - ordered[low]
     # Ties would give minus infinity, so no spacing counts as less than a hundredth of the usual.
-    floor = max(0.01 * float(spacings[len(x) // 10 : len(x) - len(x) // 10].mean()), 1e-300)
-    return float(np.log(np.maximum(spacings, floor)).mean()) + correction
+    middle = spacings[len(x) // 10 : len(x) - len(x) // 10]
+    floor = max(0.01 * float(middle.sum()) / len(middle), 1e-300)
+    return float(np.log(np.maximum(spacings, floor)).sum()) / len(x) + correction
 
 
 def noise_cost(x: Array) -> float:
@@ -34,7 +42,7 @@ def noise_cost(x: Array) -> float:
     On a Gaussian sample that estimate strays by a few nats, enough to fake a direction where
     there is none. So any other shape is charged for, and counts only where it saves more.
     """
-    gaussian = float(np.log(max(x.std(), 1e-300))) + _gaussian_estimate(len(x))
+    gaussian = math.log(max(deviation(x), 1e-300)) + _gaussian_estimate(len(x))
     return min(len(x) * gaussian, len(x) * entropy(x) + _SHAPE_COST)
 
 

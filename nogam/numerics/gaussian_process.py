@@ -43,7 +43,8 @@ def neighbour_agreement(points: Single, residuals: Array, others: Single) -> tup
     total, variance = np.zeros_like(lifted), 1e-12
     for row in range(0, len(signed), _BAND):
         band = slice(row, row + _BAND)
-        kernel = np.triu(landmark_kernel(points[:, row:], points[:, band]), k=1)
+        kernel = landmark_kernel(points[:, row:], points[:, band])
+        kernel[:, :_BAND] = np.triu(kernel[:, :_BAND], k=1)
         total[:, band] = lifted[:, row:] @ kernel.T
         variance += float(signed[band] ** 2 @ kernel**2 @ signed[row:] ** 2)
     mass, first, second = np.split(total * signed, [1, 1 + len(others)])

@@ -1,5 +1,6 @@
 import os
 import pickle
+import time
 
 import networkx as nx
 import numpy as np
@@ -64,9 +65,39 @@ def test_a_team_gives_the_same_result_and_leaves_no_process(table, monkeypatch):
     assert forks and not any(map(psutil.pid_exists, forks))
 
 
-def test_the_search_goes_on_alone_when_its_team_dies(table, monkeypatch):
+def test_helpers_spare_the_leader_fits(table, monkeypatch):
+    fits, fit, leader = [], families.fit_family, os.getpid()
+
+    def counted(*given):
+        fits.append(1)
+        if os.getpid() == leader:
+            time.sleep(pause)
+        return fit(*given)
+
     monkeypatch.setattr(team, "_WORTH_FORKING", -1)
-    monkeypatch.setattr(team.Team, "_serve", lambda self, leader: leader.recv())
+    monkeypatch.setattr(families, "fit_family", counted)
+    pause = 0
+    nogam.discover(table, workers=1)
+    alone, pause = len(fits), 0.02
+    nogam.discover(table, workers=3)
+    assert len(fits) - alone < alone / 2
+
+
+def test_the_search_goes_on_alone_when_a_helper_dies_in_a_fit_it_claimed(table, monkeypatch):
+    alone, fit, leader = nogam.discover(table, workers=1), families.fit_family, os.getpid()
+    monkeypatch.setattr(team, "_WORTH_FORKING", -1)
+    monkeypatch.setattr(
+        families, "fit_family", lambda *given: fit(*given) if os.getpid() == leader else os._exit(1)
+    )
+    assert outcome(nogam.discover(table, workers=2)) == outcome(alone)
+
+
+def test_the_search_goes_on_alone_when_it_cannot_fork(table, monkeypatch):
+    def refuse():
+        raise BlockingIOError
+
+    monkeypatch.setattr(team, "_WORTH_FORKING", -1)
+    monkeypatch.setattr(os, "fork", refuse)
     assert outcome(nogam.discover(table, workers=2)) == outcome(nogam.discover(table, workers=1))
 
 

@@ -37,11 +37,13 @@ def select_leaves(
     predict: Callable[[list[int]], list[Prediction]],
     share: float,
     unscored: Sequence[int] = (),
+    placed: Callable[[list[int]], None] = lambda _: None,
 ) -> tuple[list[int], list[Step]]:
     """The order, causes first, and its steps.
 
     `predict` gives a Prediction for each of the nodes that are left. Progress runs from 0 to
     `share`. The `unscored` nodes come as early as the constraints allow, in that order.
+    `placed` is told the end of the order, the last node first, whenever that grows.
     """
     names, front = problem.names, list(unscored)
     scored = [node for node in range(len(names)) if node not in front]
@@ -66,5 +68,6 @@ def select_leaves(
             done = share * (1 - ((len(scored) - 1) / total) ** 2)
             problem.report(Progress(done, f"Chose leaf {len(steps)} of {total - 1}", step))
         leaves.append(leaf)
+        placed(leaves)
         (scored if eligible else front).remove(leaf)
     return leaves[::-1], steps

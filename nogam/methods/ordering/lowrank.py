@@ -1,52 +1,55 @@
 """NoGAM's leaf selection on low-rank kernels."""
 
+from functools import partial
+
 import numpy as np
 
 from nogam.methods import Problem
 from nogam.methods.ordering.leaves import Prediction, select_leaves
-from nogam.model.families import Families
-from nogam.model.gaps import donors
+from nogam.methods.ordering.refinement import foresee_settling
+from nogam.methods.pruning.selection import Selector
+from nogam.methods.team import Team
 from nogam.numerics import Single
-from nogam.numerics.canonical import standardise
 from nogam.numerics.lowrank import matched_score, residual_given_rest, score_from_residual
 from nogam.result import Step
+
+Key = tuple[str, tuple[int, ...], int]  # some nodes, of which so many leading ones are judged
 
 _WHOLE = 10  # with more columns left than this, each is judged among its neighbours alone
 _NEIGHBOURS = 6
 _ROWS = 2000
 
 
-def lowrank_order(
-    problem: Problem, families: Families, share: float
-) -> tuple[list[int], list[Step]]:
+def lowrank_order(problem: Problem, team: Team, share: float) -> tuple[list[int], list[Step]]:
     """Algorithm 1 on the columns that have a score, given those that nothing can cause."""
-    columns = families.columns
-    filled = np.array([c.spread[rows] for c, rows in zip(columns, donors(columns), strict=True)])
-    levelled = families.rows(0).level(filled)[:, :_ROWS]
-    points = np.ascontiguousarray(standardise(levelled.T).T, dtype=np.float32)
+    families = team.selector.families
     sources = np.flatnonzero(~problem.constraints.allowed.any(axis=0)).tolist()
     labelled = [
         at for kind in ("binary", "category") for at, k in enumerate(problem.kinds) if k == kind
     ]
     first = [at for at in sources if problem.constraints.before[at].any()]
-    given = [at for at in first if not columns[at].nominal]
-
-    def predictions(nodes: tuple[int, ...], count: int) -> list[Prediction]:
-        key = ("leaves", nodes, count)
-        return families.remembered(key, lambda: _predictions(points[list(nodes)], count))
+    given = [at for at in first if not families.columns[at].nominal]
 
     def predict(remaining: list[int]) -> list[Prediction]:
         nodes = (*remaining, *given)
-        if len(nodes) <= _WHOLE:
-            return predictions(nodes, len(remaining))
-        near = families.closeness[np.ix_(remaining, nodes)]
-        ranked = np.argsort(-near, axis=1, kind="stable")[:, :_NEIGHBOURS]
-        return [
-            predictions((node, *sorted(nodes[at] for at in best if row[at] > 0)), 1)[0]
-            for node, row, best in zip(remaining, near, ranked, strict=True)
-        ]
+        keys: list[Key] = [("leaves", nodes, len(remaining))]
+        if len(nodes) > _WHOLE:
+            near = families.closeness[np.ix_(remaining, nodes)]
+            ranked = np.argsort(-near, axis=1, kind="stable")[:, :_NEIGHBOURS]
+            keys = [
+                ("leaves", (node, *sorted(nodes[at] for at in best if row[at] > 0)), 1)
+                for node, row, best in zip(remaining, near, ranked, strict=True)
+            ]
+        list(team.map(_remembered, [key for key in keys if key not in families.known]))
+        return [each for key in keys for each in families.known[key]]
 
-    return select_leaves(problem, predict, share, list(dict.fromkeys(first + labelled)))
+    unscored = list(dict.fromkeys(first + labelled))
+    return select_leaves(problem, predict, share, unscored, partial(foresee_settling, team))
+
+
+def _remembered(selector: Selector, key: Key) -> list[Prediction]:
+    families, (_, nodes, count) = selector.families, key
+    return families.remembered(key, lambda: _predictions(families.points[nodes, :_ROWS], count))
 
 
 def _predictions(points: Single, count: int) -> list[Prediction]:

@@ -1,17 +1,32 @@
 """Improve an order by moving one node at a time, to raise the families' total gain."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
-from nogam.methods.ordering.arrangements import Arrangement, best_move, best_reversal, sorted_within
+from nogam.methods.ordering.arrangements import (
+    Arrangement,
+    Trial,
+    best_move,
+    best_reversal,
+    sorted_within,
+)
 from nogam.methods.pruning.selection import Selector
-from nogam.methods.team import Team
-from nogam.model.families import nodes_of
+from nogam.methods.team import Job, Team, jobs
+from nogam.model.families import mask_of, nodes_of
 
 Progression = tuple[int | None, float, Arrangement]  # any node moved, the nats gained, the outcome
 
 _LEAST_GAIN = 1.0  # nats
 _STRAINED = 4  # families, for a second start
 _WITHIN_REACH = 0.05  # nats a row
+
+
+def foresee_settling(team: Team, leaves: list[int]) -> None:
+    """A leaf's candidates are known once it is placed, long before the order is whole."""
+    before, likely = mask_of(range(len(team.selector.allowed))), []
+    for leaf in leaves:
+        before ^= 1 << leaf
+        likely.append((_from_nothing, before, leaf))
+    team.foresee(likely[::-1])
 
 
 def settled(team: Team, now: Arrangement, tick: Callable[[], None]) -> Arrangement:
@@ -73,17 +88,31 @@ def _climb(team: Team, now: Arrangement, tick: Callable[[], None]) -> Iterator[P
             yield None, 0.0, now
             continue
         move, gains = kinds[kind], {}
-        for node, (gain, _) in zip(now.order, team.map(move, now.order, now), strict=True):
+        team.foresee(_jobs(now, kinds[kind + 1 :]))
+        for node, (gain, _) in zip(
+            now.order[::-1], team.map(move, now.order[::-1], now), strict=True
+        ):
             gains[node] = gain
             tick()
         kind += 1
-        for node in sorted((n for n in gains if gains[n] > _LEAST_GAIN), key=lambda n: -gains[n]):
-            gain, moved = move(team.selector, now, node)
+        movers = sorted((n for n in now.order if gains[n] > _LEAST_GAIN), key=lambda n: -gains[n])
+        for turn, node in enumerate(movers, 1):
+            team.foresee(jobs(move, movers[turn:], now) + _jobs(now, kinds))
+            [(gain, moved)] = team.map(move, [node], now)
             if gain > _LEAST_GAIN and moved.parents not in seen:
                 now, kind = moved, 0
                 seen.add(now.parents)
                 yield node, gain, now
             tick()
+
+
+def _jobs(now: Arrangement, kinds: Sequence[Callable[..., Trial]]) -> list[Job]:
+    tasks: list[Callable[..., object]] = [*kinds, _thorough]
+    return [job for task in tasks for job in jobs(task, now.order[::-1], now)]
+
+
+def _from_nothing(selector: Selector, before: int, node: int) -> int:
+    return selector.select(node, before, thorough=True)
 
 
 def _thorough(selector: Selector, now: Arrangement, node: int) -> int:

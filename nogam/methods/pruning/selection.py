@@ -42,6 +42,10 @@ class Selector:
         self.exchanging = families.count <= SEARCH_ROWS  # on more rows, an addition shows the same
         self.allowed, self.required, self.earlier = Rules.of(constraints)
 
+    @property
+    def rules(self) -> Rules:
+        return Rules(self.allowed, self.required, self.earlier)
+
     def under(self, rules: Rules) -> Selector:
         """The same selector under other rules."""
         other = copy(self)

@@ -11,7 +11,7 @@ from nogam.model.columns import Column
 from nogam.model.likelihoods import Fit
 from nogam.model.regression import Parents, Regression, clipped
 from nogam.numerics import Array, Single
-from nogam.numerics.entropy import noise_cost
+from nogam.numerics.entropy import deviation, noise_cost
 from nogam.numerics.ranks import normal_scores
 
 _FEWEST_VALUES = 8
@@ -49,7 +49,7 @@ class Additive:
 
     @property
     def unit(self) -> float:
-        return float(self.errors.std())
+        return deviation(self.errors)
 
     def surprises(self) -> Array:
         scores = normal_scores(self.errors)

@@ -14,7 +14,7 @@ from nogam.model.likelihoods import Fit
 from nogam.model.likelihoods.additive import Additive, complexity
 from nogam.model.regression import Parents, clipped
 from nogam.numerics import Array, Single
-from nogam.numerics.entropy import noise_cost
+from nogam.numerics.entropy import deviation, noise_cost
 from nogam.numerics.ridge import Menu, tuned_ridge
 
 _PRICE = 3.0  # nats
@@ -60,7 +60,7 @@ def _with_width(base: Additive, parents: Parents) -> Additive | None:
     rows, regression = parents.rows, base.regression
     centre = base.centre[0]
     # The knots are kept apart, or rounding errors would rank the rows that share a centre.
-    apart = (0.1 * centre.std() + 1e-3 * base.unit) * _RANKS
+    apart = (0.1 * deviation(centre) + 1e-3 * base.unit) * _RANKS
     width = _Width(np.sort(centre)[(ndtr(_RANKS) * rows.count).astype(int)] + apart, np.empty(0))
     raw = width.features(centre, parents.shapes)
     features = rows.level(raw)
