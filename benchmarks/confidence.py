@@ -12,6 +12,7 @@ import argparse
 from pathlib import Path
 from tempfile import gettempdir
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -21,49 +22,106 @@ from sklearn.linear_model import LogisticRegression
 import nogam
 from nogam.evidence import confidence
 from nogam.evidence.checking import examine
+from nogam.simulation import Simulation
+from nogam.simulation.graphs import RANDOM_GRAPHS
 
 BREACHES = (
     *("kinds", "uneven", "multiplicative", "floored", "capped", "distorted", "rounded", "gaps"),
     *("mismeasured", "feedback", "selection"),
 )
-FITTED, FRESH = range(300), range(1000, 1120)
+FITTED, FRESH = range(10_000, 10_900), range(1000, 1300)
 LEFT_OUT = "selection"
+EFFECTS = {"usual": 0.5, "weak": 0.35, "tight": 0.15}
+PRODUCTS = (
+    ("cause: root", "table: explained"),
+    ("cause: effects", "table: explained"),
+    ("gain", "effect: shape of noise"),
+    ("gain alone", "shortcut to a noise"),
+    ("margin in fit", "table: gain"),
+    ("over either noise", "over either noise"),
+)
 _MECHANISMS = {"monotone": 0.5, "neural": 0.1, "additive": 0.1, "gp": 0.1, "linear": 0.2}
 _FACTS = ["table", "breaches", "true edges", "right", "linked", "confounded"]
 
 
-def settings(number: int) -> dict[str, Any]:
-    """Table `number`'s arguments to `simulate`. Those for fitting have seeds below 100."""
-    rng = np.random.default_rng([number, 7])
+def is_designed(seed: int) -> bool:
+    """One table in eight is an experiment: a few factors are set, and the rest respond."""
+    return bool(np.random.default_rng([seed, 8]).random() < 1 / 8)
+
+
+def designed_graph(nodes: int, edges: int, rng: np.random.Generator) -> np.ndarray:
+    """Most edges run from the first third of the nodes, which seldom have causes."""
+    (causes, effects), factors = np.triu_indices(nodes, k=1), max(nodes // 3, 1)
+    odds = np.where(effects < factors, 1e-9, np.where(causes < factors, 20.0, 1.0))
+    chosen = rng.choice(len(odds), edges, replace=False, p=odds / odds.sum())
+    adjacency = np.zeros((nodes, nodes), dtype=bool)
+    adjacency[causes[chosen], effects[chosen]] = True
+    return adjacency
+
+
+def drawn(seed: int) -> Simulation:
+    graphs = dict.fromkeys(RANDOM_GRAPHS, designed_graph) if is_designed(seed) else {}
+    with patch.dict(RANDOM_GRAPHS, graphs):
+        return nogam.simulate(**settings(seed))
+
+
+def settings(seed: int) -> dict[str, Any]:
+    """A table's arguments to `simulate`.
+
+    Weak effects come as in a survey: many, and among labels. Tight ones come as from instruments,
+    whose own error is then most of what is left.
+    """
+    rng = np.random.default_rng([seed, 7])
     nodes = round(3 * 10 ** rng.beta(2, 2.4))
     rows = round(100 * 200 ** rng.beta(1.5, 2.2))
-    if number % 40 < 2:  # the ends of both ranges
+    if seed % 40 < 2:  # the ends of both ranges
         nodes, rows = ((30, 100), (3, 20_000), (6, 20_000), (30, 700))[
-            number % 2 + number // 40 % 2 * 2
+            seed % 2 + seed // 40 % 2 * 2
         ]
-    mechanism = str(rng.choice(list(_MECHANISMS), p=list(_MECHANISMS.values())))
+    effects, mechanism = (
+        str(rng.choice(list(x), p=list(x.values()))) for x in (EFFECTS, _MECHANISMS)
+    )
+    if is_designed(seed):
+        effects = str(rng.choice(list(EFFECTS)))
+    traits = set(rng.choice(BREACHES, rng.choice(4, p=[0.25, 0.35, 0.25, 0.15]), False).tolist())
+    if effects != "usual":
+        traits.add(effects)
+        if rng.random() < 0.75:
+            traits.add("kinds" if effects == "weak" else "mismeasured")
     pairs = nodes * (nodes - 1) // 2
-    edges = min(round(nodes * rng.uniform(0.8, 1.7)), pairs - 1)
-    hidden = min(max(nodes // 3, 1), pairs - edges) * int(rng.random() < 0.35)
+    edges = min(round(nodes * rng.uniform(0.8, 2.5 if effects == "weak" else 1.7)), pairs - 1)
     return {
         "nodes": nodes,
         "edges": edges,
         "rows": rows,
+        "graph": "sf" if rng.random() < (0.5 if effects == "tight" else 0.2) else "er",
         "mechanism": mechanism,
         "noise": "normal" if rng.random() < 0.3 else "mixed",
-        "traits": rng.choice(BREACHES, rng.choice(4, p=[0.25, 0.35, 0.25, 0.15]), False).tolist(),
-        "hidden": hidden,
-        "seed": number % 100 if number in FITTED else number,
+        "traits": sorted(traits),
+        "hidden": min(max(nodes // 3, 1), pairs - edges) * int(rng.random() < 0.35),
+        "seed": seed,
     }
+
+
+def stated(simulation: Simulation, seed: int) -> dict[str, Any]:
+    """For one table in four, what the app asks for: up to two sources, and an outcome."""
+    if seed % 4 != 3:
+        return {}
+    graph = simulation.graph.copy()
+    graph.add_edges_from(simulation.feedback)
+    confounded = {name for pair in simulation.confounded for name in pair}
+    sources = [n for n in graph if graph.succ[n] and not graph.pred[n] and n not in confounded]
+    outcomes = (name for name in graph if graph.pred[name] and not graph.succ[name])
+    return {"cause_only": sources[:2], "outcome": next(outcomes, None)}
 
 
 def edges_of(number: int, cache: Path) -> pd.DataFrame:
     """A row for each edge found in that table: its clues, and what is true of it."""
     path = cache / f"{number}.csv"
     if not path.exists():
-        chosen = settings(number)
-        simulation = nogam.simulate(**chosen)
-        found = examine(nogam.discover(simulation.data, workers=1), workers=1)
+        chosen, simulation = settings(number), drawn(number)
+        result = nogam.discover(simulation.data, workers=1, **stated(simulation, number))
+        found = examine(result, workers=1)
         names, truth = list(found.sample.node), simulation.graph
         breaches = " ".join(["-", *chosen["traits"], *["hidden"] * bool(chosen["hidden"])])
         confounded, lines = set(map(frozenset, simulation.confounded)), []
@@ -81,35 +139,41 @@ def edges_of(number: int, cache: Path) -> pd.DataFrame:
 
 def collect(numbers: range, cache: Path, workers: int) -> pd.DataFrame:
     cache.mkdir(parents=True, exist_ok=True)
-    return pd.concat(Parallel(workers)(delayed(edges_of)(number, cache) for number in numbers))
+    tables = Parallel(workers)(delayed(edges_of)(number, cache) for number in numbers)
+    return pd.concat(tables, ignore_index=True)
 
 
 def fit(edges: pd.DataFrame) -> pd.DataFrame:
-    """The weight of each clue in each question."""
+    """The weight of each term in each question, and the range of each clue."""
     edges = edges.dropna().astype({"right": bool, "linked": bool, "confounded": bool})
+    clues = edges.drop(columns=_FACTS)
+    ranges = pd.DataFrame({"least": clues.quantile(0.01), "most": clues.quantile(0.99)}).round(3)
+    terms = clues.clip(ranges["least"], ranges["most"], axis=1)
+    for first, second in PRODUCTS:
+        terms[f"{first} * {second}"] = terms[first] * terms[second]
     cases = {
-        "direct": (edges[~edges["confounded"]], "linked"),
-        "direction": (edges[edges["linked"] & (edges["no margin"] == 0)], "right"),
-        "hidden": (edges, "confounded"),
+        "hidden": (edges["cause: stated source"] == 0, "confounded"),
+        "direct": (~edges["confounded"], "linked"),
+        "direction": (edges["linked"] & (edges["no margin"] == 0), "right"),
     }
-    weights = {}
-    for question, (rows, answer) in cases.items():
-        names = [name for name in edges.columns if name not in _FACTS]
-        model = LogisticRegression(C=1, fit_intercept=False, max_iter=5000)
-        weights[question] = pd.Series(model.fit(rows[names], rows[answer]).coef_[0], names)
-    return pd.DataFrame(weights).fillna(0).round(3).rename_axis("clue")
+    model = LogisticRegression(C=0.5, fit_intercept=False, solver="newton-cholesky")
+    weights = {
+        question: model.fit(terms[rows], edges.loc[rows, answer]).coef_[0].round(3)
+        for question, (rows, answer) in cases.items()
+    }
+    return pd.DataFrame(weights, terms.columns).join(ranges).rename_axis("term")
 
 
 def reliability(edges: pd.DataFrame, weights: pd.DataFrame) -> pd.DataFrame:
     """For each band of confidence: its edges, the share that is right, and of all true edges."""
     true_edges, edges = edges.groupby("table")["true edges"].first().sum(), edges.dropna()
-    clues, table = edges.drop(columns=_FACTS).to_dict("records"), weights.to_dict()
-    stated = pd.Series([confidence.belief(each, table).confidence for each in clues])
+    clues, table = edges.drop(columns=_FACTS).to_dict("records"), weights.to_dict("index")
+    given = pd.Series([confidence.belief(each, table).confidence for each in clues])
     right = pd.Series(edges["right"].to_numpy(dtype=bool))
-    bands = pd.cut(stated, [0, 0.5, 0.7, 0.8, 0.9, 1.01], right=False)
+    bands = pd.cut(given, [0, 0.5, 0.7, 0.8, 0.9, 1.01], right=False)
     columns = {
         "edges": right.groupby(bands, observed=False).size(),
-        "mean confidence": stated.groupby(bands, observed=False).mean(),
+        "mean confidence": given.groupby(bands, observed=False).mean(),
         "right": right.groupby(bands, observed=False).mean(),
         "of the true edges": right.groupby(bands, observed=False).sum() / true_edges,
     }
@@ -129,7 +193,11 @@ def main() -> None:
         print(stored.read_text())
         return
     fresh = collect(FRESH, given.cache, given.workers)
-    print("Fresh seeds", reliability(fresh, pd.read_csv(stored, index_col=0)), sep="\n")
+    weights = pd.read_csv(stored, index_col=0)
+    print("Fresh seeds", reliability(fresh, weights), sep="\n")
+    effects = fresh["breaches"].str.extract("(weak|tight)")[0].fillna("usual").to_numpy()
+    for name in EFFECTS:
+        print(f"Those with {name} effects", reliability(fresh[effects == name], weights), sep="\n")
     without = fit(fitted[~fitted["breaches"].str.contains(LEFT_OUT)])
     unseen = fresh[fresh["breaches"].str.contains(LEFT_OUT)]
     print(f"Those with {LEFT_OUT}, fitted without it", reliability(unseen, without), sep="\n")

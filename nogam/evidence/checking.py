@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from nogam.evidence import verdicts
-from nogam.evidence.confidence import Belief, belief, clues
+from nogam.evidence.clues import Clues, clues_of
+from nogam.evidence.confidence import Belief, belief
 from nogam.evidence.directions import Edge, Rivals, rivals
 from nogam.evidence.findings import Checks, EdgeCheck, PairCheck, VariableCheck
 from nogam.evidence.independence import Test, pairwise_hsic
@@ -20,8 +21,6 @@ from nogam.knowledge import constraints_of
 from nogam.methods.ordering.arrangements import Arrangement
 from nogam.methods.pruning.selection import Rules, Selector
 from nogam.methods.team import Team
-from nogam.model.families import nodes_of
-from nogam.model.screening import edge_penalty
 from nogam.numerics import Array
 from nogam.numerics.threads import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result
@@ -38,7 +37,7 @@ class Examination:
     noises: list[Noise]
     pairs: tuple[Array, Array]
     rivals: dict[Edge, Rivals]
-    clues: dict[Edge, dict[str, float]]
+    clues: dict[Edge, Clues]
 
 
 def check(
@@ -135,77 +134,17 @@ def examine(
                 zip(edges, each(rivals, edges, len(names), now, Rules.of(unstated)), strict=True)
             )
         pairs = pairwise_hsic([noise.values for noise in noises])
-    inputs = _clues(result, sample, parents, noises, pairs[1], tried)
-    return Examination(sample, noises, pairs, tried, inputs)
-
-
-def _clues(
-    result: Result,
-    sample: Sample,
-    parents: Sequence[int],
-    noises: Sequence[Noise],
-    dependence: Array,
-    tried: Mapping[Edge, Rivals],
-) -> dict[Edge, dict[str, float]]:
-    names, columns, families = list(sample.node), sample.families.columns, sample.families
-    misfit = [max((test.size for test in noise.dependence), default=0.0) for noise in noises]
-    near = [
-        own | sum(1 << c for c, p in enumerate(parents) if p >> at & 1)
-        for at, own in enumerate(parents)
-    ]
-    closed = {(a, b): float(bool(near[a] & near[b])) for a, b in tried}
-    inputs = {}
-    for (cause, effect), own in tried.items():
-        # The edge was chosen on all the rows, and may rest on a finer fit than a family's.
-        rows = (
-            families.rows(parents[effect] | 1 << effect).freedom * len(result.data) / families.count
-        )
-        strength = result.graph.edges[names[cause], names[effect]].get("strength", 0.0)
-        gain = -0.5 * np.log1p(-min(strength, 0.999999)) * rows
-        between = (
-            tried[other, effect].over_noise
-            for other in nodes_of(parents[effect])
-            if parents[other] >> cause & 1
-        )
-        inputs[cause, effect] = clues(
-            own,
-            rows=max(rows, 10),
-            gain=float(
-                gain if len(result.data) > families.count or result.method == "robust" else own.gain
-            ),
-            penalty=edge_penalty(len(result.data), len(names)),
-            **{
-                "misfit of the effect": 10 * misfit[effect],
-                "misfit of the cause": 10 * misfit[cause],
-                "misfit of the table": 10 * float(np.mean(misfit)),
-                "dependent noises": 10 * float(dependence[cause, effect]),
-                "in a triangle": closed[cause, effect],
-                "triangles of the table": float(np.mean(list(closed.values()))),
-                "mimics a noise": float(any(each is not None and each < 0 for each in between)),
-                "graded cause": float(columns[cause].graded),
-                "graded effect": float(columns[effect].graded),
-                "warped effect": float(noises[effect].likelihood == "warped"),
-                "uneven effect": float(noises[effect].likelihood == "uneven"),
-            },
-        )
-    return inputs
+    return Examination(sample, noises, pairs, tried, clues_of(result, sample, noises, pairs, tried))
 
 
 def _belief(result: Result, found: Examination, cause: str, effect: str) -> Belief:
-    """The calibration's answer, with what it cannot know from one edge's clues."""
-    node, graph, subjects = found.sample.node, result.graph, result.design.subjects
+    """Taking out the level of a subject with few rows fakes a link to its past (Nickell 1981)."""
+    node, subjects = found.sample.node, result.design.subjects
     believed = belief(found.clues[node[cause], node[effect]])
-    most = [believed.direct]
-    for between in (name for name in graph.pred[effect] if graph.has_edge(cause, name)):
-        edge = node[between], node[effect]
-        if (found.rivals[edge].over_noise or 0) < 0:  # this edge may only imitate that one's noise
-            most.append(1 - belief(found.clues[edge]).hidden)
-    # Taking out the level of a subject with few rows fakes a link to its past (Nickell 1981).
     own_past = result.design.lagged.get(cause, ("", 0))[0] == effect
     if own_past and subjects is not None and len(subjects) < _FEW_STEPS * len(np.unique(subjects)):
-        most.append(0.5)
-    hidden = 0.0 if cause in result.cause_only else believed.hidden
-    return replace(believed, direct=min(most), hidden=hidden)
+        return replace(believed, direct=min(believed.direct, 0.5))
+    return believed
 
 
 def _variables(result: Result, found: Examination) -> Iterator[VariableCheck]:

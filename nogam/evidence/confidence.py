@@ -14,13 +14,13 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-from nogam.evidence.directions import Rivals
+from nogam.evidence.clues import CLEAR_MARGIN, soft
 
 QUESTIONS = ("hidden", "direct", "direction")
-CLEAR_MARGIN = 7.0  # nats: chance alone gives a linear Gaussian link margins of a few
 _UNCLEAR = 0.7
+_UNSEEN_ALONE = -2.0  # the logarithm of a cause's gain alone over its gain in the family
 
-Weights = Mapping[str, Mapping[str, float]]
+Calibration = Mapping[str, Mapping[str, float]]  # by term: its weights, and a clue's range
 
 
 @dataclass(frozen=True)
@@ -36,56 +36,31 @@ class Belief:
         return (1 - self.hidden) * self.direct * self.direction
 
 
-def clues(
-    rivals: Rivals, *, rows: float, gain: float, penalty: float, **more: float
-) -> dict[str, float]:
-    """The inputs of the regressions. `gain` is on all `rows`, and `more` are inputs as they are.
-
-    A margin grows with the rows even where the model is wrong, so it counts as a share too.
-    """
-
-    def both(name: str, nats: float | None) -> dict[str, float]:
-        share = max(min((nats or 0) / max(rivals.gain, 10), 1), -1)
-        return {
-            name: math.asinh((nats or 0) / 3),
-            f"{name} as a share": math.copysign(math.sqrt(abs(share)), share),
-            f"{name} above 0": math.tanh((nats or 0) / 4),
-            f"no {name}": float(nats is None),
-        }
-
-    noise, back, margin = rivals.over_noise, rivals.over_back_noise, rivals.margin
-    if margin is None:  # a clear direction, either way, speaks against a hidden cause
-        margin = rivals.gain / 4 if rivals.free_margin is None else abs(rivals.free_margin)
-    return {
-        "constant": 1.0,
-        "rows": math.log(rows / 1000),
-        "gain": math.log(max(gain / penalty, 0.5)),
-        "gain near the penalty": min(penalty / max(gain, 1e-9), 1.5),
-        "share of the family": math.sqrt(max(min(rivals.gain / max(rivals.family, 1), 1), 0)),
-        "substitute": math.asinh(max(rivals.substitute, 0) / 3)
-        - math.asinh(max(rivals.gain - penalty, 0) / 3),
-        **both("margin", margin),
-        "no margin": float(rivals.margin is None),
-        **both("noise", noise),
-        **both("back noise", back),
-        **more,
-    }
-
-
-def belief(inputs: Mapping[str, float], weights: Weights | None = None) -> Belief:
-    """What the calibration makes of an edge's `clues`."""
-    table = weights or _stored()
-    totals = (sum(table[q].get(name, 0) * x for name, x in inputs.items()) for q in QUESTIONS)
+def belief(clues: Mapping[str, float], calibration: Calibration | None = None) -> Belief:
+    """What the calibration makes of an edge's clues."""
+    table = calibration or _stored()
+    terms = {term: value_of(term, clues, table) for term in table}
+    totals = (sum(table[term][q] * x for term, x in terms.items()) for q in QUESTIONS)
     hidden, direct, direction = (0.5 + 0.5 * math.tanh(total / 2) for total in totals)
-    if inputs["no margin"]:
+    if clues["no margin"]:
         direction = 1.0
-    elif inputs["margin"] < math.asinh(CLEAR_MARGIN / 3):
+    elif clues["reversed"]:
+        direction = min(1 - direction, 1 - _UNCLEAR)
+    elif clues["margin"] < soft(CLEAR_MARGIN):
         direction = min(direction, _UNCLEAR)
-    return Belief(direct, direction, hidden)
+    if clues["shortcut to a noise"] and clues["gain alone"] < _UNSEEN_ALONE:
+        direct = min(direct, 0.5)  # it may only take its own part out of another cause
+    return Belief(direct, direction, 0.0 if clues["cause: stated source"] else hidden)
+
+
+def value_of(term: str, clues: Mapping[str, float], table: Calibration) -> float:
+    """A clue, or a product of two. None counts for more than the simulations have seen of it."""
+    names = term.split(" * ")
+    return math.prod(min(max(clues[n], table[n]["least"]), table[n]["most"]) for n in names)
 
 
 @cache
-def _stored() -> Weights:
+def _stored() -> Calibration:
     text = files("nogam.evidence").joinpath("calibration.csv").read_text(encoding="utf-8")
-    lines = list(csv.DictReader(text.splitlines()))
-    return {q: {line["clue"]: float(line[q]) for line in lines} for q in QUESTIONS}
+    lines = {line.pop("term"): line for line in csv.DictReader(text.splitlines())}
+    return {term: {k: float(x) for k, x in line.items() if x} for term, line in lines.items()}

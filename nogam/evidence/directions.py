@@ -22,20 +22,27 @@ class Rivals:
 
     Attributes:
         gain: what the cause adds to the effect's other parents, which gain `family` with it.
+        alone: what it gains as the only parent.
         margin: what is lost by the best order that has it the other way round. None if the
             knowledge allows no such order, and then `free_margin` is without the knowledge.
         turned: the edges that this order turns or drops, itself included.
+        added: how many more edges that order needs.
+        strained: how many more of its families need a warp or uneven noise.
         substitute: what is lost by the best other cause in its place, or by none.
         over_noise: what is lost if the cause's noise stands in for the cause, as it can where
             something hidden acts on both. None if the cause has no parents, or no noise to see.
-        over_back_noise: the same if the effect's noise explains the cause.
+        over_back_noise: the same if the effect's noise explains the cause. None if neither has
+            another cause.
     """
 
     gain: float
     family: float
+    alone: float
     margin: float | None
     free_margin: float | None
     turned: tuple[Edge, ...]
+    added: int
+    strained: int
     substitute: float
     over_noise: float | None
     over_back_noise: float | None
@@ -50,7 +57,7 @@ def rivals(selector: Selector, now: Arrangement, unstated: Rules, edge: Edge) ->
     trials = (
         reversals(selector, now, cause, effect) if selector.allowed[cause] >> effect & 1 else []
     )
-    margin, free_margin, turned = None, None, [edge]
+    margin, free_margin, turned, other = None, None, [edge], now
     if trials:
         advantage, other = max(trials, key=lambda trial: trial[0])
         margin = -advantage
@@ -65,7 +72,14 @@ def rivals(selector: Selector, now: Arrangement, unstated: Rules, edge: Edge) ->
     losses = [-selector.advantage([(effect, parents, other)]) for other in others]
     substitute = min([gain - selector.penalty, *losses])
     forward, back = _over_noises(selector, now, cause, effect)
-    return Rivals(gain, family, margin, free_margin, tuple(turned), substitute, forward, back)
+    added = strained = 0
+    for node, (old, new) in enumerate(zip(now.parents, other.parents, strict=True)):
+        if old != new:
+            added += new.bit_count() - old.bit_count()
+            strained += families.is_strained(node, new) - families.is_strained(node, old)
+    alone = families.gain(effect, 1 << cause)
+    rest = (tuple(turned), added, strained, substitute, forward, back)
+    return Rivals(gain, family, alone, margin, free_margin, *rest)
 
 
 def _over_noises(
@@ -76,6 +90,8 @@ def _over_noises(
     The search imitates the cause's noise by taking the cause's parents too, so those may go.
     """
     families, above, parents = selector.families, now.parents[cause], now.parents[effect]
+    if not above and parents == 1 << cause:
+        return None, None  # each noise would be the column itself
     among = above | parents | 1 << effect
     drawn = families.gain(effect, parents, among)
     forward, back = [], []

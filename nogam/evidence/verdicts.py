@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from nogam.evidence.confidence import CLEAR_MARGIN, Belief
+from nogam.evidence.clues import CLEAR_MARGIN
+from nogam.evidence.confidence import Belief
 from nogam.evidence.directions import Edge, Rivals
 from nogam.evidence.findings import EdgeCheck, PairCheck, VariableCheck
 from nogam.evidence.independence import Test
@@ -19,7 +20,7 @@ from nogam.wording import joined, listed, quoted
 LEVEL = 0.002  # for each of the three kinds of test, over the whole graph
 LEAST_DEPENDENCE = 0.09
 LEAST_SPREAD_RATIO = 1.4
-HIDDEN = 0.2  # the probability of a hidden cause from which a link is marked
+HIDDEN = 0.17  # the probability of a hidden cause from which a link is marked
 _OVERRULED_NATS, _OVERRULED_SHARE = 15.0, 0.1
 
 

@@ -98,6 +98,10 @@ class Families:
         """The name of the one that gains most."""
         return self.leads(node, parents).likelihood
 
+    def is_strained(self, node: int, parents: int) -> bool:
+        """Whether a number needs more than additive noise."""
+        return self.likelihood(node, parents) in ("warped", "uneven")
+
     def remembered(self, key: Hashable, work: Callable[[], T]) -> T:
         """`work()`, unless it was done under this key before. It must be a fact of the table."""
         if key not in self.known:

@@ -14,6 +14,8 @@ from nogam.simulation.traits import LABELS, Plan
 
 _LEVELS = len(LABELS["category"])
 _UNEVENNESS = 6.0
+_DAMPING = 6.0  # of a weak cause beside the strongest, at most
+_BLURS = {"weak": (1.5, 6.0), "tight": (0.1, 0.4)}
 _LOG_SPREAD = 0.6  # of a positive mean: that of a count, or of a number with multiplied noise
 _LOGIT_SPREAD = 2.0
 _ROOT_SHARE = 0.8
@@ -61,6 +63,7 @@ class Equation:
     Attributes:
         scores: for each parent that is a category, by its place, what each label counts for.
         share: the noise's deviation over that of the mechanism.
+        blur: how many times its usual size the noise has, beside the mechanism.
         reach: the deviation of both together, which is the unit of all outside influences.
         second: for a category, the mechanism that decides between its last two labels.
         tilt: the direction among the parents in which the noise grows.
@@ -76,6 +79,7 @@ class Equation:
     family: str = "normal"
     deviation: float = 1.0
     share: float = _ROOT_SHARE
+    blur: float = 1.0
     reach: float = 1.0
     scores: dict[int, Array] = field(default_factory=dict)
     inputs: Scale = Scale()
@@ -96,7 +100,7 @@ class Equation:
         if self.plan.kind == "count":
             return rng.random(rows)
         if "multiplicative" in self.plan.traits:
-            shape = (_LOG_SPREAD * self.share) ** -2
+            shape = (_LOG_SPREAD * self.share * min(self.blur, 1)) ** -2
             return rng.gamma(shape, 1 / shape, rows)
         return standard_noise(self.family, rows, rng)
 
@@ -116,7 +120,7 @@ class Equation:
             first = self.signal(signal)
             second = self.second[1](self.second[0](inputs)) if self.second else 0 * first
             logits = _LOGIT_SPREAD * np.column_stack([first, -first, second, -second])
-            return np.argmax(logits + noise, axis=1).astype(float)
+            return np.argmax(logits + self.blur * noise, axis=1).astype(float)
         if self.plan.kind == "count":
             return _poisson(self.rate * self._positive(signal), noise)
         size: Array | float = 1.0
@@ -133,7 +137,7 @@ class Equation:
         return values if self.ceiling is None else np.minimum(values, self.ceiling)
 
     def _positive(self, signal: Array) -> Array:
-        return np.exp(_LOG_SPREAD * 4 * np.tanh(self.signal(signal) / 4))
+        return np.exp(_LOG_SPREAD * 4 * np.tanh(self.signal(signal) / 4) / max(self.blur, 1))
 
 
 def _poisson(rate: Array, uniform: Array) -> Array:
@@ -171,6 +175,10 @@ def draw_equation(
         scored = equation.scored(parents)
         if kind != "gp":
             equation.inputs = Scale.of(scored)
+        if "weak" in plan.traits:
+            damping = _DAMPING ** rng.random(len(equation.parents))
+            spread = equation.inputs.spread * damping / damping.min()
+            equation.inputs = Scale(equation.inputs.centre, spread)
         inputs = equation.inputs(scored)
         signal = equation.mechanism(inputs)
         if kind == "gp":
@@ -178,6 +186,9 @@ def draw_equation(
         else:
             equation.share = rng.uniform(0.3, 0.7)
             equation.deviation = equation.share * float(signal.std())
+        for trait in sorted(plan.traits & _BLURS.keys()):
+            equation.blur *= np.exp(rng.uniform(*np.log(_BLURS[trait])))
+        equation.deviation *= equation.blur
         if plan.kind == "category":
             second = draw_mechanism(kind, len(equation.parents), rng)
             equation.second = second, Scale.of(second(inputs))

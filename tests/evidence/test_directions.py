@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from nogam import Knowledge, check, discover, simulate
-from nogam.evidence.confidence import CLEAR_MARGIN
 from nogam.evidence.overall import ranked_questions
 from tests.evidence.models import normals, result_of
 
@@ -21,13 +20,10 @@ def test_every_edge_of_a_linear_gaussian_chain_is_undecided():
     assert set(verdicts(*gaussian_chain()).values()) == {"undecided"}
 
 
-def test_a_linear_gaussian_collider_directs_its_edges_and_those_below():
+def test_a_linear_gaussian_collider_decides_its_edges_and_those_below():
     a, b, c, d = normals(4)
     columns = {"a": a, "b": b, "c": a + b + c, "d": a + b + c + d}
-    edges = check(result_of(columns, ["ac", "bc", "cd"])).edges
-    # The reverse fits as well but for one more edge, so the margin is that edge's cost.
-    assert all(edge.margin * 1000 > CLEAR_MARGIN and edge.confidence > 0.75 for edge in edges)
-    assert edges[-1].verdict == "decided"
+    assert set(verdicts(columns, ["ac", "bc", "cd"]).values()) == {"decided"}
 
 
 def test_a_linear_gaussian_triangle_is_undecided():

@@ -50,7 +50,7 @@ def refine(team: Team, now: Arrangement, tick: Callable[[], None]) -> Iterator[P
         yield step
     selector, size = team.selector, len(now.order)
     strained = sum(
-        selector.families.likelihood(node, own) in ("warped", "uneven")
+        selector.families.is_strained(node, own)
         and any(now.parents[parent] & own for parent in nodes_of(own))
         for node, own in enumerate(now.parents)
     )
