@@ -14,6 +14,7 @@ from tempfile import gettempdir
 from typing import Any
 from unittest.mock import patch
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
@@ -32,13 +33,18 @@ BREACHES = (
 FITTED, FRESH = range(10_000, 10_900), range(1000, 1300)
 LEFT_OUT = "selection"
 EFFECTS = {"usual": 0.5, "weak": 0.35, "tight": 0.15}
-PRODUCTS = (
+PRODUCTS = (  # those that most improved a cross-validation over the FITTED tables
     ("cause: root", "table: explained"),
+    ("cause: causes", "table: explained"),
     ("cause: effects", "table: explained"),
-    ("gain", "effect: shape of noise"),
+    ("gain", "effect: causes"),
+    ("gain a row", "effect: graded"),
     ("gain alone", "shortcut to a noise"),
-    ("margin in fit", "table: gain"),
-    ("over either noise", "over either noise"),
+    ("margin", "effect: shape of noise"),
+    ("margin", "over noise"),
+    ("margin in fit", "effect: two values"),
+    ("over either noise", "cause: root"),
+    ("reverse is strained", "table: gain"),
 )
 _MECHANISMS = {"monotone": 0.5, "neural": 0.1, "additive": 0.1, "gp": 0.1, "linear": 0.2}
 _FACTS = ["table", "breaches", "true edges", "right", "linked", "confounded"]
@@ -68,8 +74,8 @@ def drawn(seed: int) -> Simulation:
 def settings(seed: int) -> dict[str, Any]:
     """A table's arguments to `simulate`.
 
-    Weak effects come as in a survey: many, and among labels. Tight ones come as from instruments,
-    whose own error is then most of what is left.
+    Weak effects come as in a survey: many, unequal, and among labels. Tight ones come as from
+    instruments, whose own error is then most of what is left.
     """
     rng = np.random.default_rng([seed, 7])
     nodes = round(3 * 10 ** rng.beta(2, 2.4))
@@ -88,6 +94,9 @@ def settings(seed: int) -> dict[str, Any]:
         traits.add(effects)
         if rng.random() < 0.75:
             traits.add("kinds" if effects == "weak" else "mismeasured")
+    more = np.random.default_rng([seed, 10])
+    if more.random() < (0.6 if effects == "weak" else 0.1):
+        traits |= {"unequal", str(more.choice(BREACHES))}
     pairs = nodes * (nodes - 1) // 2
     edges = min(round(nodes * rng.uniform(0.8, 2.5 if effects == "weak" else 1.7)), pairs - 1)
     return {
@@ -104,7 +113,10 @@ def settings(seed: int) -> dict[str, Any]:
 
 
 def stated(simulation: Simulation, seed: int) -> dict[str, Any]:
-    """For one table in four, what the app asks for: up to two sources, and an outcome."""
+    """What an analyst might add: for some tables three tiers, for some sources and an outcome."""
+    if seed % 8 == 1:
+        tiers = np.array_split(list(nx.topological_sort(simulation.graph)), 3)
+        return {"knowledge": nogam.Knowledge([tier.tolist() for tier in tiers])}
     if seed % 4 != 3:
         return {}
     graph = simulation.graph.copy()
@@ -130,9 +142,9 @@ def edges_of(number: int, cache: Path) -> pd.DataFrame:
             right = truth.has_edge(a, b) or (a, b) in simulation.feedback
             facts = (right, right or truth.has_edge(b, a), frozenset((a, b)) in confounded)
             lines.append(
-                dict(zip(_FACTS, (number, breaches, chosen["edges"], *facts), strict=True)) | clues
+                dict(zip(_FACTS, (number, breaches, len(truth.edges), *facts), strict=True)) | clues
             )
-        nothing = dict(zip(_FACTS, (number, breaches, chosen["edges"]), strict=False))
+        nothing = dict(zip(_FACTS, (number, breaches, len(truth.edges)), strict=False))
         pd.DataFrame(lines or [nothing]).to_csv(path, index=False)
     return pd.read_csv(path)
 

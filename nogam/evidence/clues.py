@@ -55,18 +55,19 @@ def clues_of(
         effect: max(each.family, 3) / families.count for (_, effect), each in tried.items()
     }
     shapes = [_shape(noise.values) for noise in noises]
+    ties = 10 * np.where(np.eye(len(names)), 0, np.nan_to_num(pairs[1])).max(axis=1)
     table = {
         f"table: {name}": fmean(each[name] for each in own.values())
         for name in ("gain", "margin as a share", "substitute")
     } | {
         "table: explained": fmean(map(math.log, explained.values())),
         "table: shape of noise": fmean(shapes),
+        "table: misfits": fmean(_misfits(noises[at]) for at in explained),
         "table: edges a column": len(tried) / len(names),
         "table: columns": math.log(len(names) / 10),
         "table: graded columns": fmean(column.graded for column in families.columns),
         "table: gaps": min(5 * fmean(1 - each.present.mean() for each in families.columns), 1),
     }
-    ties = np.where(np.eye(len(names)), 0, np.nan_to_num(pairs[1])).max(axis=1)
 
     def partner(cause: int, effect: int) -> float:
         """The greatest gain of another cause that is independent of this one."""
@@ -83,11 +84,13 @@ def clues_of(
             "dependent noises": float(pairs[0][cause, effect] < 1e-3),
             "cause: stated source": float(names[cause] in result.cause_only),
             "cause: explained": share_explained(explained.get(cause, 0)),
-            "cause: dependent noise": 10 * float(ties[cause]),
+            "cause: dependent noise": float(ties[cause]),
             "cause: shape of noise": shapes[cause],
             "cause: warped or uneven": float(noises[cause].likelihood in ("warped", "uneven")),
             "effect: shape of noise": shapes[effect],
             "effect: uneven": float(noises[effect].likelihood == "uneven"),
+            "cause: graded": float(families.columns[cause].graded),
+            "effect: two values": float(families.columns[effect].distinct == 2),
             "effect: graded": float(families.columns[effect].graded),
             **table,
         }
@@ -115,6 +118,7 @@ def _against_rivals(rivals: Rivals, whole_gain: float, penalty: float, rows: int
     elif behind > CLEAR_MARGIN:
         margin = behind
     noises = [each for each in (rivals.over_noise, rivals.over_back_noise) if each is not None]
+    over_either = soft(min(noises, default=_NO_RIVAL) + behind)
     return {
         "gain": math.log(max(whole_gain / penalty, 0.5)),
         "gain a row": math.log(gain / rows),
@@ -129,7 +133,8 @@ def _against_rivals(rivals: Rivals, whole_gain: float, penalty: float, rows: int
         "margin in fit": soft(margin - rivals.added * penalty),
         "reverse is strained": rivals.strained,
         "over noise": math.tanh((rivals.over_noise or 0) / 4),
-        "over either noise": soft(min(noises, default=_NO_RIVAL) + behind),
+        "over either noise": max(over_either, 0),
+        "under either noise": max(-over_either, 0),
     }
 
 
@@ -163,6 +168,10 @@ def _among_neighbours(
         "effect: effects": math.log1p(len(effects[effect])),
         "effect: margins": fmean(own[at, effect]["margin as a share"] for at in causes[effect]),
     }
+
+
+def _misfits(noise: Noise) -> bool:
+    return any(test.p < 0.01 for test in noise.dependence)
 
 
 def _shape(noise: Array) -> float:

@@ -18,6 +18,7 @@ from nogam.evidence.clues import CLEAR_MARGIN, soft
 
 QUESTIONS = ("hidden", "direct", "direction")
 _UNCLEAR = 0.7
+_MARKED = 0.2  # the probability of a hidden cause
 _UNSEEN_ALONE = -2.0  # the logarithm of a cause's gain alone over its gain in the family
 
 Calibration = Mapping[str, Mapping[str, float]]  # by term: its weights, and a clue's range
@@ -25,11 +26,16 @@ Calibration = Mapping[str, Mapping[str, float]]  # by term: its weights, and a c
 
 @dataclass(frozen=True)
 class Belief:
-    """The probability of each of `QUESTIONS`. Each is given that the link passed those before."""
+    """The probability of each of `QUESTIONS`. Each is given that the link passed those before.
+
+    The link is `marked` if a hidden cause is likely enough, and has left a sign. On a straight
+    link with Gaussian noise one always fits as well, which is no sign.
+    """
 
     direct: float
     direction: float
     hidden: float
+    marked: bool
 
     @property
     def confidence(self) -> float:
@@ -50,7 +56,13 @@ def belief(clues: Mapping[str, float], calibration: Calibration | None = None) -
         direction = min(direction, _UNCLEAR)
     if clues["shortcut to a noise"] and clues["gain alone"] < _UNSEEN_ALONE:
         direct = min(direct, 0.5)  # it may only take its own part out of another cause
-    return Belief(direct, direction, 0.0 if clues["cause: stated source"] else hidden)
+    hidden *= not clues["cause: stated source"]
+    signs = (
+        clues["under either noise"],
+        clues["dependent noises"],
+        clues["effect: uneven"],
+    )
+    return Belief(direct, direction, hidden, hidden >= _MARKED and any(signs))
 
 
 def value_of(term: str, clues: Mapping[str, float], table: Calibration) -> float:

@@ -9,12 +9,12 @@ BELIEVED = 0.8  # the confidence from which a link is an arrow to believe
 
 NAMES: dict[Link, str] = {
     "arrow": "arrow to believe",
-    "open": "direction open",
+    "open": "open link",
     "hidden": "may be a hidden cause",
 }
 MEANINGS: dict[Link, str] = {
     "arrow": "The data, or what you stated, support a direct effect in this direction.",
-    "open": "The two go together, but the data do not settle whether or which way one acts.",
+    "open": "The two go together, but the direction is open, or the link may not be direct.",
     "hidden": "Something outside the table that drives both explains the link better.",
 }
 

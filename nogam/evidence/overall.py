@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence, Set
+from statistics import median
 
 from nogam.evidence.findings import EdgeCheck, PairCheck, VariableCheck
 from nogam.result import Result
@@ -14,6 +15,7 @@ Limit = tuple[str, str]
 
 FEW_ROWS = 200
 _MOST_LIMITS = 2
+_WEAK = 0.35  # the share explained, midway between the simulator's usual and weak tables
 
 
 def ranked_questions(doubts: Mapping[Pair, tuple[float, Set[Pair]]]) -> tuple[Pair, ...]:
@@ -49,9 +51,12 @@ def judge_graph(
 ) -> tuple[str, bool, str, tuple[Limit, ...]]:
     """The sentence, whether the data contradict the model, what to do next, and the limits."""
     kinds = Counter(edge.kind for edge in edges)
+    indirect = sum(edge.kind == "open" and edge.verdict == "doubtful" for edge in edges)
+    either_way = kinds["open"] - indirect
     parts = [
         f"{counted(kinds['arrow'], 'arrow')} to believe",
-        f"{counted(kinds['open'], 'link')} whose direction is open" * bool(kinds["open"]),
+        f"{counted(either_way, 'link')} whose direction is open" * bool(either_way),
+        f"{counted(indirect, 'open link')} that may not be direct" * bool(indirect),
         f"{counted(kinds['hidden'], 'link')} that may be a hidden cause" * bool(kinds["hidden"]),
     ]
     summary = (
@@ -59,7 +64,7 @@ def judge_graph(
     )
     failed = [each.name for each in variables if each.failed]
     warning = bool(failed or pairs or kinds["hidden"])
-    limits = (*result.limits, *_limits(len(result.data), failed, edges, pairs, questions))
+    limits = (*result.limits, *_limits(len(result.data), variables, edges, pairs, questions))
     if 3 * len(failed) >= len(variables) or 2 * kinds["arrow"] < len(edges):
         advice = (
             "Resampling is worth the wait here: much is in doubt, and the links found in 90% of "
@@ -72,17 +77,26 @@ def judge_graph(
 
 def _limits(
     rows: int,
-    failed: Sequence[str],
+    variables: Sequence[VariableCheck],
     edges: Sequence[EdgeCheck],
     pairs: Sequence[PairCheck],
     questions: Sequence[Pair],
 ) -> list[Limit]:
     """Each is weighed by the number of links that it touches."""
     hidden = [edge for edge in edges if edge.hidden_cause]
+    failed = [each.name for each in variables if each.failed]
+    explained = [each.explained for each in variables if each.explained is not None]
     weighed: list[tuple[float, str, str]] = []
     if rows < FEW_ROWS:
         finding = f"With {rows} rows, only strong links and gross faults can be seen."
         weighed.append((len(edges) + 1, finding, "More rows would help most."))
+    if explained and median(explained) < _WEAK and any(e.verdict == "decided" for e in edges):
+        finding = (
+            "The links are weak, as in most surveys. There the data alone often get a direction "
+            "wrong, even that of an arrow to believe."
+        )
+        remedy = "Check each against what you know, and state which columns nothing else can cause."
+        weighed.append((sum(edge.margin is not None for edge in edges), finding, remedy))
     if questions:
         first, second = map(quoted, questions[0])
         finding = f"What you know of their order could settle {len(questions):,} of the open links."

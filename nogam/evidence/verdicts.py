@@ -7,6 +7,7 @@ table follows the model exactly, so with enough rows a p-value alone would fail 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from nogam.evidence.clues import CLEAR_MARGIN
 from nogam.evidence.confidence import Belief
@@ -15,12 +16,12 @@ from nogam.evidence.findings import EdgeCheck, PairCheck, VariableCheck
 from nogam.evidence.independence import Test
 from nogam.evidence.links import BELIEVED, MEANINGS
 from nogam.numerics import Array
+from nogam.tables.preparing.hints import names_root
 from nogam.wording import joined, listed, quoted
 
 LEVEL = 0.002  # for each of the three kinds of test, over the whole graph
 LEAST_DEPENDENCE = 0.09
 LEAST_SPREAD_RATIO = 1.4
-HIDDEN = 0.17  # the probability of a hidden cause from which a link is marked
 _OVERRULED_NATS, _OVERRULED_SHARE = 15.0, 0.1
 
 
@@ -70,7 +71,10 @@ def judge_edge(
     source: str, target: str, belief: Belief, rivals: Rivals, rows: int, required: bool
 ) -> EdgeCheck:
     """The verdict follows from the confidence, so the two never disagree."""
-    nats, hidden = rivals.margin, belief.hidden >= HIDDEN and not required
+    nats, hidden = rivals.margin, belief.marked and not required
+    unlikely = nats is not None and names_root(target)  # an arrow into age, say
+    if unlikely:
+        belief = replace(belief, direction=min(belief.direction, 0.5))
     confidence = 1.0 if required else min(round(belief.confidence, 3), 0.999)
     advice = "Nothing to do."
     if hidden:
@@ -83,11 +87,20 @@ def judge_edge(
         verdict, finding = "decided", "The reverse direction fits clearly worse."
     elif nats is None or belief.direction >= BELIEVED:
         verdict = "doubtful"
-        finding = "This is the likelier direction, but the link may be indirect, or mere chance."
+        way = "What you stated fixes the" if nats is None else "This is the likelier"
+        finding = f"{way} direction, but the link may be indirect, confounded or chance."
         advice = "Confirm or remove it if you know, or resample to see whether it stays."
     elif nats < -CLEAR_MARGIN:
         verdict, finding = "reversed", "The reverse direction fits better than the one drawn."
         advice = "Settle a contradicted direction with what you know, or with an experiment."
+    elif unlikely:
+        verdict = "undecided"
+        finding = f"The name of {quoted(target)} suggests that nothing in the table causes it."
+        advice = "If so, make it a cause-only column. If not, confirm this arrow."
+    elif nats > CLEAR_MARGIN:
+        verdict = "undecided"
+        finding = "This direction fits better, but in tables like this one that often misleads."
+        advice = "Read it as a plain link. If you know which comes first, add that as knowledge."
     else:
         verdict = "undecided"
         finding = "The data cannot tell the direction: the reverse fits nearly as well."

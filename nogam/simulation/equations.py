@@ -67,6 +67,7 @@ class Equation:
         reach: the deviation of both together, which is the unit of all outside influences.
         second: for a category, the mechanism that decides between its last two labels.
         tilt: the direction among the parents in which the noise grows.
+        response: a slope and a threshold of the noise, which decides how far a row responds.
         cuts: where a yes/no column or a rating steps up.
         rate: a count's typical value.
         scale: that of the finished variable.
@@ -87,6 +88,7 @@ class Equation:
     signal: Scale = Scale()
     second: tuple[Function, Scale] | None = None
     tilt: tuple[Array, Scale] | None = None
+    response: tuple[float, float] | None = None
     cuts: Array | None = None
     rate: float = 1.0
     floor: float | None = None
@@ -129,6 +131,9 @@ class Equation:
         if "multiplicative" in self.plan.traits:
             values = self._positive(signal) * noise**size
         else:
+            if self.response:
+                slope, threshold = self.response
+                signal = (signal - self.signal.centre) * 2 * expit(slope * (noise - threshold))
             values = signal + self.deviation * size * noise
         if self.cuts is not None:
             return np.searchsorted(self.cuts, values).astype(float) + (self.plan.kind == "ordered")
@@ -192,6 +197,8 @@ def draw_equation(
         if plan.kind == "category":
             second = draw_mechanism(kind, len(equation.parents), rng)
             equation.second = second, Scale.of(second(inputs))
+        if "unequal" in plan.traits:
+            equation.response = rng.uniform(1, 4) * rng.choice([-1, 1]), rng.uniform(-1, 1)
         if "uneven" in plan.traits:
             direction = rng.normal(size=len(equation.parents))
             equation.tilt = direction, Scale.of(inputs @ direction)

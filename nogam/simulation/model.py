@@ -98,8 +98,8 @@ def simulate(
         units: "raw", "standardised", or "random" for a factor from 0.1 to 10 a column.
         seed: fixes the model and the rows.
         traits: any of "kinds", "uneven", "multiplicative", "floored", "capped", "distorted",
-            "rounded", "gaps", "mismeasured", "feedback", "selection", "weak", "tight", "trend"
-            and "season".
+            "rounded", "gaps", "mismeasured", "feedback", "selection", "unequal", "weak", "tight",
+            "trend" and "season".
         hidden: how many unrecorded variables there are, each a cause of two columns.
         subjects: shares the rows among this many subjects, each with its own level of every
             variable, and adds the column "subject".

@@ -22,6 +22,7 @@ TRAITS = {
     "mismeasured": "Half the columns are measured with an error that their effects never feel.",
     "feedback": "One effect in five acts back on its cause.",
     "selection": "Only the half of the rows that are high in two columns is recorded.",
+    "unequal": "The causes act on some rows far more than on others, so the noise changes shape.",
     "weak": "Effects differ up to sixfold in size, and the noise outweighs most of them.",
     "tight": "The causes leave little to the noise, so a column nearly copies its neighbours.",
     "trend": "The rows are hours, and every column drifts over time.",
@@ -36,6 +37,7 @@ TRAIT_TITLES = {name: name.title() for name in TRAITS} | {
     "distorted": "Distorted scales",
     "rounded": "Rounding",
     "mismeasured": "Measurement error",
+    "unequal": "Unequal responses",
     "weak": "Weak effects",
     "tight": "Little noise",
     "season": "Seasons",
@@ -43,6 +45,7 @@ TRAIT_TITLES = {name: name.title() for name in TRAITS} | {
 LABELS = {"binary": ("no", "yes"), "category": ("pine", "ash", "oak", "elm")}
 
 _MIXED: tuple[Kind, ...] = ("binary", "category", "count", "ordered", "binary")
+_ON_ALL = {"unequal", "weak", "tight", "trend", "season"}
 _ON_HALF = ("floored", "capped", "mismeasured")
 _ON_NUMBERS = ("uneven", "multiplicative", "distorted", "rounded")
 
@@ -67,7 +70,7 @@ def check_traits(traits: str | Iterable[str]) -> set[str]:
 
 def plan_columns(nodes: int, traits: set[str], rng: np.random.Generator) -> list[Plan]:
     """Deal the traits out. Those of numbers pass over the columns of other kinds."""
-    plans = [Plan(traits=traits & {"weak", "tight", "trend", "season"}) for _ in range(nodes)]
+    plans = [Plan(traits=traits & _ON_ALL) for _ in range(nodes)]
     if "kinds" in traits:
         for turn, column in enumerate(rng.permutation(nodes)[: (nodes + 1) // 2]):
             plans[column].kind = _MIXED[turn % len(_MIXED)]

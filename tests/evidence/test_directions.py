@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from nogam import Knowledge, check, discover, simulate
+from nogam.evidence.clues import CLEAR_MARGIN
 from nogam.evidence.overall import ranked_questions
 from tests.evidence.models import normals, result_of
 
@@ -20,10 +21,13 @@ def test_every_edge_of_a_linear_gaussian_chain_is_undecided():
     assert set(verdicts(*gaussian_chain()).values()) == {"undecided"}
 
 
-def test_a_linear_gaussian_collider_decides_its_edges_and_those_below():
+def test_a_linear_gaussian_collider_directs_its_edges_and_those_below():
     a, b, c, d = normals(4)
     columns = {"a": a, "b": b, "c": a + b + c, "d": a + b + c + d}
-    assert set(verdicts(columns, ["ac", "bc", "cd"]).values()) == {"decided"}
+    edges = check(result_of(columns, ["ac", "bc", "cd"])).edges
+    # The reverse fits as well but for one more edge, so the margin is that edge's cost.
+    assert all(edge.margin * 1000 > CLEAR_MARGIN and edge.confidence > 0.75 for edge in edges)
+    assert edges[-1].verdict == "decided"
 
 
 def test_a_linear_gaussian_triangle_is_undecided():
@@ -118,3 +122,50 @@ def test_signs_are_in_the_users_units():
     columns = {"a": a, "b": -1e3 * b, "c": c, "y": np.exp(a / 2) + b + c**2 + noise / 2}
     signs = {edge.source: edge.sign for edge in check(result_of(columns, ["ay", "by", "cy"])).edges}
     assert signs == {"a": "+", "b": "-", "c": "turns"}
+
+
+def test_an_arrow_into_age_is_not_believed_until_it_is_stated():
+    x, noise = normals(2)
+    columns = {"pay": x, "age": x**3 + noise}
+    [edge] = check(result_of(columns, [("pay", "age")])).edges
+    assert edge.kind == "open" and "name of 'age'" in edge.finding
+    stated = Knowledge(tiers=[["pay"], ["age"]])
+    assert check(result_of(columns, [("pay", "age")], stated)).edges[0].verdict == "known"
+
+
+def test_modest_effects_in_a_triangle_are_believed_once_their_direction_is_stated():
+    a, b, noise = normals(3, 2000)
+    columns = {"a": a, "b": 0.3 * a + b, "y": 0.2 * (a + b) + noise}
+    tiers = Knowledge([["a"], ["b"], ["y"]])
+    assert set(verdicts(columns, ["ab", "ay", "by"], tiers).values()) == {"known"}
+
+
+@pytest.mark.parametrize("size", [0.2, 1])
+def test_a_hidden_cause_that_merely_fits_as_well_is_not_marked(size):
+    a, b, c, noise = normals(4, 2000)
+    columns = {"a": a, "b": size * a + b, "c": c, "y": size * (2 * a + b + c) + noise}
+    result = result_of(columns, ["ab", "ay", "by", "cy"], Knowledge([["a", "c"], ["b"], ["y"]]))
+    assert not any(edge.hidden_cause for edge in check(result).edges)
+
+
+def test_no_link_between_noisy_copies_of_an_unseen_quantity_is_believed():
+    unseen, *errors = normals(9, 500)
+    copies = {f"g{at}": np.tanh((1 + at / 4) * unseen) + 0.1 * e for at, e in enumerate(errors)}
+    checks = check(discover(result_of(copies, []).data))
+    assert len(checks.edges) > 7 and not any(edge.kind == "arrow" for edge in checks.edges)
+
+
+def test_weak_links_that_the_data_alone_direct_come_with_a_caution():
+    x, noise = normals(2, 2000)
+    for size, said in ((0.35, True), (2, False)):
+        checks = check(result_of({"x": x, "y": size * x**2 + noise}, ["xy"]))
+        assert checks.edges[0].verdict == "decided"
+        assert any("links are weak" in finding for finding, _ in checks.limits) == said
+
+
+def test_a_doubted_link_whose_direction_is_stated_is_not_said_to_lack_one():
+    a, b, c = normals(3)
+    columns = {"a": a, "b": a + b / 4, "c": a + b / 4 + c / 4}
+    checks = check(result_of(columns, ["ab", "bc", "ac"], Knowledge([["a"], ["b"], ["c"]])))
+    assert checks.summary == "Found 2 arrows to believe and 1 open link that may not be direct."
+    assert checks.questions == ()

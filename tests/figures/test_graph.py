@@ -32,7 +32,7 @@ def test_strength_frequency_and_undecided_show():
     assert strong.width > 2 * weak.width
     assert strong.dash == "solid" != weak.dash
     assert [label.text for label in figure.layout.annotations] == ["84%"]
-    assert any("Direction open" in text for text in figure.data[-1].hovertext)
+    assert any("Open link" in text for text in figure.data[-1].hovertext)
 
 
 def test_the_four_verdicts_differ_in_colour_and_in_dash():

@@ -94,7 +94,7 @@ def test_the_svg_holds_each_name_as_text_and_each_edge_with_its_marks(graph):
     groups = {group.findtext("{*}title"): group for group in root.findall("{*}g")}
     assert set(groups) == {*(f"{a} → {b}" for a, b in graph.edges), *NAMES}
     texts = [text.text for text in root.findall(".//{*}text")]
-    assert "<b>R&amp;D</b>" in texts and "direction open" in texts
+    assert "<b>R&amp;D</b>" in texts and "open link" in texts
     assert texts.count("50%") == len(graph.edges)
     dashed = [title for title, group in groups.items() if group.findall("*[@stroke-dasharray]")]
     assert dashed == [f"{NAMES[0]} → {NAMES[1]}"]

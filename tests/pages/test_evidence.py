@@ -117,7 +117,7 @@ def test_the_table_the_legend_and_the_summary_speak_of_three_kinds(chain, marked
     assert rows(app) == [
         ["b", "y", "arrow to believe", "falls", "96%", "50%"],
         ["b", "w", "arrow to believe", "rises", "90%", "50%"],
-        [DOSE, "b", "direction open", "rises", "55%", "50%"],
+        [DOSE, "b", "open link", "rises", "55%", "50%"],
         ["y", "z", "may be a hidden cause", "turns", "20%", "50%"],
     ]
     assert all(meaning in markup(app) for meaning in MEANINGS.values())
@@ -242,7 +242,7 @@ def test_one_click_answers_a_question_and_undo_brings_it_back(open_page):
         upload(open_page("discover"), pd.DataFrame({"a": a, "b": a + noise})), "Find the graph"
     )
     [(cause, effect)] = shown_result(app).graph.edges
-    assert rows(app)[0][:3] == [cause, effect, "direction open"]
+    assert rows(app)[0][:3] == [cause, effect, "open link"]
     press(app, f"{effect} → {cause}")
     assert shown_result(app).knowledge.required == ((effect, cause),)
     assert rows(app)[0][:3] == [effect, cause, "arrow to believe"]

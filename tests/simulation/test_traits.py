@@ -169,6 +169,23 @@ def test_a_fifth_of_the_cells_are_missing_more_often_where_another_column_is_hig
         assert ties.max() > 0.2 and ties.idxmax() != name
 
 
+def test_weak_and_tight_effects_explain_less_and_more():
+    def left(*traits):
+        pairs = (pair(*traits, mechanism="linear", seed=seed) for seed in range(4))
+        return np.array([1 - cause.corr(effect) ** 2 for _, cause, effect in pairs])
+
+    odds = {each: left(*each) / (1 - left(*each)) for each in [(), ("weak",), ("tight",)]}
+    weak, tight = (np.sqrt(odds[each,] / odds[()]) for each in ("weak", "tight"))
+    assert (weak > 1.4).all() and (weak < 6.5).all()
+    assert (tight > 0.09).all() and (tight < 0.42).all()
+
+
+def test_unequal_responses_change_the_shape_of_the_noise():
+    _, cause, effect = pair("unequal", mechanism="linear", noise="normal")
+    low, high = effect[cause < cause.quantile(0.1)], effect[cause > cause.quantile(0.9)]
+    assert abs(low.skew() - high.skew()) > 0.5
+
+
 def test_an_error_of_measurement_does_not_reach_the_effects():
     error = world("mismeasured").data - world().data
     sizes = (error.std() / world().data.std()).loc[lambda size: size > 0]
