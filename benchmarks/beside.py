@@ -93,14 +93,14 @@ def series_figures(answer: Answer, world: Simulation) -> dict[str, float]:
 
 @click.command(help=__doc__)
 @click.argument("subject", type=click.Choice(["hidden", "series"]))
-@click.option("--seeds", type=int, help="How many, from 100. Default: 5 for hidden, 10 for series.")
+@click.option("--seeds", type=int, help="How many, from 100. Default: 20 hidden, 10 series.")
 @click.option("--peers-only", is_flag=True)
 def main(subject: str, seeds: int | None, peers_only: bool) -> None:
     hidden = subject == "hidden"
     methods = ["nogam"] * (not peers_only) + (["fci", "cam-uv"] if hidden else ["var-lingam"])
     rows = []
     for case in (name for name in CASES if ("hidden" in name) == hidden):
-        for seed in seed_range(seeds or (5 if hidden else 10)):
+        for seed in seed_range(seeds or (20 if hidden else 10)):
             world = nogam.simulate(**CASES[case], mechanism="monotone", noise="mixed", seed=seed)
             for method in methods:
                 answer = ours(world) if method == "nogam" else theirs(method, case, seed, world)

@@ -87,20 +87,23 @@ def release(tree: Path) -> None:
 
 @main.command()
 def cores() -> None:
-    """Two cores against one, and a rerun with one arrow reversed against the first run."""
+    """Two cores against one, and a rerun after each kind of correction against the first run."""
     nogam.discover(nogam.simulate(3, rows=100).data)
     small = {"5 edges": {"nodes": 5, "rows": 300}}
     for title, settings in (small | TABLES).items():
-        seconds = np.zeros(3)
-        for seed in SEEDS:
+        seconds = np.zeros(5)
+        for seed in range(100, 106):
             table = nogam.simulate(**{"nodes": 20} | settings, noise="mixed", seed=seed).data
             (one, _), (two, result) = (_timed(nogam.discover, table, workers=n) for n in (1, 2))
-            turned = nogam.Knowledge(required=[next(iter(result.graph.edges))[::-1]])
-            seconds += one, two, _timed(nogam.discover, result, knowledge=turned)[0]
-        one, two, again = seconds / len(SEEDS)
+            edge = next(iter(result.graph.edges))
+            rules = ({"required": [edge]}, {"unlinked": [edge]}, {"required": [edge[::-1]]})
+            again = (_timed(nogam.discover, result, knowledge=nogam.Knowledge(**r)) for r in rules)
+            seconds += one, two, *(each for each, _ in again)
+        one, two, *reruns = seconds / 6
+        shares = ", ".join(f"{each / two:.0%}" for each in reruns)
         click.echo(
-            f"{title}: {one:.2f} s on one core, {two:.2f} s on two ({one / two:.2f} times); "
-            f"a correction takes {again / two:.0%} of that"
+            f"{title}: {one:.2f} s on one core, {two:.2f} s on two ({one / two:.2f} times). "
+            f"Confirming, removing and reversing an arrow take {shares} of that"
         )
 
 

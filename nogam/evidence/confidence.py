@@ -18,6 +18,7 @@ from nogam.evidence.clues import CLEAR_MARGIN, soft
 
 QUESTIONS = ("hidden", "direct", "direction")
 _UNCLEAR = 0.7
+_GAUSSIAN = 0.1  # chance gives the noises of 1,000 rows a shape of less
 _MARKED = 0.2  # the probability of a hidden cause
 _UNSEEN_ALONE = -2.0  # the logarithm of a cause's gain alone over its gain in the family
 
@@ -28,8 +29,8 @@ Calibration = Mapping[str, Mapping[str, float]]  # by term: its weights, and a c
 class Belief:
     """The probability of each of `QUESTIONS`. Each is given that the link passed those before.
 
-    The link is `marked` if a hidden cause is likely enough, and has left a sign. On a straight
-    link with Gaussian noise one always fits as well, which is no sign.
+    The link is `marked` if a hidden cause is likely enough. With Gaussian noise one often fits a
+    little better by chance, so there it must have left a clear sign.
     """
 
     direct: float
@@ -57,12 +58,12 @@ def belief(clues: Mapping[str, float], calibration: Calibration | None = None) -
     if clues["shortcut to a noise"] and clues["gain alone"] < _UNSEEN_ALONE:
         direct = min(direct, 0.5)  # it may only take its own part out of another cause
     hidden *= not clues["cause: stated source"]
-    signs = (
-        clues["under either noise"],
-        clues["dependent noises"],
-        clues["effect: uneven"],
+    telling = (
+        clues["table: shape of noise"] > _GAUSSIAN
+        or clues["under either noise"] > soft(CLEAR_MARGIN)
+        or clues["dependent noises"] > 0
     )
-    return Belief(direct, direction, hidden, hidden >= _MARKED and any(signs))
+    return Belief(direct, direction, hidden, hidden >= _MARKED and telling)
 
 
 def value_of(term: str, clues: Mapping[str, float], table: Calibration) -> float:
