@@ -17,7 +17,7 @@ from nogam.methods.pruning.selection import Selector
 T = TypeVar("T")
 Job = tuple[Any, ...]  # a function of a selector, then its other arguments
 
-_WORTH_FORKING = 0.02  # seconds of work alone
+_WORTH_FORKING = 8.0  # seconds of work alone, times the columns squared: few leave little to share
 _PAUSE = 0.0002  # seconds
 
 
@@ -139,7 +139,8 @@ class Team:
         self._hire()
 
     def _hire(self) -> None:
-        if not self._wanted or time.perf_counter() - self._began < _WORTH_FORKING:
+        worked = (time.perf_counter() - self._began) * len(self.selector.allowed) ** 2
+        if not self._wanted or worked < _WORTH_FORKING:
             return
         wanted, self._wanted, leader = self._wanted, 0, os.getpid()
         try:
