@@ -46,7 +46,10 @@ def _first_visit(browser: Browser, folder: Path, content: bytes) -> dict[str, fl
         page.goto(server.url)
         button.wait_for()
         opened = time.monotonic()
-        steps.upload(page, "table.csv", content)
+        # Not steps.upload, which waits for what only this checkout's uploader does.
+        page.locator("input[type=file]").first.set_input_files(
+            {"name": "table.csv", "mimeType": "text/csv", "buffer": content}
+        )
         expect(page.get_by_text("In use: table.csv")).to_be_visible()
         read = time.monotonic()
         button.click()

@@ -17,7 +17,8 @@ from nogam.methods.pruning.selection import Selector
 T = TypeVar("T")
 Job = tuple[Any, ...]  # a function of a selector, then its other arguments
 
-_WORTH_FORKING = 8.0  # seconds of work alone, times the columns squared: few leave little to share
+_WORTH_FORKING = 0.3  # seconds of work alone: a helper costs about a tenth of that
+_LONG_RUN = 27_000  # rows times columns squared, beyond which the wait shrinks in proportion
 _PAUSE = 0.0002  # seconds
 
 
@@ -139,8 +140,9 @@ class Team:
         self._hire()
 
     def _hire(self) -> None:
-        worked = (time.perf_counter() - self._began) * len(self.selector.allowed) ** 2
-        if not self._wanted or worked < _WORTH_FORKING:
+        size = self.selector.families.count * len(self.selector.allowed) ** 2
+        wait = _WORTH_FORKING * min(_LONG_RUN / size, 1)
+        if not self._wanted or time.perf_counter() - self._began < wait:
             return
         wanted, self._wanted, leader = self._wanted, 0, os.getpid()
         try:
