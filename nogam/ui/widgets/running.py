@@ -108,6 +108,8 @@ def _vetted(inputs: Inputs) -> Inputs | None:
 
 
 def _show_latest_leaf(slot: str, reports: list[Any]) -> None:
+    with st.container(key="unseen-chart"):  # the browser loads Plotly while the search runs
+        st.plotly_chart({"data": [{"type": "scatter"}]}, key=f"{slot}-unseen")
     steps = [report.step for report in reports if report.step is not None]
     if steps and len(steps[-1].mse) <= 2 and reports[-1].step is None:  # the leaves are done
         show_order(steps)
