@@ -46,7 +46,7 @@ class Belief:
 def belief(clues: Mapping[str, float], calibration: Calibration | None = None) -> Belief:
     """What the calibration makes of an edge's clues."""
     table = calibration or _stored()
-    terms = {term: value_of(term, clues, table) for term in table}
+    terms = {term: _value_of(term, clues, table) for term in table}
     totals = (sum(table[term][q] * x for term, x in terms.items()) for q in QUESTIONS)
     hidden, direct, direction = (0.5 + 0.5 * math.tanh(total / 2) for total in totals)
     if clues["no margin"]:
@@ -66,7 +66,7 @@ def belief(clues: Mapping[str, float], calibration: Calibration | None = None) -
     return Belief(direct, direction, hidden, hidden >= _MARKED and telling)
 
 
-def value_of(term: str, clues: Mapping[str, float], table: Calibration) -> float:
+def _value_of(term: str, clues: Mapping[str, float], table: Calibration) -> float:
     """A clue, or a product of two. None counts for more than the simulations have seen of it."""
     names = term.split(" * ")
     return math.prod(min(max(clues[n], table[n]["least"]), table[n]["most"]) for n in names)
