@@ -95,7 +95,7 @@ def _limits(
             "The links are weak, as in most surveys. There the data alone often get a direction "
             "wrong, even that of an arrow to believe."
         )
-        remedy = "Check each against what you know, and state which columns nothing else can cause."
+        remedy = "Check each against what you know, and state any order that you are sure of."
         weighed.append((sum(edge.margin is not None for edge in edges), finding, remedy))
     if questions:
         first, second = map(quoted, questions[0])
