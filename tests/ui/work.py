@@ -20,7 +20,7 @@ def spin_with_a_child(progress):
     child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)"])
     progress((os.getpid(), child.pid))
     while True:
-        sum(range(10**9))
+        sum(range(10**8))
 
 
 def hoard_in_a_child(progress):
