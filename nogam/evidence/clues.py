@@ -17,6 +17,7 @@ from nogam.evidence.directions import Edge, Rivals
 from nogam.evidence.noises import Noise
 from nogam.evidence.sample import Sample
 from nogam.methods.pruning.strength import share_explained
+from nogam.model.families import STRAINED
 from nogam.model.screening import edge_penalty
 from nogam.numerics import Array
 from nogam.numerics.entropy import GAUSSIAN_ENTROPY, entropy
@@ -86,7 +87,7 @@ def clues_of(
             "cause: explained": share_explained(explained.get(cause, 0)),
             "cause: dependent noise": float(ties[cause]),
             "cause: shape of noise": shapes[cause],
-            "cause: warped or uneven": float(noises[cause].likelihood in ("warped", "uneven")),
+            "cause: warped or uneven": float(noises[cause].likelihood in STRAINED),
             "effect: shape of noise": shapes[effect],
             "effect: uneven": float(noises[effect].likelihood == "uneven"),
             "cause: graded": float(families.columns[cause].graded),

@@ -77,9 +77,19 @@ def rivals(selector: Selector, now: Arrangement, unstated: Rules, edge: Edge) ->
         if old != new:
             added += new.bit_count() - old.bit_count()
             strained += families.is_strained(node, new) - families.is_strained(node, old)
-    alone = families.gain(effect, 1 << cause)
-    rest = (tuple(turned), added, strained, substitute, forward, back)
-    return Rivals(gain, family, alone, margin, free_margin, *rest)
+    return Rivals(
+        gain=gain,
+        family=family,
+        alone=families.gain(effect, 1 << cause),
+        margin=margin,
+        free_margin=free_margin,
+        turned=tuple(turned),
+        added=added,
+        strained=strained,
+        substitute=substitute,
+        over_noise=forward,
+        over_back_noise=back,
+    )
 
 
 def _over_noises(

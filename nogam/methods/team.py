@@ -22,8 +22,13 @@ _LONG_RUN = 27_000  # rows times columns squared, beyond which the wait shrinks 
 _PAUSE = 0.0002  # seconds
 
 
-class _LaterError(Exception):
-    """A job is put aside. All its fits so far are remembered, so it costs little to begin again."""
+# Both put a job aside. All its fits so far are remembered, so it costs little to begin again.
+class _TakenError(Exception):
+    """Another process has claimed the job's next fit."""
+
+
+class _SpentError(Exception):
+    """The job may make no more fits, since other work may have become more pressing."""
 
 
 class Team:
@@ -35,7 +40,9 @@ class Team:
     """
 
     def __init__(self, selector: Selector, workers: int) -> None:
-        self.selector, self._wanted, self._began = selector, workers - 1, time.perf_counter()
+        self.selector, self._wanted = selector, workers - 1
+        size = selector.families.count * len(selector.allowed) ** 2
+        self._hiring_time = time.perf_counter() + _WORTH_FORKING * min(_LONG_RUN / size, 1)
         self._helpers: list[int] = []
         self._bulletin: Bulletin | None = None
         self._claims: dict[Hashable, int] = {}
@@ -74,7 +81,7 @@ class Team:
             while turn not in answers:
                 self._hire()
                 for at, job in waiting.items():
-                    with suppress(_LaterError):
+                    with suppress(_TakenError):
                         answers[at] = self._run(job)
                         del waiting[at]
                         break
@@ -98,11 +105,11 @@ class Team:
             for at, job in enumerate(each):
                 try:
                     self._run(job, allowance)
-                except _LaterError as later:
-                    if later.args:
-                        continue
-                else:
-                    del each[at]
+                except _TakenError:
+                    continue
+                except _SpentError:
+                    return
+                del each[at]
                 return
         time.sleep(_PAUSE)
 
@@ -111,12 +118,12 @@ class Team:
         self._catch_up()
         if key not in (known := self.selector.families.known) and self._allowance is not None:
             if self._allowance < 1:
-                raise _LaterError
+                raise _SpentError
             if key not in self._claims:
                 self._bulletin.post("claim", key, os.getpid())
                 self._catch_up()
             if self._claims.get(key) != os.getpid() and key not in known:
-                raise _LaterError(key)
+                raise _TakenError
         if key not in known:
             allowance, self._allowance = self._allowance, None  # what is begun is finished
             known[key] = work()
@@ -140,9 +147,7 @@ class Team:
         self._hire()
 
     def _hire(self) -> None:
-        size = self.selector.families.count * len(self.selector.allowed) ** 2
-        wait = _WORTH_FORKING * min(_LONG_RUN / size, 1)
-        if not self._wanted or time.perf_counter() - self._began < wait:
+        if not self._wanted or time.perf_counter() < self._hiring_time:
             return
         wanted, self._wanted, leader = self._wanted, 0, os.getpid()
         try:

@@ -63,8 +63,8 @@ class Equation:
     Attributes:
         scores: for each parent that is a category, by its place, what each label counts for.
         share: the noise's deviation over that of the mechanism.
-        blur: how many times its usual size the noise has, beside the mechanism.
         reach: the deviation of both together, which is the unit of all outside influences.
+        blur: how many times its usual size the noise has, beside the mechanism.
         second: for a category, the mechanism that decides between its last two labels.
         tilt: the direction among the parents in which the noise grows.
         response: a slope and a threshold of the noise, which decides how far a row responds.

@@ -87,11 +87,9 @@ def _climb(team: Team, now: Arrangement, tick: Callable[[], None]) -> Iterator[P
             seen.add(now.parents)
             yield None, 0.0, now
             continue
-        move, gains = kinds[kind], {}
+        move, gains, last_first = kinds[kind], {}, now.order[::-1]
         team.foresee(_jobs(now, kinds[kind + 1 :]))
-        for node, (gain, _) in zip(
-            now.order[::-1], team.map(move, now.order[::-1], now), strict=True
-        ):
+        for node, (gain, _) in zip(last_first, team.map(move, last_first, now), strict=True):
             gains[node] = gain
             tick()
         kind += 1
