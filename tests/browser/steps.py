@@ -34,8 +34,11 @@ def choose(page: Page, label: str, option: str) -> None:
 def upload(page: Page, name: str, content: bytes, label: str = "Upload a table") -> None:
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     uploader = page.get_by_test_id("stFileUploader").filter(has_text=label)
+    expect(uploader.locator("input[type=file]")).to_be_enabled()
     field = uploader.locator("input[type=file]").element_handle()
-    field.set_input_files(file)  # type: ignore[arg-type]
+    with page.expect_response(lambda response: "upload_file" in response.url) as sent:
+        field.set_input_files(file)  # type: ignore[arg-type]
+    assert sent.value.ok, f"The upload was answered with {sent.value.status}."
     # Once the server has taken the file, it puts an empty uploader in this one's place.
     page.wait_for_function("field => !field.isConnected", arg=field, polling=50)
     settle(page)
