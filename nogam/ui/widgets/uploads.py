@@ -21,15 +21,19 @@ def take_upload(
     """
     key = widget_key(group)
 
-    def hand_over() -> None:
+    def hand_over() -> bool:
         # A click that the browser sent before it got the next uploader reports the freed file.
         file: Any = st.session_state.get(key)
-        if key == widget_key(group) and hasattr(file, "getvalue"):
+        if fresh := key == widget_key(group) and hasattr(file, "getvalue"):
+            take(file.name, file.getvalue())
             renew(group)
             _release(file.file_id)
-            take(file.name, file.getvalue())
+        return fresh
 
-    st.file_uploader(label, key=key, on_change=hand_over, help=help)
+    st.file_uploader(label, key=key, on_change=hand_over, help=help)  # type: ignore[arg-type]
+    # The browser's next message can stop a run within its callback, which is not called again.
+    if hand_over():
+        st.rerun()
 
 
 def _release(file_id: str) -> None:
