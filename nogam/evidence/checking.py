@@ -10,7 +10,7 @@ import numpy as np
 
 from nogam.evidence import verdicts
 from nogam.evidence.clues import Clues, clues_of
-from nogam.evidence.confidence import Belief, belief
+from nogam.evidence.confidence import belief
 from nogam.evidence.directions import Edge, Rivals, rivals
 from nogam.evidence.findings import Checks, EdgeCheck, PairCheck, VariableCheck
 from nogam.evidence.independence import Test, pairwise_hsic
@@ -24,9 +24,6 @@ from nogam.methods.team import Team
 from nogam.numerics import Array
 from nogam.numerics.threads import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result
-from nogam.tables.preparing.hints import names_root
-
-_FEW_STEPS = 30  # rows a subject
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,22 +71,25 @@ def check(
     required |= {(source, name) for name, each in result.derived.items() for source in each}
     variables = tuple(_variables(result, found))
     edges: list[EdgeCheck] = []
-    doubts = {}
+    doubts, by_name = {}, []
     for cause, effect in result.graph.edges:
         edge = node[cause], node[effect]
-        believed, tried = _belief(result, found, cause, effect), found.rivals[edge]
+        believed, tried = belief(found.clues[edge]), found.rivals[edge]
         judged = verdicts.judge_edge(
             cause, effect, believed, tried, rows, (cause, effect) in required
         )
         edges.append(replace(judged, sign=found.noises[edge[1]].signs[edge[0]]))
+        if judged.verdict == "decided" and believed.named > 0:
+            by_name.append(cause)
         if judged.kind == "open" and tried.margin is not None:
             turned = {(names[a], names[b]) for a, b in tried.turned}
-            suspect = names_root(effect) and not names_root(cause)  # an arrow into age, say
-            doubts[cause, effect] = (1 - believed.direction + suspect, turned)
+            doubts[cause, effect] = (1 - believed.direction, turned)
     pairs = _dependent_pairs(result, found)
     questions = ranked_questions(doubts)
-    summary, warning, advice, limits = judge_graph(result, variables, edges, pairs, questions)
-    notes = found.sample.notes + verdicts.overruled(names, found.rivals)
+    summary, warning, advice, limits = judge_graph(
+        result, variables, edges, pairs, questions, len(by_name)
+    )
+    notes = found.sample.notes + verdicts.overruled(names, found.rivals) + verdicts.named(by_name)
     plotted = tuple(found.sample.rows[:PLOTTED_ROWS].tolist())
     return Checks(
         summary,
@@ -135,16 +135,6 @@ def examine(
             )
         pairs = pairwise_hsic([noise.values for noise in noises])
     return Examination(sample, noises, pairs, tried, clues_of(result, sample, noises, pairs, tried))
-
-
-def _belief(result: Result, found: Examination, cause: str, effect: str) -> Belief:
-    """Taking out the level of a subject with few rows fakes a link to its past (Nickell 1981)."""
-    node, subjects = found.sample.node, result.design.subjects
-    believed = belief(found.clues[node[cause], node[effect]])
-    own_past = result.design.lagged.get(cause, ("", 0))[0] == effect
-    if own_past and subjects is not None and len(subjects) < _FEW_STEPS * len(np.unique(subjects)):
-        return replace(believed, direct=min(believed.direct, 0.5))
-    return believed
 
 
 def _variables(result: Result, found: Examination) -> Iterator[VariableCheck]:

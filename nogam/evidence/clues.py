@@ -13,20 +13,24 @@ from statistics import fmean
 import networkx as nx
 import numpy as np
 
+from nogam.evidence.associations import Associations
 from nogam.evidence.directions import Edge, Rivals
 from nogam.evidence.noises import Noise
 from nogam.evidence.sample import Sample
 from nogam.methods.pruning.strength import share_explained
-from nogam.model.families import STRAINED
 from nogam.model.screening import edge_penalty
 from nogam.numerics import Array
 from nogam.numerics.entropy import GAUSSIAN_ENTROPY, entropy
+from nogam.numerics.ranks import normal_scores
 from nogam.result import Result
+from nogam.tables.preparing.hints import names_root
 
 Clues = dict[str, float]
 
 CLEAR_MARGIN = 7.0  # nats: chance alone gives a linear Gaussian link margins of a few
 _NO_RIVAL = 20.0  # nats, where no noise can be seen to stand in
+_MANY_VALUES = 200
+_FEW_STEPS = 30  # rows a subject
 
 
 def soft(nats: float) -> float:
@@ -46,28 +50,31 @@ def clues_of(
         return {}
     names, families = list(sample.node), sample.families
     graph, penalty = nx.DiGraph(list(tried)), edge_penalty(len(result.data), len(names))
+    seen, columns, rows = Associations(families, graph), families.columns, families.count
     own = {
-        edge: _against_rivals(
-            each, _whole_gain(result, sample, edge, each), penalty, families.count
-        )
+        edge: _against_rivals(each, _whole_gain(result, sample, edge, each), penalty, rows)
+        | _second_opinion(seen, edge, each.gain, rows)
         for edge, each in tried.items()
     }
-    explained = {
-        effect: max(each.family, 3) / families.count for (_, effect), each in tried.items()
-    }
-    shapes = [_shape(noise.values) for noise in noises]
-    ties = 10 * np.where(np.eye(len(names)), 0, np.nan_to_num(pairs[1])).max(axis=1)
+    for edge, clues in own.items():
+        clues |= _among_neighbours(graph, own, tried, *edge)
+    explained = {effect: max(each.family, 3) / rows for (_, effect), each in tried.items()}
+    shapes, leftovers = [_shape(noise.values) for noise in noises], _leftovers(noises, graph)
+    values = [math.log(min(column.distinct, rows / 3, _MANY_VALUES)) for column in columns]
+    numbers = [noises[at].likelihood for at in explained if not columns[at].graded]
     table = {
         f"table: {name}": fmean(each[name] for each in own.values())
-        for name in ("gain", "margin as a share", "substitute")
+        for name in ("gain", "margin as a share", "substitute", "shortcut")
     } | {
         "table: explained": fmean(map(math.log, explained.values())),
         "table: shape of noise": fmean(shapes),
-        "table: misfits": fmean(_misfits(noises[at]) for at in explained),
+        "table: leftovers": fmean(leftovers),
+        "table: uneven noise": (numbers.count("uneven") + 0.2) / (len(numbers) + 1),
+        "table: signs of hidden causes": fmean(c["over either noise"] < 0 for c in own.values()),
         "table: edges a column": len(tried) / len(names),
         "table: columns": math.log(len(names) / 10),
-        "table: graded columns": fmean(column.graded for column in families.columns),
-        "table: gaps": min(5 * fmean(1 - each.present.mean() for each in families.columns), 1),
+        "table: graded columns": fmean(column.graded for column in columns),
+        "table: rounded columns": fmean(not c.graded and c.distinct < rows / 3 for c in columns),
     }
 
     def partner(cause: int, effect: int) -> float:
@@ -78,24 +85,35 @@ def clues_of(
 
     return {
         (cause, effect): {
-            "constant": 1.0,
             **own[cause, effect],
-            **_among_neighbours(graph, own, tried, cause, effect),
-            "collider": min(own[cause, effect]["gain"], partner(cause, effect)),
-            "dependent noises": float(pairs[0][cause, effect] < 1e-3),
-            "cause: stated source": float(names[cause] in result.cause_only),
+            "independent partner": min(own[cause, effect]["gain"], partner(cause, effect)),
+            "dependent noises": -math.log10(max(pairs[0][cause, effect], 1e-8)),
+            "more leftovers": leftovers[effect] - leftovers[cause],
+            "more values": values[effect] - values[cause],
             "cause: explained": share_explained(explained.get(cause, 0)),
-            "cause: dependent noise": float(ties[cause]),
             "cause: shape of noise": shapes[cause],
-            "cause: warped or uneven": float(noises[cause].likelihood in STRAINED),
+            "effect: explained": share_explained(explained[effect]),
             "effect: shape of noise": shapes[effect],
-            "effect: uneven": float(noises[effect].likelihood == "uneven"),
-            "cause: graded": float(families.columns[cause].graded),
-            "effect: two values": float(families.columns[effect].distinct == 2),
-            "effect: graded": float(families.columns[effect].graded),
+            "effect: misfit": max((test.size for test in noises[effect].dependence), default=0),
+            "effect: two values": float(columns[effect].distinct == 2),
+            "effect: graded": float(columns[effect].graded),
+            **_from_context(result, names[cause], names[effect]),
             **table,
         }
         for cause, effect in tried
+    }
+
+
+def _from_context(result: Result, cause: str, effect: str) -> Clues:
+    """What the columns' names and the rows' design say."""
+    subjects, short = result.design.subjects, False
+    if subjects is not None and result.design.lagged.get(cause, ("", 0))[0] == effect:
+        short = len(subjects) < _FEW_STEPS * len(np.unique(subjects))
+    return {
+        "cause: stated source": float(cause in result.cause_only),
+        "cause: named as a source": float(names_root(cause)),
+        "effect: named as a source": float(names_root(effect)),
+        "own short past": float(short),
     }
 
 
@@ -119,23 +137,38 @@ def _against_rivals(rivals: Rivals, whole_gain: float, penalty: float, rows: int
     elif behind > CLEAR_MARGIN:
         margin = behind
     noises = [each for each in (rivals.over_noise, rivals.over_back_noise) if each is not None]
-    over_either = soft(min(noises, default=_NO_RIVAL) + behind)
     return {
         "gain": math.log(max(whole_gain / penalty, 0.5)),
         "gain a row": math.log(gain / rows),
         "gain alone": math.log(max(rivals.alone, 2) / gain),
+        "gain in its family": math.log(gain / max(rivals.family, gain)),
         "substitute": soft(max(rivals.substitute, 0)) - soft(max(rivals.gain - penalty, 0)),
         "no margin": float(rivals.margin is None),
         "reversed": float(behind > CLEAR_MARGIN),
         "margin": soft(margin),
         "margin as a share": math.copysign(min(abs(margin) / max(gain, 10), 1) ** 0.5, margin),
-        "margin above 0": math.tanh(margin / 4),
-        "margin above 3": math.tanh(max(margin - 3, 0) / 8),
         "margin in fit": soft(margin - rivals.added * penalty),
-        "reverse is strained": rivals.strained,
         "over noise": math.tanh((rivals.over_noise or 0) / 4),
-        "over either noise": max(over_either, 0),
-        "under either noise": max(-over_either, 0),
+        "over either noise": soft(min(noises, default=_NO_RIVAL) + behind),
+    }
+
+
+def _second_opinion(seen: Associations, edge: Edge, gain: float, rows: int) -> Clues:
+    """An effect goes with the company of its cause, and with that of its other causes too."""
+    (cause, effect), least = edge, max(seen.least(*edge), 0)
+    colliders, shared = seen.colliders(*edge), seen.shared(*edge)
+    return {
+        "correlation": abs(seen.correlations[edge]),
+        "closest other": np.abs(np.delete(seen.correlations[cause], edge)).max(initial=0),
+        "least left": soft(least),
+        "least left a row": math.log(max(least, 2) / rows),
+        "least left of gain": soft(least) - soft(max(gain, 0)),
+        "colliders": len(colliders),
+        "collider": soft(max(colliders, default=0)),
+        "chain": soft(max(seen.chains(*edge), default=0)),
+        "agree on a third": soft(shared.max(initial=0)),
+        "oppose on a third": soft(-shared.min(initial=0)),
+        "more company": (seen.company[effect] - seen.company[cause]) / len(seen.company) ** 0.5,
     }
 
 
@@ -161,9 +194,6 @@ def _among_neighbours(
         "shortcut to a noise": max(
             [0, *(-soft(tried[at, effect].over_noise or 0) for at in between)]
         ),
-        "between siblings": float(bool(causes[cause].keys() & causes[effect])),
-        "cause: root": float(not causes[cause]),
-        "cause: causes": math.log1p(len(causes[cause])),
         "cause: effects": math.log(len(effects[cause])),
         "effect: causes": math.log(len(causes[effect])),
         "effect: effects": math.log1p(len(effects[effect])),
@@ -171,8 +201,17 @@ def _among_neighbours(
     }
 
 
-def _misfits(noise: Noise) -> bool:
-    return any(test.p < 0.01 for test in noise.dependence)
+def _leftovers(noises: Sequence[Noise], graph: nx.DiGraph) -> list[float]:
+    """How far each noise goes with those that no edge joins it to, as small effects make it."""
+    scores = np.zeros((len(noises), len(noises[0].values)))
+    for each, noise in zip(scores, noises, strict=True):
+        if (present := ~np.isnan(noise.values)).any():
+            each[present] = normal_scores(noise.values[present])
+    tests = np.minimum((scores @ scores.T) ** 2 / np.maximum(scores**2 @ scores.T**2, 1e-9), 25)
+    apart = ~np.eye(len(noises), dtype=bool)
+    for edge in graph.edges:
+        apart[edge] = apart[edge[::-1]] = False
+    return np.log(((tests * apart).sum(axis=1) + 3) / (apart.sum(axis=1) + 3)).tolist()
 
 
 def _shape(noise: Array) -> float:

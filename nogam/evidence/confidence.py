@@ -1,7 +1,7 @@
 """From what is known of an edge to the probability that it is right.
 
 Three logistic regressions answer in turn: is a hidden common cause behind the link, is it
-otherwise direct, and does it then point this way? Their weights are in calibration.csv, which
+otherwise direct, and does it then point this way? Their terms are in calibration.csv, which
 `python -m benchmarks.confidence fit` makes from simulations.
 """
 
@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import csv
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -18,11 +18,15 @@ from nogam.evidence.clues import CLEAR_MARGIN, soft
 
 QUESTIONS = ("hidden", "direct", "direction")
 _UNCLEAR = 0.7
+_NAME_HOLDS = 0.95  # that nothing in a table causes its column called age
 _GAUSSIAN = 0.1  # chance gives the noises of 1,000 rows a shape of less
-_MARKED = 0.2  # the probability of a hidden cause
-_UNSEEN_ALONE = -2.0  # the logarithm of a cause's gain alone over its gain in the family
+_MARKED = 0.3  # the probability of a hidden cause
+# The logarithm of a cause's gain alone over its gain in the family, below which it may only be
+# taking its own part out of another cause.
+_UNSEEN_ALONE = -2.0
 
-Calibration = Mapping[str, Mapping[str, float]]  # by term: its weights, and a clue's range
+Ramp = tuple[str, float, float]  # a clue, and its values at which the ramp is 0 and 1
+Term = tuple[str, float, Sequence[Ramp]]  # a question, a weight, and the ramps that multiply it
 
 
 @dataclass(frozen=True)
@@ -30,50 +34,67 @@ class Belief:
     """The probability of each of `QUESTIONS`. Each is given that the link passed those before.
 
     The link is `marked` if a hidden cause is likely enough. With Gaussian noise one often fits a
-    little better by chance, so there it must have left a clear sign.
+    little better by chance, so there it must have left a clear sign. `named` is 1 if the direction
+    rests on the cause's name, and -1 if the effect's name speaks against it.
     """
 
     direct: float
     direction: float
     hidden: float
     marked: bool
+    named: int
 
     @property
     def confidence(self) -> float:
         return (1 - self.hidden) * self.direct * self.direction
 
 
-def belief(clues: Mapping[str, float], calibration: Calibration | None = None) -> Belief:
-    """What the calibration makes of an edge's clues."""
-    table = calibration or _stored()
-    terms = {term: _value_of(term, clues, table) for term in table}
-    totals = (sum(table[term][q] * x for term, x in terms.items()) for q in QUESTIONS)
-    hidden, direct, direction = (0.5 + 0.5 * math.tanh(total / 2) for total in totals)
+def belief(clues: Mapping[str, float], calibration: Sequence[Term] | None = None) -> Belief:
+    """What the calibration, and the rules above it, make of an edge's clues."""
+    into_source = clues["effect: named as a source"] and not clues["no margin"]
+    from_source = clues["cause: named as a source"] and not (into_source or clues["reversed"])
+    if from_source:
+        clues = {**clues, "cause: stated source": 1}
+    totals = dict.fromkeys(QUESTIONS, 0.0)
+    for question, weight, ramps in calibration or _stored():
+        shares = ((clues[name] - zero) / (one - zero) for name, zero, one in ramps)
+        totals[question] += weight * math.prod(min(max(share, 0), 1) for share in shares)
+    hidden, direct, direction = (0.5 + 0.5 * math.tanh(total / 2) for total in totals.values())
     if clues["no margin"]:
         direction = 1.0
     elif clues["reversed"]:
         direction = min(1 - direction, 1 - _UNCLEAR)
     elif clues["margin"] < soft(CLEAR_MARGIN):
         direction = min(direction, _UNCLEAR)
-    if clues["shortcut to a noise"] and clues["gain alone"] < _UNSEEN_ALONE:
-        direct = min(direct, 0.5)  # it may only take its own part out of another cause
-    hidden *= not clues["cause: stated source"]
+    named = -1 if into_source else int(from_source and direction < _NAME_HOLDS)
+    if named < 0:
+        direction = min(direction, 0.5 if clues["cause: named as a source"] else 1 - _NAME_HOLDS)
+    elif named:
+        direction = _NAME_HOLDS
+    if (
+        clues["gain"] < 0  # another method's edge, of a sort that the calibration never saw
+        or clues["own short past"]  # taking out the subjects' levels fakes these (Nickell 1981)
+        or (clues["shortcut to a noise"] and clues["gain alone"] < _UNSEEN_ALONE)
+    ):
+        direct = min(direct, 0.5)
+    hidden *= not (into_source or clues["cause: stated source"])
     telling = (
         clues["table: shape of noise"] > _GAUSSIAN
-        or clues["under either noise"] > soft(CLEAR_MARGIN)
-        or clues["dependent noises"] > 0
+        or clues["over either noise"] < -soft(CLEAR_MARGIN)
+        or clues["dependent noises"] > 3
     )
-    return Belief(direct, direction, hidden, hidden >= _MARKED and telling)
+    return Belief(direct, direction, hidden, hidden >= _MARKED and telling, named)
 
 
-def _value_of(term: str, clues: Mapping[str, float], table: Calibration) -> float:
-    """A clue, or a product of two. None counts for more than the simulations have seen of it."""
-    names = term.split(" * ")
-    return math.prod(min(max(clues[n], table[n]["least"]), table[n]["most"]) for n in names)
+def read_calibration(text: str) -> list[Term]:
+    """A line holds a question and a weight, and then up to two ramps."""
+    terms: list[Term] = []
+    for question, weight, *rest in list(csv.reader(text.splitlines()))[1:]:
+        ramps = [(name, float(a), float(b)) for name, a, b in (rest[:3], rest[3:]) if name]
+        terms.append((question, float(weight), ramps))
+    return terms
 
 
 @cache
-def _stored() -> Calibration:
-    text = files("nogam.evidence").joinpath("calibration.csv").read_text(encoding="utf-8")
-    lines = {line.pop("term"): line for line in csv.DictReader(text.splitlines())}
-    return {term: {k: float(x) for k, x in line.items() if x} for term, line in lines.items()}
+def _stored() -> list[Term]:
+    return read_calibration(files("nogam.evidence").joinpath("calibration.csv").read_text("utf-8"))

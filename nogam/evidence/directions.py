@@ -27,7 +27,6 @@ class Rivals:
             knowledge allows no such order, and then `free_margin` is without the knowledge.
         turned: the edges that this order turns or drops, itself included.
         added: how many more edges that order needs.
-        strained: how many more of its families need a warp or uneven noise.
         substitute: what is lost by the best other cause in its place, or by none.
         over_noise: what is lost if the cause's noise stands in for the cause, as it can where
             something hidden acts on both. None if the cause has no parents, or no noise to see.
@@ -42,7 +41,6 @@ class Rivals:
     free_margin: float | None
     turned: tuple[Edge, ...]
     added: int
-    strained: int
     substitute: float
     over_noise: float | None
     over_back_noise: float | None
@@ -72,11 +70,6 @@ def rivals(selector: Selector, now: Arrangement, unstated: Rules, edge: Edge) ->
     losses = [-selector.advantage([(effect, parents, other)]) for other in others]
     substitute = min([gain - selector.penalty, *losses])
     forward, back = _over_noises(selector, now, cause, effect)
-    added = strained = 0
-    for node, (old, new) in enumerate(zip(now.parents, other.parents, strict=True)):
-        if old != new:
-            added += new.bit_count() - old.bit_count()
-            strained += families.is_strained(node, new) - families.is_strained(node, old)
     return Rivals(
         gain=gain,
         family=family,
@@ -84,8 +77,7 @@ def rivals(selector: Selector, now: Arrangement, unstated: Rules, edge: Edge) ->
         margin=margin,
         free_margin=free_margin,
         turned=tuple(turned),
-        added=added,
-        strained=strained,
+        added=sum(map(int.bit_count, other.parents)) - sum(map(int.bit_count, now.parents)),
         substitute=substitute,
         over_noise=forward,
         over_back_noise=back,

@@ -48,8 +48,12 @@ def judge_graph(
     edges: Sequence[EdgeCheck],
     pairs: Sequence[PairCheck],
     questions: Sequence[Pair],
+    by_name: int,
 ) -> tuple[str, bool, str, tuple[Limit, ...]]:
-    """The sentence, whether the data contradict the model, what to do next, and the limits."""
+    """The sentence, whether the data contradict the model, what to do next, and the limits.
+
+    `by_name` of the decided arrows owe their direction to a name, and not to the data.
+    """
     kinds = Counter(edge.kind for edge in edges)
     indirect = sum(edge.kind == "open" and edge.verdict == "doubtful" for edge in edges)
     either_way = kinds["open"] - indirect
@@ -64,7 +68,9 @@ def judge_graph(
     )
     failed = [each.name for each in variables if each.failed]
     warning = bool(failed or pairs or kinds["hidden"])
-    limits = (*result.limits, *_limits(len(result.data), variables, edges, pairs, questions))
+    by_data = sum(edge.verdict == "decided" for edge in edges) > by_name
+    found = _limits(len(result.data), variables, edges, pairs, questions, by_data)
+    limits = (*result.limits, *found)
     if 3 * len(failed) >= len(variables) or 2 * kinds["arrow"] < len(edges):
         advice = (
             "Resampling is worth the wait here: much is in doubt, and the links found in 90% of "
@@ -81,6 +87,7 @@ def _limits(
     edges: Sequence[EdgeCheck],
     pairs: Sequence[PairCheck],
     questions: Sequence[Pair],
+    by_data: bool,
 ) -> list[Limit]:
     """Each is weighed by the number of links that it touches."""
     hidden = [edge for edge in edges if edge.hidden_cause]
@@ -90,7 +97,7 @@ def _limits(
     if rows < FEW_ROWS:
         finding = f"With {rows} rows, only strong links and gross faults can be seen."
         weighed.append((len(edges) + 1, finding, "More rows would help most."))
-    if explained and median(explained) < _WEAK and any(e.verdict == "decided" for e in edges):
+    if explained and median(explained) < _WEAK and by_data:
         finding = (
             "The links are weak, as in most surveys. There the data alone often get a direction "
             "wrong, even that of an arrow to believe."

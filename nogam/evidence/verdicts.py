@@ -7,7 +7,6 @@ table follows the model exactly, so with enough rows a p-value alone would fail 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 
 from nogam.evidence.clues import CLEAR_MARGIN
 from nogam.evidence.confidence import Belief
@@ -16,13 +15,13 @@ from nogam.evidence.findings import EdgeCheck, PairCheck, VariableCheck
 from nogam.evidence.independence import Test
 from nogam.evidence.links import BELIEVED, MEANINGS
 from nogam.numerics import Array
-from nogam.tables.preparing.hints import names_root
-from nogam.wording import joined, listed, quoted
+from nogam.wording import counted, joined, listed, quoted
 
 LEVEL = 0.002  # for each of the three kinds of test, over the whole graph
 LEAST_DEPENDENCE = 0.09
 LEAST_SPREAD_RATIO = 1.4
 _OVERRULED_NATS, _OVERRULED_SHARE = 15.0, 0.1
+_BY_NAME = "The name of {} suggests that nothing in the table causes it."
 
 
 def judge_variable(
@@ -72,9 +71,6 @@ def judge_edge(
 ) -> EdgeCheck:
     """The verdict follows from the confidence, so the two never disagree."""
     nats, hidden = rivals.margin, belief.marked and not required
-    unlikely = nats is not None and names_root(target)  # an arrow into age, say
-    if unlikely:
-        belief = replace(belief, direction=min(belief.direction, 0.5))
     confidence = 1.0 if required else min(round(belief.confidence, 3), 0.999)
     advice = "Nothing to do."
     if hidden:
@@ -83,6 +79,9 @@ def judge_edge(
         advice = "Add what could drive both, if it was recorded. Do not act on this link alone."
     elif required or (confidence >= BELIEVED and nats is None):
         verdict, finding = "known", "What you stated about the columns rules out the reverse."
+    elif confidence >= BELIEVED and belief.named > 0:
+        verdict, finding = "decided", _BY_NAME.format(quoted(source))
+        advice = "If something can, state the order of the two yourself."
     elif confidence >= BELIEVED:
         verdict, finding = "decided", "The reverse direction fits clearly worse."
     elif nats is None or belief.direction >= BELIEVED:
@@ -93,9 +92,8 @@ def judge_edge(
     elif nats < -CLEAR_MARGIN:
         verdict, finding = "reversed", "The reverse direction fits better than the one drawn."
         advice = "Settle a contradicted direction with what you know, or with an experiment."
-    elif unlikely:
-        verdict = "undecided"
-        finding = f"The name of {quoted(target)} suggests that nothing in the table causes it."
+    elif belief.named < 0:
+        verdict, finding = "undecided", _BY_NAME.format(quoted(target))
         advice = "If so, make it a cause-only column. If not, confirm this arrow."
     elif nats > CLEAR_MARGIN:
         verdict = "undecided"
@@ -129,6 +127,15 @@ def overruled(names: Sequence[str], edges: Mapping[Edge, Rivals]) -> tuple[str, 
         f"What you stated was obeyed, though the data clearly favour the reverse of {joined(held)}."
     )
     return (note,) if held else ()
+
+
+def named(sources: Sequence[str]) -> tuple[str, ...]:
+    """A note on the arrows to believe whose direction rests on a name, given each one's cause."""
+    note = (
+        f"The direction of {counted(len(sources), 'arrow')} to believe rests on a name: nothing "
+        f"in a table usually causes {listed(list(dict.fromkeys(sources)))}."
+    )
+    return (note,) if sources else ()
 
 
 def _is_overruled(rivals: Rivals) -> bool:

@@ -25,8 +25,6 @@ from nogam.numerics.canonical import standardise
 T = TypeVar("T")
 Memory = dict[bytes, dict[Hashable, Any]]  # by the table's digest: small answers, and no fits
 
-STRAINED = ("warped", "uneven")  # the likelihoods of a number that needs more than additive noise
-
 _FEWEST_ROWS = 12
 _NARROW = 40  # columns, up to which screening costs little beside a fit
 _FITS_KEPT, _ROWS_KEPT = 12, 60_000  # the latest fits are kept whole, for their residuals
@@ -102,7 +100,7 @@ class Families:
 
     def is_strained(self, node: int, parents: int) -> bool:
         """Whether a number needs more than additive noise."""
-        return self.likelihood(node, parents) in STRAINED
+        return self.likelihood(node, parents) in ("warped", "uneven")
 
     def remembered(self, key: Hashable, work: Callable[[], T]) -> T:
         """`work()`, unless it was done under this key before. It must be a fact of the table."""

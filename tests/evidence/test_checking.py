@@ -55,9 +55,14 @@ def test_a_missed_edge_leaves_a_dependent_pair():
 
 
 def test_hidden_causes_are_warned_of_on_the_graph_that_is_found():
-    assert check(
-        discover(simulate(6, 7, mechanism="monotone", noise="mixed", hidden=2).data)
-    ).warning
+    caught = 0
+    for seed in range(6):
+        drawn = simulate(6, 7, mechanism="monotone", noise="mixed", hidden=2, seed=seed)
+        checks = check(discover(drawn.data))
+        marked = {frozenset((e.source, e.target)) for e in checks.edges if e.hidden_cause}
+        assert marked <= set(map(frozenset, drawn.confounded))
+        caught += bool(marked and checks.warning)
+    assert caught > 3
 
 
 def test_the_checks_are_the_same_however_the_table_is_written():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -26,8 +28,8 @@ def test_a_linear_gaussian_collider_directs_its_edges_and_those_below():
     columns = {"a": a, "b": b, "c": a + b + c, "d": a + b + c + d}
     edges = check(result_of(columns, ["ac", "bc", "cd"])).edges
     # The reverse fits as well but for one more edge, so the margin is that edge's cost.
-    assert all(edge.margin * 1000 > CLEAR_MARGIN and edge.confidence > 0.75 for edge in edges)
-    assert edges[-1].verdict == "decided"
+    assert all(edge.margin * 1000 > CLEAR_MARGIN for edge in edges)
+    assert {edge.verdict for edge in edges} == {"decided"}
 
 
 def test_a_linear_gaussian_triangle_is_undecided():
@@ -128,9 +130,36 @@ def test_an_arrow_into_age_is_not_believed_until_it_is_stated():
     x, noise = normals(2)
     columns = {"pay": x, "age": x**3 + noise}
     [edge] = check(result_of(columns, [("pay", "age")])).edges
-    assert edge.kind == "open" and "name of 'age'" in edge.finding
+    assert edge.kind == "open" and "name of 'age'" in edge.finding and edge.confidence <= 0.05
     stated = Knowledge(tiers=[["pay"], ["age"]])
     assert check(result_of(columns, [("pay", "age")], stated)).edges[0].verdict == "known"
+
+
+def test_a_name_directs_an_arrow_that_the_data_cannot_and_a_note_says_so():
+    x, noise = normals(2)
+    named, plain = (
+        check(result_of({name: x, "pay": x / 2 + noise}, [(name, "pay")])) for name in ("age", "x")
+    )
+    assert plain.edges[0].kind == "open" and not plain.notes
+    assert named.edges[0].kind == "arrow" and "name of 'age'" in named.edges[0].finding
+    assert named.notes == (
+        "The direction of 1 arrow to believe rests on a name: nothing in a table usually causes "
+        "'age'.",
+    )
+    assert not any("links are weak" in finding for finding, _ in named.limits)
+
+
+def test_a_name_outweighs_neither_a_clear_margin_nor_another_such_name():
+    x, noise = normals(2)
+    assert verdicts({"age": x**2 + noise / 2, "x": x}, [("age", "x")]) == {"agex": "reversed"}
+    both = {"year": x, "age": x**3 + noise}
+    assert verdicts(both, [("year", "age")]) == {"yearage": "undecided"}
+
+
+def test_an_edge_that_explains_nothing_is_not_believed_whatever_its_direction():
+    a, b = normals(2)
+    result = replace(result_of({"age": a, "b": b}, [("age", "b")]), method="paper")
+    assert check(result).edges[0].confidence <= 0.5
 
 
 def test_modest_effects_in_a_triangle_are_believed_once_their_direction_is_stated():
