@@ -20,6 +20,7 @@ QUESTIONS = ("hidden", "direct", "direction")
 _UNCLEAR = 0.7
 _NAME_HOLDS = 0.95  # that nothing in a table causes its column called age
 _GAUSSIAN = 0.1  # chance gives the noises of 1,000 rows a shape of less
+_DEPENDENT = 3.0  # minus the p-value's logarithm to base 10
 _MARKED = 0.3  # the probability of a hidden cause
 # The logarithm of a cause's gain alone over its gain in the family, below which it may only be
 # taking its own part out of another cause.
@@ -33,9 +34,10 @@ Term = tuple[str, float, Sequence[Ramp]]  # a question, a weight, and the ramps 
 class Belief:
     """The probability of each of `QUESTIONS`. Each is given that the link passed those before.
 
-    The link is `marked` if a hidden cause is likely enough. With Gaussian noise one often fits a
-    little better by chance, so there it must have left a clear sign. `named` is 1 if the direction
-    rests on the cause's name, and -1 if the effect's name speaks against it.
+    The link is `marked` if a hidden cause is likely enough and has left a sign: the noises are
+    dependent, or it fits about as well. With Gaussian noise it often does by chance, so there it
+    must fit clearly better. `named` is 1 if the direction rests on the cause's name, and -1 if the
+    effect's name speaks against it.
     """
 
     direct: float
@@ -78,11 +80,8 @@ def belief(clues: Mapping[str, float], calibration: Sequence[Term] | None = None
     ):
         direct = min(direct, 0.5)
     hidden *= not (into_source or clues["cause: stated source"])
-    telling = (
-        clues["table: shape of noise"] > _GAUSSIAN
-        or clues["over either noise"] < -soft(CLEAR_MARGIN)
-        or clues["dependent noises"] > 3
-    )
+    bar = soft(CLEAR_MARGIN if clues["table: shape of noise"] > _GAUSSIAN else -CLEAR_MARGIN)
+    telling = clues["over either noise"] < bar or clues["dependent noises"] > _DEPENDENT
     return Belief(direct, direction, hidden, hidden >= _MARKED and telling, named)
 
 

@@ -177,6 +177,14 @@ def test_a_hidden_cause_that_merely_fits_as_well_is_not_marked(size):
     assert not any(edge.hidden_cause for edge in check(result).edges)
 
 
+@pytest.mark.parametrize("seed", [34, 47])
+def test_a_strong_link_among_labels_is_not_marked_without_a_sign_of_a_hidden_cause(seed):
+    drawn = simulate(
+        10, 15, mechanism="monotone", noise="mixed", traits=["kinds", "gaps"], seed=seed
+    )
+    assert not any(edge.hidden_cause for edge in check(discover(drawn.data)).edges)
+
+
 def test_no_link_between_noisy_copies_of_an_unseen_quantity_is_believed():
     unseen, *errors = normals(9, 500)
     copies = {f"g{at}": np.tanh((1 + at / 4) * unseen) + 0.1 * e for at, e in enumerate(errors)}
