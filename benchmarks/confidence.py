@@ -75,11 +75,8 @@ def fit(edges: pd.DataFrame, workers: int) -> str:
 def reliability(edges: pd.DataFrame, calibration: str) -> pd.DataFrame:
     """For each band of confidence: its edges, the share that is right, and of all true edges."""
     true_edges, edges = edges.groupby("table")["true edges"].first().sum(), edges.dropna()
-    clues, table = (
-        edges.drop(columns=_FACTS).to_dict("records"),
-        confidence.read_calibration(calibration),
-    )
-    given = pd.Series([confidence.belief(each, table).confidence for each in clues])
+    clues, terms = edges.to_dict("records"), confidence.read_calibration(calibration)
+    given = pd.Series([confidence.belief(each, terms).confidence for each in clues])
     right = pd.Series(edges["right"].to_numpy(dtype=bool))
     bands = pd.cut(given, [0, 0.5, 0.7, 0.8, 0.9, 1.01], right=False)
     columns = {
@@ -106,7 +103,6 @@ def main() -> None:
     fresh, calibration = collect(FRESH, given.cache, given.workers), stored.read_text()
     kinds = fresh["breaches"].str.extract("(weak|tight|study)")[0].fillna("usual")
     print("Fresh seeds", reliability(fresh, calibration), sep="\n")
-    print("Without the studies", reliability(fresh[kinds != "study"], calibration), sep="\n")
     for kind, edges in fresh.groupby(kinds):
         print(f"Only the {kind} tables", reliability(edges, calibration), sep="\n")
     without = fit(fitted[~fitted["breaches"].str.contains(LEFT_OUT)], given.workers)

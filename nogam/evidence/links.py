@@ -13,7 +13,7 @@ NAMES: dict[Link, str] = {
     "hidden": "may be a hidden cause",
 }
 MEANINGS: dict[Link, str] = {
-    "arrow": "The data, the names or what you stated support a direct effect in this direction.",
+    "arrow": "The data, a name or what you stated support a direct effect this way.",
     "open": "The two go together, but the direction is open, or the link may not be direct.",
     "hidden": "Something outside the table that drives both explains the link better.",
 }
