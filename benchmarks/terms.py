@@ -36,10 +36,8 @@ def chosen_terms(clues: pd.DataFrame, answers: pd.Series) -> list[tuple[float, l
     while len(terms) <= 1.4 * TERMS:
         weights, inverse = _fitted(design, smooth, weights)
         terms.append(_best_addition(ramps, levels, terms, design, smooth, weights, inverse))
-        design, weights = (
-            np.vstack([design, levels[list(terms[-1])].prod(axis=0)]),
-            np.r_[weights, 0],
-        )
+        design = np.vstack([design, levels[list(terms[-1])].prod(axis=0)])
+        weights = np.r_[weights, 0]
     while len(terms) > TERMS + 1:  # later terms can make an earlier one needless
         weights, inverse = _fitted(design, smooth, weights)
         at = 1 + int(np.argmin((weights**2 / inverse.diagonal())[1:]))

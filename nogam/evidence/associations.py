@@ -20,6 +20,7 @@ Question = tuple[int, int, Sequence[int]]  # two columns, and those held fixed
 
 _SHAPES, _NEAREST = 3, 5
 _HALF_SEEN = 3.0  # nats
+_DIAGONAL = 1.001  # so that exact copies can be factorised
 
 
 class Associations:
@@ -39,9 +40,9 @@ class Associations:
         lengths = np.linalg.norm(flat, axis=1)
         flat /= np.where(lengths > 1e-3, lengths, np.inf)[:, None]
         self._products, self._graph, self._rows = flat @ flat.T, graph, rows.freedom
-        np.fill_diagonal(self._products, 1.001)  # so that exact copies can be factorised
+        np.fill_diagonal(self._products, _DIAGONAL)
         self._widths = (lengths > 1e-3).reshape(-1, _SHAPES).sum(axis=1)
-        self.correlations = self._products[:-_SHAPES:_SHAPES, :-_SHAPES:_SHAPES] / 1.001
+        self.correlations = self._products[:-_SHAPES:_SHAPES, :-_SHAPES:_SHAPES] / _DIAGONAL
         nats = np.maximum(0.5 * self._rows * self.correlations**2 - 0.5, 0)
         self.company = (nats / (nats + _HALF_SEEN)).sum(axis=1)
 

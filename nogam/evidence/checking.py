@@ -134,7 +134,8 @@ def examine(
                 zip(edges, each(rivals, edges, len(names), now, Rules.of(unstated)), strict=True)
             )
         pairs = pairwise_hsic([noise.values for noise in noises])
-    return Examination(sample, noises, pairs, tried, clues_of(result, sample, noises, pairs, tried))
+    clues = clues_of(result, sample, noises, pairs[0], tried)
+    return Examination(sample, noises, pairs, tried, clues)
 
 
 def _variables(result: Result, found: Examination) -> Iterator[VariableCheck]:

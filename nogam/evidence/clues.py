@@ -42,10 +42,10 @@ def clues_of(
     result: Result,
     sample: Sample,
     noises: Sequence[Noise],
-    pairs: tuple[Array, Array],
+    p_values: Array,
     tried: Mapping[Edge, Rivals],
 ) -> dict[Edge, Clues]:
-    """Those of each edge. `pairs` holds the p-values and the sizes of the noises' dependence."""
+    """Those of each edge. `p_values` are those of each two noises' dependence."""
     if not tried:
         return {}
     names, families = list(sample.node), sample.families
@@ -87,7 +87,7 @@ def clues_of(
         (cause, effect): {
             **own[cause, effect],
             "independent partner": min(own[cause, effect]["gain"], partner(cause, effect)),
-            "dependent noises": -math.log10(max(pairs[0][cause, effect], 1e-8)),
+            "dependent noises": -math.log10(max(p_values[cause, effect], 1e-8)),
             "more leftovers": leftovers[effect] - leftovers[cause],
             "more values": values[effect] - values[cause],
             "cause: explained": share_explained(explained.get(cause, 0)),
