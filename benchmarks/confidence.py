@@ -1,6 +1,6 @@
 """Fit the calibration of the edges' confidence, and measure it.
 
-    python -m benchmarks.confidence fit            # rewrites nogam/evidence/calibration.csv
+    python -m benchmarks.confidence fit            # rewrites calibration.csv
     python -m benchmarks.confidence reliability    # on fresh seeds
 
 Each table's edges are kept in --cache, so a run resumes. Empty that folder when the model changes.
@@ -18,8 +18,8 @@ from joblib import Parallel, delayed
 import nogam
 from benchmarks.drawn import FITTED, FRESH, drawn, stated
 from benchmarks.terms import chosen_terms
-from nogam.evidence import confidence
-from nogam.evidence.checking import examine
+from nogam.checking import examine
+from nogam.diagnostics.edges import confidence
 
 LEFT_OUT = "selection"
 _FACTS = ["table", "breaches", "true edges", "right", "linked", "confounded"]

@@ -17,11 +17,11 @@ import numpy as np
 import pandas as pd
 
 import nogam
+from nogam.diagnostics.links import BELIEVED
 from nogam.evaluation.grid import FIRST_SEED
 from nogam.evaluation.summary import markdown_table
-from nogam.evidence.links import BELIEVED
-from nogam.evidence.parallel import run_tasks
 from nogam.formats import read_knowledge
+from nogam.parallel import run_tasks
 from nogam.result import Result
 
 Record = dict[str, Any]
@@ -91,7 +91,7 @@ def _tiered(questions: bool, case: Tiered) -> Record:
         return counted((edge.source, edge.target) for edge in edges if edge.kind == "arrow")
 
     counts = {"All": counted(result.graph.edges), "Believed": believed()}
-    with patch("nogam.evidence.clues.names_root", return_value=False):
+    with patch("nogam.diagnostics.edges.features.names_root", return_value=False):
         counts["Without names"] = believed()
     record: Record = {"Table": title, "Links": len(result.graph.edges)}
     for name, count in counts.items():

@@ -18,7 +18,7 @@ import pandas as pd
 
 import nogam
 from nogam.evaluation.outside import environment
-from nogam.tables.preparing.series import lag_name
+from nogam.tables.preparing.rows.series import lag_name
 
 _VARLINGAM = """
 import json, sys, lingam, numpy

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import expit
 from sklearn.ensemble import HistGradientBoostingClassifier
 
-from nogam.evidence.confidence import Ramp
+from nogam.diagnostics.edges.confidence import Ramp
 from nogam.numerics import Array
 
 TERMS = 48  # for each question, beside its constant

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 from nogam.errors import InputError
 
 if TYPE_CHECKING:
+    from nogam.checking import check
+    from nogam.diagnostics.stability.subsampling import stability
     from nogam.discovery import discover
+    from nogam.estimating import effects
     from nogam.evaluation.metrics import compare
-    from nogam.evidence import check, effects, stability
     from nogam.knowledge import Knowledge
     from nogam.simulation import simulate
     from nogam.tables import read_table
@@ -28,13 +30,13 @@ __all__ = [
 # Each is imported on first use, so that a command loads only the libraries that it needs.
 _HOMES = {
     "Knowledge": "knowledge",
-    "check": "evidence",
+    "check": "checking",
     "compare": "evaluation.metrics",
     "discover": "discovery",
-    "effects": "evidence",
+    "effects": "estimating",
     "read_table": "tables",
     "simulate": "simulation",
-    "stability": "evidence",
+    "stability": "diagnostics.stability.subsampling",
 }
 
 if not TYPE_CHECKING:

@@ -11,14 +11,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from nogam.constraints import constraints_of, knowledge_notes
 from nogam.errors import InputError, check_choice, check_whole
-from nogam.knowledge import Knowledge, constraints_of, knowledge_notes
+from nogam.knowledge import Knowledge
 from nogam.methods import Found, Method, Problem
 from nogam.methods.paper import PAPER
 from nogam.methods.peers import PEERS
 from nogam.methods.robust import ROBUST
 from nogam.model.constraints import Constraints
-from nogam.model.families import Memory
+from nogam.model.local_scores import Memory
 from nogam.numerics.canonical import canonical_layout
 from nogam.numerics.threads import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import networkx as nx
 import pandas as pd
 
+from nogam.knowledge import Knowledge
 from nogam.model.design import Design, Kind
-
-if TYPE_CHECKING:
-    from nogam.knowledge import Knowledge
-    from nogam.numerics import Array
+from nogam.numerics import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import pytest
 
 import nogam
 from nogam import InputError, Knowledge
-from nogam.knowledge import constraints_of
+from nogam.constraints import constraints_of
 from nogam.model.design import Design
 from nogam.tables import Prepared
 

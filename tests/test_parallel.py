@@ -11,9 +11,9 @@ import psutil
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from nogam import parallel
 from nogam.errors import InputError
-from nogam.evidence import parallel
-from nogam.evidence.parallel import run_tasks
+from nogam.parallel import run_tasks
 from tests.cluster import two_workers
 
 cloudpickle.register_pickle_by_value(sys.modules[__name__])

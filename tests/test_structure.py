@@ -8,13 +8,19 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "nogam"
 # A part may import its own layer and those before it.
 LAYERS = [
-    {"errors", "wording"},
+    {"errors", "hints", "wording"},
     {"numerics"},
     {"model"},
-    {"result", "knowledge"},
+    {"knowledge"},
+    {"result"},
+    {"constraints", "parallel", "suggestions"},
     {"methods", "tables", "simulation"},
     {"discovery", "datasets"},
-    {"figures", "formats", "evidence", "evaluation"},
+    {"diagnostics"},
+    {"estimation"},
+    {"sentences"},
+    {"checking", "estimating"},
+    {"figures", "formats", "evaluation"},
     {"cli", "ui"},
 ]
 LAYER = {part: level for level, parts in enumerate(LAYERS) for part in parts}
@@ -47,4 +53,4 @@ def test_a_part_imports_nothing_above_it_and_only_ui_imports_streamlit(part):
         ):
             assert top != "streamlit" or part == "ui", path
             if top == "nogam":
-                assert LAYER.get(second, LAYER["evidence"]) <= LAYER[part], (path, second)
+                assert LAYER.get(second, LAYER["formats"]) <= LAYER[part], (path, second)

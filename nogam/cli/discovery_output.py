@@ -7,9 +7,11 @@ from collections.abc import Iterable
 import click
 import pandas as pd
 
+from nogam.diagnostics.records import Checks
 from nogam.errors import InputError
-from nogam.evidence import Checks, Drivers, summarise
+from nogam.estimation.answers import Drivers
 from nogam.formats import Analysis
+from nogam.sentences.summary import summarise
 
 CHECK_TABLES = ("questions", "variables", "directions", "dependent")
 DRIVER_TABLES = ("drivers", "companions")

@@ -12,12 +12,16 @@ from typing import Any
 import click
 import networkx as nx
 
-from nogam import evidence, formats
+from nogam import formats
+from nogam.checking import check
 from nogam.cli.discovery_output import CHECK_TABLES, DRIVER_TABLES, say, say_verdicts, shown_table
 from nogam.cli.progress import shown_progress
 from nogam.cli.table_options import CHOOSING, READING, choices_from, file_content, read_options
+from nogam.diagnostics.stability.subsampling import stability
 from nogam.discovery import discover
 from nogam.errors import InputError, check_positive, check_whole
+from nogam.estimating import Effects, effects
+from nogam.estimation.answers import Curve, WhatIf
 from nogam.formats import FORMATS, Analysis
 from nogam.formats.saved import is_analysis
 from nogam.tables import load_table, prepare
@@ -41,7 +45,7 @@ def run(flags: Flags) -> None:
     say("Note", analysis.result.notes)
     analysis = _checked(analysis, flags)
     result, checks = analysis.result, analysis.evidence.checks
-    model = cache(lambda: evidence.effects(result, checks))
+    model = cache(lambda: effects(result, checks))
     # A wrong edge or value is refused before resamples are spent on it, or it is saved.
     analysis, answer = _answered(analysis, model, flags)
     analysis = _resampled(analysis, flags)
@@ -50,7 +54,7 @@ def run(flags: Flags) -> None:
         flags["save"].write_bytes(formats.export(analysis, "analysis"))
     if answer is not None:
         say("Note", answer.notes)
-        say("Caution", answer.cautions if isinstance(answer, evidence.WhatIf) else ())
+        say("Caution", answer.cautions if isinstance(answer, WhatIf) else ())
     if flags["show"]:
         output = formats.write_table(shown_table(analysis, flags["show"])).encode()
     elif answer is not None and key == "csv":
@@ -202,15 +206,15 @@ def _checked(analysis: Analysis, flags: Flags) -> Analysis:
     checks = None if flags["no_checks"] else analysis.evidence.checks
     if checks is None and not flags["no_checks"] and analysis.result.settings.get("prune", True):
         with shown_progress() as progress:
-            checks = evidence.check(analysis.result, progress)
+            checks = check(analysis.result, progress)
     return replace(analysis, evidence=replace(analysis.evidence, checks=checks))
 
 
 def _answered(
-    analysis: Analysis, model: Callable[[], evidence.Effects], flags: Flags
-) -> tuple[Analysis, evidence.Curve | evidence.WhatIf | None]:
+    analysis: Analysis, model: Callable[[], Effects], flags: Flags
+) -> tuple[Analysis, Curve | WhatIf | None]:
     """The analysis with its drivers and its what-if, and the answer to print, if one is asked."""
-    answer: evidence.Curve | evidence.WhatIf | None = None
+    answer: Curve | WhatIf | None = None
     if flags["curve"]:
         answer = model().curve(*flags["curve"])
     elif flags["what_if"] or flags["shift"]:
@@ -249,7 +253,5 @@ def _resampled(analysis: Analysis, flags: Flags) -> Analysis:
         return analysis
     where = {"workers": flags["workers"], "scheduler": flags["scheduler"]}
     with shown_progress() as progress:
-        stability = evidence.stability(
-            analysis.result, flags["bootstrap"], progress=progress, **where
-        )
-    return replace(analysis, evidence=replace(analysis.evidence, stability=stability))
+        found = stability(analysis.result, flags["bootstrap"], progress=progress, **where)
+    return replace(analysis, evidence=replace(analysis.evidence, stability=found))

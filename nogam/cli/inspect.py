@@ -18,7 +18,7 @@ from nogam.cli.table_options import (
 )
 
 if TYPE_CHECKING:
-    from nogam.tables import ColumnReport, Table, TableReport
+    from nogam.tables import ColumnReport, LoadedTable, TableReport
 
 
 @click.command(cls=TableCommand)
@@ -45,7 +45,7 @@ def command(file: str, as_json: bool, **flags: Any) -> None:
         click.echo(f"Cannot be analysed yet: {report.problem}", err=True)
 
 
-def _print_columns(table: Table, report: TableReport) -> None:
+def _print_columns(table: LoadedTable, report: TableReport) -> None:
     from rich.console import Console
     from rich.table import Table as Columns
     from rich.text import Text

@@ -11,11 +11,12 @@ from statistics import fmean
 import networkx as nx
 import pandas as pd
 
+from nogam.checking import check
+from nogam.diagnostics.links import link_kind
+from nogam.diagnostics.marks import Diagnostics
 from nogam.errors import InputError, check_choice
 from nogam.evaluation.contenders import METHODS, OUTSIDE, TITLES, Outcome, run_contender
 from nogam.evaluation.metrics import Edge, compare
-from nogam.evidence import Evidence, check
-from nogam.evidence.links import link_kind
 from nogam.knowledge import Knowledge
 from nogam.result import Progress, ProgressCallback
 from nogam.tables import Choices, Prepared, prepare
@@ -166,7 +167,7 @@ def _run(
         return replace(outcome, notes=[_UNTOLD, *outcome.notes])
     graph, result = outcome.graph, outcome.result
     if method == "robust" and result is not None:
-        graph = Evidence(check(result)).mark(result).graph
+        graph = Diagnostics(check(result)).mark(result).graph
     return replace(outcome, graph=graph, result=None)
 
 

@@ -12,8 +12,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from nogam.diagnostics.links import MEANINGS, NAMES, Link, link_kind
 from nogam.evaluation.metrics import Comparison
-from nogam.evidence.links import MEANINGS, NAMES, Link, link_kind
 from nogam.figures import style
 from nogam.figures.layout import ARROW_LENGTH, Edge, Layout, Point, arrowhead, line_width
 from nogam.figures.text import text_width

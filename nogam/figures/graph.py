@@ -11,8 +11,8 @@ import networkx as nx
 import numpy as np
 import plotly.graph_objects as go
 
+from nogam.diagnostics.links import NAMES, link_kind
 from nogam.evaluation.metrics import Comparison
-from nogam.evidence.links import NAMES, link_kind
 from nogam.figures import drawing, style
 from nogam.figures.drawing import Marks, Pen
 from nogam.figures.layout import FONT_SIZE, Box, Edge, Layout, Point, layered_layout, variable_of

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import networkx as nx
 
-from nogam.evidence.links import NAMES, link_kind
+from nogam.diagnostics.links import NAMES, link_kind
 from nogam.figures.layout import Edge, Lagged, variable_of
 
 # What one picture can hold and still be read.

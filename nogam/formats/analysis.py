@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 import networkx as nx
 import pandas as pd
 
+from nogam.diagnostics.marks import Diagnostics
+from nogam.estimation.answers import Drivers
+from nogam.estimation.scenarios import Scenario
 from nogam.evaluation.metrics import Comparison, compare
-from nogam.evidence import Drivers, Evidence, Scenario
 from nogam.result import Result
 from nogam.tables import Choices, ReadOptions
 from nogam.wording import joined, quoted
@@ -36,7 +38,7 @@ class Analysis:
     options: ReadOptions = field(default_factory=ReadOptions)
     truth: nx.DiGraph | None = None
     example: str | None = None
-    evidence: Evidence = field(default_factory=Evidence)
+    evidence: Diagnostics = field(default_factory=Diagnostics)
     consensus: float | None = None
     what_if: tuple[str, float | str] | Scenario | None = None
     drivers: Drivers | None = None

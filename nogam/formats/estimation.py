@@ -5,7 +5,7 @@ from __future__ import annotations
 import networkx as nx
 
 from nogam.errors import InputError
-from nogam.evidence import Driver
+from nogam.estimation.answers import Driver
 from nogam.formats import graph_writing
 from nogam.formats.analysis import Analysis
 from nogam.formats.python_lines import run_lines

@@ -6,19 +6,19 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from nogam.diagnostics.links import link_kind
 from nogam.errors import check_choice
-from nogam.evidence.links import link_kind
 from nogam.formats.analysis import Analysis
 from nogam.formats.graph_writing import WRITERS, edge_table, write_graph
 from nogam.formats.names import renamed
 from nogam.formats.python_lines import python_lines
 from nogam.formats.saved import save_analysis
 from nogam.formats.spreadsheet import write_table
-from nogam.tables.reading.headers import FORMULA
+from nogam.tables.reading.grids.headers import FORMULA
 from nogam.wording import counted, joined, listed, quoted
 
 if TYPE_CHECKING:
-    from nogam.evidence import Effects
+    from nogam.estimating import Effects
 
 
 @dataclass(frozen=True)

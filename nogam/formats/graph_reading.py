@@ -15,10 +15,10 @@ from nogam.errors import InputError
 from nogam.formats.dot_reading import Link, parse_dot
 from nogam.formats.names import column_for
 from nogam.tables.limits import MEGABYTE
-from nogam.tables.reading.decoding import to_utf8
-from nogam.tables.reading.delimited import guess_separator, split
-from nogam.tables.reading.headers import clean_name
+from nogam.tables.reading.grids.headers import clean_name
 from nogam.tables.reading.sources import Source, read_bytes
+from nogam.tables.reading.text.decoding import to_utf8
+from nogam.tables.reading.text.delimited import guess_separator, split
 from nogam.wording import listed, quoted, suggestion
 
 MAX_BYTES = 5 * MEGABYTE

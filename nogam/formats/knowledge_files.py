@@ -14,8 +14,8 @@ from nogam.errors import InputError, check_choice
 from nogam.formats.names import column_for
 from nogam.knowledge import Knowledge, Pair
 from nogam.tables.limits import MEGABYTE
-from nogam.tables.reading.decoding import to_utf8
 from nogam.tables.reading.sources import Source, read_bytes
+from nogam.tables.reading.text.decoding import to_utf8
 from nogam.wording import listed, quoted, suggestion
 
 FORMAT, VERSION = "nogam-knowledge", 1

@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from nogam.evidence.scenarios import shown
+from nogam.estimation.scenarios import shown
 from nogam.formats.picture import escaped
 
 _POLICY = (

@@ -19,7 +19,6 @@ import numpy as np
 import pandas as pd
 
 from nogam.formats.graph_writing import MARKS
-from nogam.knowledge import Knowledge
 from nogam.numerics import Array
 
 _FLAGS = ("undecided", "hidden_cause")
@@ -107,8 +106,7 @@ def _hints(kind: type) -> dict[str, Any]:
     """Of the saved fields alone: the others may name what is imported only for type checks."""
     written = {field.name: field.type for field in fields(kind)}
     saved = SimpleNamespace(__annotations__={name: written[name] for name in saved_fields(kind)})
-    known = {"Knowledge": Knowledge, "Array": Array}
-    return get_type_hints(saved, vars(sys.modules[kind.__module__]), known)
+    return get_type_hints(saved, vars(sys.modules[kind.__module__]))
 
 
 def _checked(value: Any, kinds: type | tuple[type, ...]) -> Any:

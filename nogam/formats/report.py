@@ -11,17 +11,18 @@ from importlib.metadata import version
 import pandas as pd
 
 from nogam.datasets import EXAMPLES
-from nogam.evidence import Driver, Drivers, Effects, WhatIf, effects, summarise
-from nogam.evidence.answers import signed
-from nogam.evidence.links import MEANINGS, NAMES, link_kind
-from nogam.evidence.scenarios import shown
-from nogam.figures.evidence import what_if_columns, what_if_figure
+from nogam.diagnostics.links import MEANINGS, NAMES, link_kind
+from nogam.estimating import Effects, effects
+from nogam.estimation.answers import Driver, Drivers, WhatIf, signed
+from nogam.estimation.scenarios import shown
+from nogam.figures.diagnostics import what_if_columns, what_if_figure
 from nogam.figures.layout import variable_of
 from nogam.figures.views import first_focus, narrowed
 from nogam.formats.analysis import Analysis
 from nogam.formats.page import bullets, folded, page, plots, table, tag
 from nogam.formats.picture import graph_svg
 from nogam.formats.report_details import details
+from nogam.sentences.summary import summarise
 from nogam.wording import counted
 
 _MOST_DRIVERS, _MOST_COMPANIONS, _MOST_SHIFTS = 8, 6, 6

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from nogam.evidence import Effects
-from nogam.evidence.links import NAMES, link_kind
-from nogam.figures.evidence import curve_figure, pair_figure, residual_figure, stability_matrix
+from nogam.diagnostics.links import NAMES, link_kind
+from nogam.estimating import Effects
+from nogam.figures.diagnostics import curve_figure, pair_figure, residual_figure, stability_matrix
 from nogam.figures.replay import error_bars
 from nogam.formats.analysis import Analysis
 from nogam.formats.page import bullets, folded, plot, plots, table, tag

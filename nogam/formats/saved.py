@@ -21,7 +21,7 @@ from nogam.errors import InputError
 from nogam.formats.analysis import Analysis
 from nogam.formats.records import Mismatch, decode, encode, saved_fields
 from nogam.tables.limits import MAX_COLUMNS, MAX_FILE_BYTES, MEGABYTE
-from nogam.tables.preparing.frames import unique_names
+from nogam.tables.preparing.columns.frames import unique_names
 from nogam.tables.reading.options import NOTES
 from nogam.tables.reading.sources import Source, read_bytes
 from nogam.wording import quoted
@@ -71,7 +71,7 @@ def is_analysis(content: bytes) -> bool:
 
 def open_analysis(source: Source) -> Analysis:
     """A saved analysis of this or any earlier version, with nothing recomputed."""
-    from nogam.tables.reading.parquet import read_parquet
+    from nogam.tables.reading.formats.parquet import read_parquet
 
     content = read_bytes(source)
     if not content.startswith(b"PK") or _RECORD.encode() not in content:

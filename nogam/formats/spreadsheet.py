@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from nogam.tables.reading.headers import FORMULA
+from nogam.tables.reading.grids.headers import FORMULA
 
 
 def write_table(table: pd.DataFrame) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from nogam.model.constraints import Constraints
 from nogam.model.design import Design, Kind
-from nogam.model.families import Memory
+from nogam.model.local_scores import Memory
 from nogam.numerics import Array
 from nogam.numerics.threads import Spread
 from nogam.result import Move, ProgressCallback, Step

@@ -6,14 +6,14 @@ from itertools import count
 
 from nogam.errors import check_positive
 from nogam.methods import Found, Method, Problem
-from nogam.methods.ordering.arrangements import Arrangement
 from nogam.methods.ordering.lowrank import lowrank_order
+from nogam.methods.ordering.moves import OrderedDag
 from nogam.methods.ordering.refinement import refine, settled
 from nogam.methods.pruning.final import all_gains, final_parents, is_dense, rough_parents
 from nogam.methods.pruning.selection import Selector
 from nogam.methods.pruning.strength import share_explained
 from nogam.methods.team import Team
-from nogam.model.table import Table, search_rows
+from nogam.model.table import CanonicalTable, search_rows
 from nogam.result import Move, Progress, ScoreFit, Step
 
 _MOST_CELLS = 2_000_000  # for the choice of edges: a cell takes about 200 bytes there
@@ -22,7 +22,9 @@ _LEAVES_DONE = 0.05
 
 def _run(problem: Problem, sparsity: float) -> Found:
     check_positive("sparsity", sparsity)
-    table = Table(problem.values, problem.names, problem.kinds, problem.design, problem.seed)
+    table = CanonicalTable(
+        problem.values, problem.names, problem.kinds, problem.design, problem.seed
+    )
     signs = {name: table.signs[table.names.index(name)] for name in problem.names}
 
     def report(update: Progress) -> None:
@@ -33,16 +35,16 @@ def _run(problem: Problem, sparsity: float) -> Found:
         problem, names=table.names, kinds=table.kinds, constraints=constraints, report=report
     )
     sampled = search_rows(len(table.names))
-    families = table.families(sampled, problem.memory)
+    local_scores = table.local_scores(sampled, problem.memory)
     rows, edges = len(table.rows), None
     most = max(min(rows, _MOST_CELLS // len(table.names)), sampled)
-    with Team(Selector(families, constraints), problem.workers) as team, ExitStack() as others:
+    with Team(Selector(local_scores, constraints), problem.workers) as team, ExitStack() as others:
         order, steps = lowrank_order(inner, team, _LEAVES_DONE)
         now, moves = _refined(inner, team, order)
         if problem.prune:
             pruners = team
             if rows > sampled or sparsity != 1:
-                whole = table.families(most, problem.memory) if rows > sampled else families
+                whole = table.local_scores(most, problem.memory) if rows > sampled else local_scores
                 team.dismiss()
                 pruners = Team(Selector(whole, constraints, sparsity), problem.workers)
             chosen = _pruned(inner, others.enter_context(pruners), now)
@@ -84,7 +86,7 @@ def _as_given(step: Step, signs: dict[str, float]) -> Step:
     return Step(step.leaf, mse, tuple(name for name in mse if name in eligible), fits)
 
 
-def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[Arrangement, list[Move]]:
+def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[OrderedDag, list[Move]]:
     moves: list[Move] = []
     ticks, end = count(), _refinement_done(problem)
 
@@ -95,7 +97,7 @@ def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[Arrangemen
         problem.report(Progress(done, f"Refining the order: {len(moves)} moved so far"))
 
     tick()
-    now = settled(team, Arrangement(tuple(order), (0,) * len(order)), tick)
+    now = settled(team, OrderedDag(tuple(order), (0,) * len(order)), tick)
     if is_dense(now):
         # The families cannot see a rough function's parents, and would let it move ahead of them.
         own, held = team.selector, list(team.map(rough_parents, range(len(order)), now))
@@ -105,11 +107,11 @@ def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[Arrangemen
     for node, gain, moved in refine(team, now, tick):
         now, names = moved, tuple(problem.names[each] for each in moved.order)
         if node is not None:
-            moves.append(Move(problem.names[node], gain / team.selector.families.count, names))
+            moves.append(Move(problem.names[node], gain / team.selector.local_scores.count, names))
     return now, moves
 
 
-def _pruned(problem: Problem, team: Team, now: Arrangement) -> dict[int, dict[int, float]]:
+def _pruned(problem: Problem, team: Team, now: OrderedDag) -> dict[int, dict[int, float]]:
     chosen, last_first = {}, now.order[::-1]  # the slowest first, to keep every core busy
     for node, gains in zip(last_first, team.map(final_parents, last_first, now), strict=True):
         chosen[node] = gains

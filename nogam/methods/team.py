@@ -41,7 +41,7 @@ class Team:
 
     def __init__(self, selector: Selector, workers: int) -> None:
         self.selector, self._wanted = selector, workers - 1
-        size = selector.families.count * len(selector.allowed) ** 2
+        size = selector.local_scores.count * len(selector.allowed) ** 2
         self._hiring_time = time.perf_counter() + _WORTH_FORKING * min(_LONG_RUN / size, 1)
         self._helpers: list[int] = []
         self._bulletin: Bulletin | None = None
@@ -65,7 +65,7 @@ class Team:
         if self._bulletin is not None:
             self._bulletin.close()
         self._helpers, self._wanted, self._bulletin = [], 0, None
-        self.selector.families.obtain = None
+        self.selector.local_scores.obtain = None
 
     def foresee(self, likely: Iterable[Job]) -> None:
         """Name the jobs that are likely to come, the likeliest first, for whoever is idle."""
@@ -116,7 +116,7 @@ class Team:
     def _obtain(self, key: Hashable, work: Callable[[], T]) -> T:
         assert self._bulletin is not None
         self._catch_up()
-        if key not in (known := self.selector.families.known) and self._allowance is not None:
+        if key not in (known := self.selector.local_scores.known) and self._allowance is not None:
             if self._allowance < 1:
                 raise _SpentError
             if key not in self._claims:
@@ -136,7 +136,7 @@ class Team:
             if kind == "claim":
                 self._claims.setdefault(*content)
             elif kind == "fit":
-                self.selector.families.known.setdefault(*content)
+                self.selector.local_scores.known.setdefault(*content)
             elif not self._helpers:
                 rules, self._needed, self._foreseen = content
                 self.selector, self._allowance = self.selector.under(rules), self._allowance and 0
@@ -151,7 +151,7 @@ class Team:
             return
         wanted, self._wanted, leader = self._wanted, 0, os.getpid()
         try:
-            self._bulletin, self.selector.families.obtain = Bulletin(), self._obtain
+            self._bulletin, self.selector.local_scores.obtain = Bulletin(), self._obtain
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", DeprecationWarning)  # a helper takes no lock
                 for _ in range(wanted):

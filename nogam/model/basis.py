@@ -9,7 +9,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from nogam.model.columns import SHAPES, Terms
+from nogam.model.variables import SHAPES, Terms
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import Positions
 from nogam.numerics.ridge import Menu

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from nogam.model.basis import stacked
-from nogam.model.columns import Column
 from nogam.model.likelihoods import Fit
+from nogam.model.variables import Variable
 from nogam.numerics import Array, Mask, Single
 from nogam.numerics.canonical import Positions
 
@@ -26,7 +26,9 @@ class Fitted:
         likelihood: the name of the one that gained most.
     """
 
-    def __init__(self, fit: Fit, effect: Column, parents: Mapping[str, Column], rows: Mask) -> None:
+    def __init__(
+        self, fit: Fit, effect: Variable, parents: Mapping[str, Variable], rows: Mask
+    ) -> None:
         self.fit, self.rows, self.likelihood = fit, rows, fit.name
         self._effect, self._parents = effect, parents
         self._weights = fit.regression.posterior.weights

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from nogam.model.basis import Basis, basis_of, interacting_pairs, stacked
-from nogam.model.columns import Column, Terms
-from nogam.model.rows import Rows
+from nogam.model.rows import RowSubset
+from nogam.model.variables import Terms, Variable
 from nogam.numerics import Array, Single
 from nogam.numerics.ridge import Menu, Posterior, posterior_root, tuned_ridge
 
@@ -80,7 +80,7 @@ class Regression:
 class Parents:
     """Some columns as the causes of another, on some rows."""
 
-    def __init__(self, columns: Sequence[Column], rows: Rows) -> None:
+    def __init__(self, columns: Sequence[Variable], rows: RowSubset) -> None:
         self.columns, self.rows = columns, rows
         self._sizes = tuple((len(c.terms.main), len(c.terms.shapes), c.nominal) for c in columns)
 
@@ -113,7 +113,7 @@ class Parents:
             residuals = targets[:4] - moments[:4] @ root.T @ root @ features
             if pairs := interacting_pairs(self._sizes, self.shapes, clipped(residuals)):
                 basis = basis_of(self._sizes, count, pairs)
-                products = self.rows.level(basis.interactions(self.shapes))
+                products = self.rows.within(basis.interactions(self.shapes))
                 features = np.concatenate([features, products])
                 gram, moments = features @ features.T, targets @ features.T
         squares = float(np.vdot(targets, targets))

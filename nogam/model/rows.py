@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from nogam.model.columns import Column
 from nogam.model.design import Design
+from nogam.model.variables import Variable
 from nogam.numerics import Array, Mask
 from nogam.numerics.canonical import Positions
 
 _MOST_KEPT = 50_000  # columns times rows
 
 
-class Rows:
+class RowSubset:
     """The rows that `chosen` marks.
 
     Attributes:
@@ -23,8 +23,8 @@ class Rows:
     def __init__(self, chosen: Mask, design: Design) -> None:
         self.chosen, self.count = chosen, int(chosen.sum())
         self._index: Positions | None = None if chosen.all() else np.flatnonzero(chosen)
-        self.tied = design.subjects is not None or design.trends is not None
-        self._kept: dict[Column, Array] = {}
+        self.has_fixed_effects = design.subjects is not None or design.trends is not None
+        self._kept: dict[Variable, Array] = {}
         self._subjects: Positions | None = None
         self._trends: Array | None = None
         self._leverage = np.full(self.count, 1 / max(self.count, 1))
@@ -37,7 +37,7 @@ class Rows:
             self._subjects, self._leverage = subjects, 1 / sizes[subjects]
             self._averages = csr_array((self._leverage, (subjects, np.arange(self.count))))
         if design.trends is not None and self.count:
-            trends = self.level(self.take(design.trends))
+            trends = self.within(self.take(design.trends))
             squares, axes = np.linalg.eigh(trends @ trends.T)
             kept = squares > 1e-8 * self.count
             self._trends = (axes[:, kept] / np.sqrt(squares[kept])).T @ trends
@@ -48,7 +48,7 @@ class Rows:
         """These rows of `values`, whose last axis runs over all the rows."""
         return values if self._index is None else values.take(self._index, axis=-1)
 
-    def level(self, values: np.ndarray) -> Array:
+    def within(self, values: np.ndarray) -> Array:
         """`values` of these rows, less their mean or their subject's, and less any trend."""
         if self._subjects is None:
             values = values - values.sum(axis=-1, keepdims=True) / self.count
@@ -56,12 +56,14 @@ class Rows:
             values = values - (self._averages @ values.T).T.take(self._subjects, axis=-1)
         return values if self._trends is None else values - values @ self._trends.T @ self._trends
 
-    def main_terms(self, column: Column) -> Array:
+    def main_terms(self, column: Variable) -> Array:
         """The column's main terms, levelled. Gaps make too many sets of rows to keep them all."""
         terms = self._kept.get(column)
         if terms is None:
-            terms = self.level(self.take(column.terms.main).astype(float))
-            if (self.tied or self._index is None) and len(self._kept) * self.count < _MOST_KEPT:
+            terms = self.within(self.take(column.terms.main).astype(float))
+            if (self.has_fixed_effects or self._index is None) and len(
+                self._kept
+            ) * self.count < _MOST_KEPT:
                 self._kept[column] = terms
         return terms
 
@@ -69,5 +71,5 @@ class Rows:
         """What each row's subject and time lead one to expect of it, judged by the other rows."""
         centred = values - values.mean(axis=-1, keepdims=True)
         room = 1 - self._leverage
-        guess = np.where(room > 1e-6, centred - self.level(centred) / np.maximum(room, 1e-6), 0)
+        guess = np.where(room > 1e-6, centred - self.within(centred) / np.maximum(room, 1e-6), 0)
         return guess - guess.mean(axis=-1, keepdims=True)

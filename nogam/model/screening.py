@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nogam.model.basis import stacked
-from nogam.model.columns import SHAPES, Column
 from nogam.model.likelihoods import Fit
-from nogam.model.rows import Rows
+from nogam.model.rows import RowSubset
+from nogam.model.variables import SHAPES, Variable
 from nogam.numerics import Array, Single
 
 _NATS_A_SHAPE = 1.3 * np.arange(SHAPES)
@@ -45,12 +45,12 @@ class Leads(NamedTuple):
 class Screen:
     """Score tests of every column against a fit. Each gives a rough gain in nats."""
 
-    def __init__(self, columns: Sequence[Column], rows: Rows) -> None:
+    def __init__(self, columns: Sequence[Variable], rows: RowSubset) -> None:
         count = len(columns)
         shapes: np.ndarray = stacked([column.terms for column in columns], rows.count)[1:]
         lines = np.array([column.terms.main[0] for column in columns])
-        if rows.tied:
-            shapes, lines = (rows.level(each.astype(float)) for each in (shapes, lines))
+        if rows.has_fixed_effects:
+            shapes, lines = (rows.within(each.astype(float)) for each in (shapes, lines))
         self._penalty = edge_penalty(rows.count, count)
         self._shapes = _unit(shapes)
         by_column = self._shapes.reshape(count, SHAPES, -1)
@@ -58,7 +58,7 @@ class Screen:
         self._smooth = np.concatenate([by_column[:, 0], by_column[:, 1]])
         self._smooth_squared = self._smooth**2
 
-    def leads(self, fit: Fit, rows: Rows, node: int, parents: list[int]) -> Leads:
+    def leads(self, fit: Fit, rows: RowSubset, node: int, parents: list[int]) -> Leads:
         """What to try adding to the `parents` of `node`, given their `fit` on `rows`."""
         count = len(self._lines) // 2
         surprises = fit.surprises()
@@ -106,13 +106,13 @@ class Screen:
         return 0.5 * (weighted @ self._smooth[second].T) ** 2 / variances
 
 
-def closeness(columns: Sequence[Column], rows: Rows) -> Array:
+def closeness(columns: Sequence[Variable], rows: RowSubset) -> Array:
     """For each two columns, the nats by which their smoothest shapes go together beyond chance."""
     count = len(columns)
     shapes = np.zeros((count, 3, rows.count))
     for each, column in zip(shapes, columns, strict=True):
         each[: len(column.terms.shapes)] = column.terms.shapes[:3]
-    flat = rows.level(shapes.reshape(3 * count, -1))
+    flat = rows.within(shapes.reshape(3 * count, -1))
     squares = ((flat @ flat.T) ** 2).reshape(count, 3, count, 3).sum(axis=(1, 3))
     nats = 0.5 * squares / rows.count - 12 - np.log(count)
     np.fill_diagonal(nats, -np.inf)

@@ -7,10 +7,10 @@ from hashlib import blake2b
 
 import numpy as np
 
-from nogam.model.columns import Column
 from nogam.model.design import Design, Kind
-from nogam.model.families import Families, Memory
+from nogam.model.local_scores import LocalScores, Memory
 from nogam.model.outliers import wild_cells, wild_note
+from nogam.model.variables import Variable
 from nogam.numerics import Array
 from nogam.numerics.canonical import canonical_layout, relabelled
 
@@ -24,7 +24,7 @@ def search_rows(columns: int) -> int:
     return SEARCH_ROWS * 10 // min(max(columns, 10), 20) // 100 * 100
 
 
-class Table:
+class CanonicalTable:
     """Nodes and rows are in an order that the values and the seed alone decide.
 
     Attributes:
@@ -57,7 +57,7 @@ class Table:
         self._ranks = self.values if ranks is values else ranks[np.ix_(self.rows, self.nodes)]
         self.design, self._seed = design.take(self.rows), seed
 
-    def families(self, most: int, memory: Memory | None = None) -> Families:
+    def local_scores(self, most: int, memory: Memory | None = None) -> LocalScores:
         """The families of the first `most` rows. `memory` holds and receives what is fitted."""
         values, design = self.values[:most], self.design.take(np.arange(len(self.rows))[:most])
         columns = []
@@ -65,17 +65,17 @@ class Table:
             rank = self._ranks[:most, node] * self.signs[node]
             few = kind == "count" and len(np.unique(rank[~np.isnan(rank)])) <= _FEW_VALUES
             columns.append(
-                Column(
+                Variable(
                     values[:, node],
                     rank,
                     nominal=kind == "category",
-                    graded=few or kind in ("ordered", "binary"),
+                    discrete=few or kind in ("ordered", "binary"),
                     seed=(self._seed, node),
                 )
             )
         digest = blake2b(repr((self.kinds, self._seed)).encode())
         for part in (values, design.subjects, design.trends):
             digest.update(b"" if part is None else part.tobytes())
-        return Families(
+        return LocalScores(
             columns, design, ({} if memory is None else memory).setdefault(digest.digest(), {})
         )

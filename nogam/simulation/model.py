@@ -17,7 +17,7 @@ from nogam.simulation.graphs import GRAPHS, RANDOM_GRAPHS, lagged_links, unlinke
 from nogam.simulation.mechanisms import MECHANISMS, draw_curve
 from nogam.simulation.noise import NOISES
 from nogam.simulation.recording import Gauge, record, with_gaps
-from nogam.simulation.system import Rows, System, draw_system
+from nogam.simulation.system import DrawnRows, System, draw_system
 from nogam.simulation.traits import Plan, check_traits, plan_columns
 
 UNITS = ("raw", "standardised", "random")
@@ -237,7 +237,7 @@ def lagged_name(name: str, lag: int) -> str:
     return f"{name} (t-{lag})" if lag else name
 
 
-def _with_design(table: pd.DataFrame, drawn: Rows, design: Mapping[str, Any]) -> pd.DataFrame:
+def _with_design(table: pd.DataFrame, drawn: DrawnRows, design: Mapping[str, Any]) -> pd.DataFrame:
     if "time" in design:
         table.insert(0, "time", _FIRST_HOUR + drawn.steps.astype("timedelta64[h]"))
     if "group" in design:

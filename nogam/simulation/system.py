@@ -20,15 +20,15 @@ _DAY, _WEEK = 24, 168
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class DrawnRows:
     """Drawn `values`, with each row's subject and its step within that subject."""
 
     values: Array
     subjects: Positions
     steps: Positions
 
-    def take(self, rows: Positions) -> Rows:
-        return Rows(self.values[rows], self.subjects[rows], self.steps[rows])
+    def take(self, rows: Positions) -> DrawnRows:
+        return DrawnRows(self.values[rows], self.subjects[rows], self.steps[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class System:
     subjects: int
     lags: int
 
-    def draw(self, rows: int, rng: np.random.Generator, fixed: Mapping[int, float]) -> Rows:
+    def draw(self, rows: int, rng: np.random.Generator, fixed: Mapping[int, float]) -> DrawnRows:
         """`rows` rows with the columns in `fixed` set. Any subjects are new ones."""
         people = min(max(self.subjects, 1), rows)
         run_in = _RUN_IN + self.lags if self.lags else 0
@@ -65,7 +65,7 @@ class System:
                 # A fixed node still draws its noise, so one seed gives the others the same noise.
                 drawn = each(values[:, each.parents], *chance(each))
                 values[:, each.column] = fixed.get(each.column, drawn)
-        table = Rows(values, subjects, steps)
+        table = DrawnRows(values, subjects, steps)
         return table.take(np.flatnonzero(steps >= 0)) if run_in else table
 
     def _settle(

@@ -19,7 +19,7 @@ from tests.browser.steps import (
     press,
     upload,
 )
-from tests.evidence.models import normals, result_of
+from tests.models import normals, result_of
 
 # On every frame that is painted, whether each place for a chart shows one.
 WATCH_FOR_BLANKS = """(places) => {

@@ -15,9 +15,9 @@ from click.testing import CliRunner
 
 from nogam.cli import discover, main
 from nogam.formats import FORMATS, read_graph
-from nogam.model.families import Families
+from nogam.model.local_scores import LocalScores
 from tests.cluster import two_workers
-from tests.tables.samples import as_csv, as_xlsx, sample_table
+from tests.tables.reading.samples import as_csv, as_xlsx, sample_table
 
 TABLE = sample_table(200)
 EDGES = {("température", "flow"), ("flow", "gain")}
@@ -144,9 +144,9 @@ def test_curve_and_what_if():
 
 
 def test_a_what_if_of_several_changes_on_a_segment_is_fitted_once(monkeypatch):
-    fitted, fit = [], Families.fit
+    fitted, fit = [], LocalScores.fit
     nogam("discover data.csv --save run.nogam")
-    monkeypatch.setattr(Families, "fit", lambda f, *key: fitted.append(key) or fit(f, *key))
+    monkeypatch.setattr(LocalScores, "fit", lambda f, *key: fitted.append(key) or fit(f, *key))
     asked = "discover run.nogam --what-if température 2 --shift flow -10% --where température ..0"
     nogam(f"{asked} --outcome gain --save again.nogam -o report.html")
     assert len(fitted) == len(set(fitted)) > 2

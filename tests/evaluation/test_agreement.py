@@ -1,9 +1,9 @@
 import networkx as nx
 
 from nogam import Knowledge, simulate
+from nogam.diagnostics.links import link_kind
 from nogam.evaluation.agreement import Agreement, agreement
 from nogam.evaluation.contenders import Outcome
-from nogam.evidence.links import link_kind
 from nogam.tables import Choices
 
 

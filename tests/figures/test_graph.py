@@ -3,8 +3,8 @@ from xml.etree import ElementTree
 import networkx as nx
 import numpy as np
 
+from nogam.diagnostics.links import NAMES
 from nogam.evaluation.metrics import compare
-from nogam.evidence.links import NAMES
 from nogam.figures import style
 from nogam.figures.drawing import VERDICTS, key, links_of
 from nogam.figures.graph import CAUSES, EFFECTS, graph_figure, picked

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 import nogam
-from nogam.evidence import Evidence
+from nogam.diagnostics.marks import Diagnostics
 from nogam.formats import Analysis, write_table
 from nogam.tables import Choices, ReadOptions, prepare
 
@@ -52,6 +52,6 @@ def full_analysis():
         SOURCE,
         ReadOptions(separator="comma"),
         truth=nx.DiGraph([(DOSE, GAIN), ("arm", GAIN), (GAIN, COST), ("spare", COST)]),
-        evidence=Evidence(nogam.check(result), stability),
+        evidence=Diagnostics(nogam.check(result), stability),
         what_if=("arm", "drug"),
     )

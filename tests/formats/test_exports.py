@@ -12,9 +12,10 @@ from PIL import Image
 
 import nogam
 from nogam.datasets import load_example
-from nogam.evidence import Evidence, summarise
+from nogam.diagnostics.marks import Diagnostics
 from nogam.formats import Analysis, export, export_notes, open_analysis, python_lines
 from nogam.formats.picture import graph_png, graph_svg
+from nogam.sentences.summary import summarise
 from nogam.tables import Choices, prepare
 from tests.browser.driver import find_chromium, open_browser
 from tests.formats.samples import COST, DOSE, GAIN, NAMES, SOURCE, trial_file
@@ -70,7 +71,7 @@ def test_the_python_lines_and_the_saved_file_carry_every_choice(method, tmp_path
         table,
         result,
         choices,
-        evidence=Evidence(checks),
+        evidence=Diagnostics(checks),
         what_if=asked.scenario,
         drivers=model.explain(),
     )

@@ -18,7 +18,7 @@ from nogam import InputError
 from nogam.formats import read_graph, write_graph
 from nogam.formats.graph_writing import WRITERS, dowhy_lines
 from tests.formats.samples import NAMES
-from tests.tables.test_bad_files import damaged
+from tests.tables.reading.test_bad_files import damaged
 
 GUARDED = [f"'{name}" if name[0] in "=@" else name for name in NAMES]
 

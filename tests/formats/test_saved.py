@@ -12,13 +12,15 @@ import pytest
 
 import nogam
 from nogam import InputError
-from nogam.evidence import Evidence, Scenario, find_drivers
+from nogam.diagnostics.marks import Diagnostics
+from nogam.estimating import find_drivers
+from nogam.estimation.scenarios import Scenario
 from nogam.formats import FORMATS, Analysis, export, open_analysis
 from nogam.formats.records import saved_fields
 from nogam.tables import Choices, prepare
 from nogam.tables.limits import MEGABYTE
 from tests.formats.samples import COST, DOSE, GAIN, SOURCE, trial_file
-from tests.tables.test_bad_files import damaged
+from tests.tables.reading.test_bad_files import damaged
 
 VERSION_1 = Path(__file__).with_name("analysis-v1.nogam")
 
@@ -59,7 +61,7 @@ def panel_analysis():
         table,
         result,
         choices,
-        evidence=Evidence(checks, nogam.stability(result, 2, workers=1)),
+        evidence=Diagnostics(checks, nogam.stability(result, 2, workers=1)),
         what_if=Scenario(shift={"units": 1}, where={"size": ["gem"], "price": (5, None)}),
         drivers=find_drivers(result, checks, "back"),
     )

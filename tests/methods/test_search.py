@@ -10,16 +10,16 @@ from ges.utils import dag_to_cpdag
 
 import nogam
 from nogam.methods import team
-from nogam.methods.ordering.arrangements import Arrangement, _reversed_orders
-from nogam.model import families
-from nogam.model.families import mask_of, nodes_of
+from nogam.methods.ordering.moves import OrderedDag, _reversed_orders
+from nogam.model import local_scores as local_scores
+from nogam.model.local_scores import mask_of, nodes_of
 
 
 def arrangement(seed):
     graph = nogam.simulate(7, 6 + seed, 2, mechanism="linear", seed=seed).graph
     graph = nx.convert_node_labels_to_integers(graph)
     parents = tuple(mask_of(graph.pred[node]) for node in range(7))
-    return graph, Arrangement(tuple(nx.topological_sort(graph)), parents)
+    return graph, OrderedDag(tuple(nx.topological_sort(graph)), parents)
 
 
 def pattern(parents):
@@ -30,7 +30,9 @@ def pattern(parents):
 def test_loose_edges_are_those_that_the_equivalence_class_leaves_undirected(seed):
     _, now = arrangement(seed)
     both = pattern(now.parents) * pattern(now.parents).T
-    assert [nodes_of(each) for each in now.loose] == [np.flatnonzero(row).tolist() for row in both]
+    assert [nodes_of(each) for each in now.reversible] == [
+        np.flatnonzero(row).tolist() for row in both
+    ]
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -40,7 +42,7 @@ def test_each_rival_turns_the_edge_and_a_loose_one_has_an_equivalent_rival(seed)
         rivals = list(_reversed_orders(now, cause, effect, [0] * 7))
         assert all(sorted(order) == list(range(7)) for order, _ in rivals)
         assert all(order.index(effect) < order.index(cause) for order, _ in rivals)
-        if now.loose[effect] >> cause & 1:
+        if now.reversible[effect] >> cause & 1:
             turned = [rivals[-1][1].get(node, own) for node, own in enumerate(now.parents)]
             assert turned[cause] >> effect & 1
             assert (pattern(turned) == pattern(now.parents)).all()
@@ -66,7 +68,7 @@ def test_a_team_gives_the_same_result_and_leaves_no_process(table, monkeypatch):
 
 
 def test_helpers_spare_the_leader_fits(table, monkeypatch):
-    fits, fit, leader = [], families.fit_family, os.getpid()
+    fits, fit, leader = [], local_scores.fit_family, os.getpid()
 
     def counted(*given):
         fits.append(1)
@@ -75,7 +77,7 @@ def test_helpers_spare_the_leader_fits(table, monkeypatch):
         return fit(*given)
 
     monkeypatch.setattr(team, "_WORTH_FORKING", -1)
-    monkeypatch.setattr(families, "fit_family", counted)
+    monkeypatch.setattr(local_scores, "fit_family", counted)
     pause = 0
     nogam.discover(table, workers=1)
     alone, pause = len(fits), 0.02
@@ -84,10 +86,12 @@ def test_helpers_spare_the_leader_fits(table, monkeypatch):
 
 
 def test_the_search_goes_on_alone_when_a_helper_dies_in_a_fit_it_claimed(table, monkeypatch):
-    alone, fit, leader = nogam.discover(table, workers=1), families.fit_family, os.getpid()
+    alone, fit, leader = nogam.discover(table, workers=1), local_scores.fit_family, os.getpid()
     monkeypatch.setattr(team, "_WORTH_FORKING", -1)
     monkeypatch.setattr(
-        families, "fit_family", lambda *given: fit(*given) if os.getpid() == leader else os._exit(1)
+        local_scores,
+        "fit_family",
+        lambda *given: fit(*given) if os.getpid() == leader else os._exit(1),
     )
     assert outcome(nogam.discover(table, workers=2)) == outcome(alone)
 
@@ -102,8 +106,8 @@ def test_the_search_goes_on_alone_when_it_cannot_fork(table, monkeypatch):
 
 
 def test_a_correction_gives_the_graph_of_a_fresh_run_from_few_new_fits(table, monkeypatch):
-    fits, fit = [], families.fit_family
-    monkeypatch.setattr(families, "fit_family", lambda *given: fits.append(1) or fit(*given))
+    fits, fit = [], local_scores.fit_family
+    monkeypatch.setattr(local_scores, "fit_family", lambda *given: fits.append(1) or fit(*given))
     first = pickle.loads(pickle.dumps(nogam.discover(table, workers=1)))
     before, known = len(fits), nogam.Knowledge(required=[next(iter(first.graph.edges))[::-1]])
     again = nogam.discover(first, knowledge=known, workers=1)

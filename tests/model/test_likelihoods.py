@@ -4,7 +4,7 @@ from scipy import optimize, special, stats
 
 from nogam.model.design import Design
 from nogam.model.fitted import Fitted
-from nogam.model.table import Table
+from nogam.model.table import CanonicalTable
 
 ROWS = 1500
 
@@ -12,12 +12,14 @@ ROWS = 1500
 def fitted(y, kind="number", design=None, **parents):
     names = ["y", *parents]
     kinds = [kind, *("category" if name == "site" else "number" for name in parents)]
-    table = Table(np.column_stack([y, *parents.values()]), names, kinds, design or Design(), 0)
-    families, node = table.families(len(y)), table.names.index("y")
-    others = {name: families.columns[at] for at, name in enumerate(table.names) if at != node}
+    table = CanonicalTable(
+        np.column_stack([y, *parents.values()]), names, kinds, design or Design(), 0
+    )
+    local_scores, node = table.local_scores(len(y)), table.names.index("y")
+    others = {name: local_scores.columns[at] for at, name in enumerate(table.names) if at != node}
     everything = (1 << len(names)) - 1
-    fit = families.fit(node, everything ^ 1 << node)
-    return Fitted(fit, families.columns[node], others, families.rows(everything).chosen)
+    fit = local_scores.fit(node, everything ^ 1 << node)
+    return Fitted(fit, local_scores.columns[node], others, local_scores.rows(everything).chosen)
 
 
 def draws(seed=0):

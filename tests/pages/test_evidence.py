@@ -10,12 +10,13 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from nogam import check, discover, effects, stability
-from nogam.evidence import Evidence, Scenario
-from nogam.evidence.interventions import Effects
-from nogam.evidence.links import MEANINGS
+from nogam.diagnostics.links import MEANINGS
+from nogam.diagnostics.marks import Diagnostics
+from nogam.estimating import Effects
+from nogam.estimation.scenarios import Scenario
 from nogam.formats import Analysis, export
 from nogam.result import Move
-from tests.evidence.models import normals, result_of
+from tests.models import normals, result_of
 from tests.pages.driving import (
     PATIENCE_SECONDS,
     finish_jobs,
@@ -98,7 +99,9 @@ def marked(chain):
     }
     checks = check(chain)
     edges = tuple(replace(edge, **marks[edge.target]) for edge in checks.edges)
-    return Evidence(replace(checks, edges=edges, limits=(("Few *rows*.", "Get more (--rows)."),)))
+    return Diagnostics(
+        replace(checks, edges=edges, limits=(("Few *rows*.", "Get more (--rows)."),))
+    )
 
 
 def test_the_checks_run_by_themselves_and_follow_the_result(sound):
@@ -140,7 +143,7 @@ def test_a_wide_graph_starts_narrowed_and_its_other_tabs_open():
     edges = [(names[index // 2], names[index]) for index in range(1, 300)]
     result = result_of(dict(zip(names, normals(300, 40), strict=True)), edges)
     checks = check(result_of(result.data[names[:2]], []))
-    app = show(result, Evidence(checks))
+    app = show(result, Diagnostics(checks))
     assert len(drawn(app)) == 40 and "without the 260 farthest" in words(app)
     widget(app.selectbox, "Narrow to").set_value("c299")
     assert drawn(run(app)) == {f"c{299 >> step}" for step in range(10)}
@@ -172,7 +175,7 @@ def test_an_outcome_picked_afterwards_gets_its_drivers_from_a_job(chain, marked,
 
 
 def test_saved_evidence_is_shown_without_running_again(sound):
-    saved = Evidence(check(sound), stability(sound, 4, workers=1))
+    saved = Diagnostics(check(sound), stability(sound, 4, workers=1))
     app = show(sound, saved, "Stability")
     assert app.session_state["known"].evidence.checks is saved.checks
     assert "4 resamples of 150 rows" in words(app)
@@ -269,7 +272,7 @@ def test_a_saved_analysis_shows_the_drivers_that_it_stored(open_page):
     checks = check(result)
     found = effects(result, checks).explain("b")
     found = replace(found, drivers=(replace(found.drivers[0], effect=123.0),))
-    saved = export(Analysis(table, result, evidence=Evidence(checks), drivers=found), "analysis")
+    saved = export(Analysis(table, result, evidence=Diagnostics(checks), drivers=found), "analysis")
     assert "+123" in markup(finish_jobs(upload(open_page("discover"), saved, "a.nogam")))
 
 

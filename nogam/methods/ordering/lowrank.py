@@ -22,34 +22,34 @@ _ROWS = 2000
 
 def lowrank_order(problem: Problem, team: Team, share: float) -> tuple[list[int], list[Step]]:
     """Algorithm 1 on the columns that have a score, given those that nothing can cause."""
-    families = team.selector.families
+    local_scores = team.selector.local_scores
     sources = np.flatnonzero(~problem.constraints.allowed.any(axis=0)).tolist()
     labelled = [
         at for kind in ("binary", "category") for at, k in enumerate(problem.kinds) if k == kind
     ]
     first = [at for at in sources if problem.constraints.before[at].any()]
-    given = [at for at in first if not families.columns[at].nominal]
+    given = [at for at in first if not local_scores.columns[at].nominal]
 
     def predict(remaining: list[int]) -> list[Prediction]:
         nodes = (*remaining, *given)
         keys: list[Key] = [("leaves", nodes, len(remaining))]
         if len(nodes) > _WHOLE:
-            near = families.closeness[np.ix_(remaining, nodes)]
+            near = local_scores.closeness[np.ix_(remaining, nodes)]
             ranked = np.argsort(-near, axis=1, kind="stable")[:, :_NEIGHBOURS]
             keys = [
                 ("leaves", (node, *sorted(nodes[at] for at in best if row[at] > 0)), 1)
                 for node, row, best in zip(remaining, near, ranked, strict=True)
             ]
-        list(team.map(_remembered, [key for key in keys if key not in families.known]))
-        return [each for key in keys for each in families.known[key]]
+        list(team.map(_remembered, [key for key in keys if key not in local_scores.known]))
+        return [each for key in keys for each in local_scores.known[key]]
 
     unscored = list(dict.fromkeys(first + labelled))
     return select_leaves(problem, predict, share, unscored, partial(foresee_settling, team))
 
 
 def _remembered(selector: Selector, key: Key) -> list[Prediction]:
-    families, (_, nodes, count) = selector.families, key
-    return families.remembered(key, lambda: _predictions(families.points[nodes, :_ROWS], count))
+    local_scores, (_, nodes, count) = selector.local_scores, key
+    return local_scores.cached(key, lambda: _predictions(local_scores.points[nodes, :_ROWS], count))
 
 
 def _predictions(points: Single, count: int) -> list[Prediction]:

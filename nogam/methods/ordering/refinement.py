@@ -2,18 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from nogam.methods.ordering.arrangements import (
-    Arrangement,
-    Trial,
-    best_move,
-    best_reversal,
-    sorted_within,
-)
+from nogam.methods.ordering.moves import OrderedDag, Trial, best_move, best_reversal, sorted_within
 from nogam.methods.pruning.selection import Selector
 from nogam.methods.team import Job, Team, jobs
-from nogam.model.families import mask_of, nodes_of
+from nogam.model.local_scores import mask_of, nodes_of
 
-Progression = tuple[int | None, float, Arrangement]  # any node moved, the nats gained, the outcome
+Progression = tuple[int | None, float, OrderedDag]  # any node moved, the nats gained, the outcome
 
 _LEAST_GAIN = 1.0  # nats
 _STRAINED = 4  # families, for a second start
@@ -29,16 +23,16 @@ def foresee_settling(team: Team, leaves: list[int]) -> None:
     team.foresee(likely[::-1])
 
 
-def settled(team: Team, now: Arrangement, tick: Callable[[], None]) -> Arrangement:
+def settled(team: Team, now: OrderedDag, tick: Callable[[], None]) -> OrderedDag:
     """`now` with every node's parents chosen thoroughly."""
     parents, last_first = list(now.parents), now.order[::-1]  # the slowest first
     for node, chosen in zip(last_first, team.map(_thorough, last_first, now), strict=True):
         parents[node] = chosen
         tick()
-    return Arrangement(now.order, tuple(parents))
+    return OrderedDag(now.order, tuple(parents))
 
 
-def refine(team: Team, now: Arrangement, tick: Callable[[], None]) -> Iterator[Progression]:
+def refine(team: Team, now: OrderedDag, tick: Callable[[], None]) -> Iterator[Progression]:
     """Each step that helps, from `now` to the best arrangement found.
 
     Where several causes act on the same effects, they can be stuck behind them, and none gains by
@@ -50,31 +44,31 @@ def refine(team: Team, now: Arrangement, tick: Callable[[], None]) -> Iterator[P
         yield step
     selector, size = team.selector, len(now.order)
     strained = sum(
-        selector.families.is_strained(node, own)
+        selector.local_scores.is_nonadditive(node, own)
         and any(now.parents[parent] & own for parent in nodes_of(own))
         for node, own in enumerate(now.parents)
     )
     if strained < _STRAINED:
         return
 
-    def lead(other: Arrangement) -> float:
+    def lead(other: OrderedDag) -> float:
         changes = zip(range(size), now.parents, other.parents, strict=True)
         return sum(selector.advantage([change]) for change in changes)
 
     # An effect goes with every column that its cause goes with, and perhaps with more.
-    company = (selector.families.closeness > 0).sum(axis=1)
+    company = (selector.local_scores.closeness > 0).sum(axis=1)
     order = sorted_within(sorted(now.order, key=company.__getitem__), selector.earlier)
     if order is None or order == now.order:
         return
-    other = settled(team, Arrangement(order, now.parents), tick)
-    if lead(other) > -_WITHIN_REACH * selector.families.count:
+    other = settled(team, OrderedDag(order, now.parents), tick)
+    if lead(other) > -_WITHIN_REACH * selector.local_scores.count:
         *_, (_, _, other) = _climb(team, other, tick)
         if (gain := lead(other)) > _LEAST_GAIN and other.order != now.order:
             farthest = max(order, key=lambda n: abs(now.order.index(n) - other.order.index(n)))
             yield farthest, gain, other
 
 
-def _climb(team: Team, now: Arrangement, tick: Callable[[], None]) -> Iterator[Progression]:
+def _climb(team: Team, now: OrderedDag, tick: Callable[[], None]) -> Iterator[Progression]:
     """Every node's best move is found against the same order, side by side, and then they are made
     in turn, the best first. Reversals are tried when no single node gains by moving.
     """
@@ -104,7 +98,7 @@ def _climb(team: Team, now: Arrangement, tick: Callable[[], None]) -> Iterator[P
             tick()
 
 
-def _jobs(now: Arrangement, kinds: Sequence[Callable[..., Trial]]) -> list[Job]:
+def _jobs(now: OrderedDag, kinds: Sequence[Callable[..., Trial]]) -> list[Job]:
     tasks: list[Callable[..., object]] = [*kinds, _thorough]
     return [job for task in tasks for job in jobs(task, now.order[::-1], now)]
 
@@ -113,5 +107,5 @@ def _from_nothing(selector: Selector, before: int, node: int) -> int:
     return selector.select(node, before, thorough=True)
 
 
-def _thorough(selector: Selector, now: Arrangement, node: int) -> int:
+def _thorough(selector: Selector, now: OrderedDag, node: int) -> int:
     return selector.select(node, now.before[node], now.parents[node], thorough=True)

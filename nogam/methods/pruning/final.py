@@ -2,46 +2,50 @@
 
 import math
 
-from nogam.methods.ordering.arrangements import Arrangement
+from nogam.methods.ordering.moves import OrderedDag
 from nogam.methods.pruning.rough import rough_gains
 from nogam.methods.pruning.selection import Selector
 from nogam.methods.pruning.strength import parent_gains
-from nogam.model.families import mask_of, nodes_of
+from nogam.model.local_scores import mask_of, nodes_of
 from nogam.model.table import search_rows
 
 _SHORTCUT_SHARE = 0.02
 
 
-def final_parents(selector: Selector, now: Arrangement, node: int) -> dict[int, float]:
+def final_parents(selector: Selector, now: OrderedDag, node: int) -> dict[int, float]:
     """The final parents of `node`, each with the nats a row that it gains. NaN is yet to come."""
-    families = selector.families
+    local_scores = selector.local_scores
     parents = selector.select(node, now.before[node], now.parents[node], thorough=True)
     if (is_dense(now) or parents.bit_count() > 2) and (
         rough := _rough(selector, now, node, parents)
     ):
         return dict(rough)
     parents = _without_shortcuts(selector, now, node, parents)
-    sure = families.leads(node, parents).sure if families.count > search_rows(len(now.order)) else 0
-    return dict.fromkeys(nodes_of(sure), math.nan) | parent_gains(families, node, parents, ~sure)
+    sure = (
+        local_scores.leads(node, parents).sure
+        if local_scores.count > search_rows(len(now.order))
+        else 0
+    )
+    return dict.fromkeys(nodes_of(sure), math.nan) | parent_gains(
+        local_scores, node, parents, ~sure
+    )
 
 
-def is_dense(now: Arrangement) -> bool:
+def is_dense(now: OrderedDag) -> bool:
     """Whether it has edges enough that rough functions are worth looking for everywhere."""
     return sum(each.bit_count() for each in now.parents) > 1.5 * len(now.order)
 
 
-def _rough(
-    selector: Selector, now: Arrangement, node: int, parents: int
-) -> dict[int, float] | None:
-    families, sparsity = selector.families, selector.sparsity
+def _rough(selector: Selector, now: OrderedDag, node: int, parents: int) -> dict[int, float] | None:
+    local_scores, sparsity = selector.local_scores, selector.sparsity
     others = now.before[node] & selector.allowed[node] & ~parents
-    return families.remembered(
+    return local_scores.cached(
         ("rough", node, parents, others, sparsity),
-        lambda: rough_gains(families, node, nodes_of(parents), nodes_of(others), sparsity),
+        lambda: rough_gains(local_scores, node, nodes_of(parents), nodes_of(others), sparsity),
     )
 
 
-def rough_parents(selector: Selector, now: Arrangement, node: int) -> int:
+def rough_parents(selector: Selector, now: OrderedDag, node: int) -> int:
     """Those of a node whose family shows few."""
     parents = now.parents[node]
     rough = parents.bit_count() < 3 and _rough(selector, now, node, parents)
@@ -53,18 +57,20 @@ def all_gains(selector: Selector, family: tuple[int, dict[int, float]]) -> dict[
     node, gains = family
     strong = mask_of(parent for parent, gain in gains.items() if math.isnan(gain))
     return (
-        gains | parent_gains(selector.families, node, mask_of(gains), strong) if strong else gains
+        gains | parent_gains(selector.local_scores, node, mask_of(gains), strong)
+        if strong
+        else gains
     )
 
 
-def _without_shortcuts(selector: Selector, now: Arrangement, node: int, parents: int) -> int:
+def _without_shortcuts(selector: Selector, now: OrderedDag, node: int, parents: int) -> int:
     """Where the noise is not plainly additive, a relative of a cause mends a little of the fit.
 
     That little grows with all that the family explains. So a parent which is linked to another
     must gain a share of that beyond the penalty.
     """
     kept = selector.required[node]
-    while selector.families.likelihood(node, parents) != "additive":
+    while selector.local_scores.likelihood(node, parents) != "additive":
         related = [
             parent
             for parent in nodes_of(parents & ~kept)
@@ -73,10 +79,16 @@ def _without_shortcuts(selector: Selector, now: Arrangement, node: int, parents:
         ]
         trials = [(selector.advantage([(node, parents, parents ^ 1 << p)]), p) for p in related]
         gain, weakest = max(trials, default=(-math.inf, 0))
-        bar = _SHORTCUT_SHARE * selector.sparsity * selector.families.gain(node, parents)
+        bar = (
+            _SHORTCUT_SHARE
+            * selector.sparsity
+            * selector.local_scores.log_bayes_factor(node, parents)
+        )
         if -gain >= bar:
             break
-        if selector.families.count > search_rows(len(now.order)):  # too costly to try them again
+        if selector.local_scores.count > search_rows(
+            len(now.order)
+        ):  # too costly to try them again
             kept |= mask_of(parent for each, parent in trials if -each >= bar)
         parents ^= 1 << weakest
     return parents

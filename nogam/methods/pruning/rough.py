@@ -9,8 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from nogam.model.families import Families, mask_of
 from nogam.model.likelihoods.additive import Additive
+from nogam.model.local_scores import LocalScores, mask_of
 from nogam.model.regression import clipped
 from nogam.model.screening import edge_penalty
 from nogam.numerics import Array, Single
@@ -26,17 +26,22 @@ _WIDTH_STEP, _NOISE_STEP = 1.3, 2.5
 
 
 def rough_gains(
-    families: Families, node: int, parents: list[int], others: list[int], sparsity: float
+    local_scores: LocalScores, node: int, parents: list[int], others: list[int], sparsity: float
 ) -> dict[int, float] | None:
     """The nats a row that each parent gains an exact Gaussian process, if that takes new parents.
 
     The `parents` of `node` stay. New ones come from `others`. It needs numbers without gaps.
     """
-    columns, fit = families.columns, families.fit(node, mask_of(parents))
-    others = [at for at in others if not families.gappy >> at & 1 and not columns[at].nominal]
+    columns, fit = local_scores.columns, local_scores.fit(node, mask_of(parents))
+    others = [
+        at for at in others if not local_scores.incomplete >> at & 1 and not columns[at].nominal
+    ]
     if not others or len(parents) + len(others) < 3 or len(parents) >= _MOST_CAUSES:
         return None
-    if mask_of([node, *parents]) & families.gappy or families.rows(0).tied:
+    if (
+        mask_of([node, *parents]) & local_scores.incomplete
+        or local_scores.rows(0).has_fixed_effects
+    ):
         return None
     if not isinstance(fit, Additive) or any(columns[parent].nominal for parent in parents):
         return None
@@ -91,7 +96,7 @@ def rough_gains(
             break
         settings = tuned(chosen, *settings)
     best = cost(chosen, *settings)
-    low_rank = noise_cost(target) - fit.gain * rows / families.count
+    low_rank = noise_cost(target) - fit.gain * rows / local_scores.count
     if len(chosen) == len(parents) or best - penalty * len(parents) >= low_rank:
         return None
     return {cause: (cost(chosen - {cause}, *settings) + penalty - best) / rows for cause in chosen}

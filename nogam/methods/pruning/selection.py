@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nogam.model.constraints import Constraints
-from nogam.model.families import Families, mask_of, nodes_of
+from nogam.model.local_scores import LocalScores, mask_of, nodes_of
 from nogam.model.screening import edge_penalty
 from nogam.model.table import SEARCH_ROWS
 
@@ -36,10 +36,14 @@ class Rules(NamedTuple):
 class Selector:
     """Compares sets of parents by their gain less a penalty for each, within the constraints."""
 
-    def __init__(self, families: Families, constraints: Constraints, sparsity: float = 1.0) -> None:
-        self.families, self.sparsity = families, sparsity
-        self.penalty = sparsity * edge_penalty(families.count, len(families.columns))
-        self.exchanging = families.count <= SEARCH_ROWS  # on more rows, an addition shows the same
+    def __init__(
+        self, local_scores: LocalScores, constraints: Constraints, sparsity: float = 1.0
+    ) -> None:
+        self.local_scores, self.sparsity = local_scores, sparsity
+        self.penalty = sparsity * edge_penalty(local_scores.count, len(local_scores.columns))
+        self.exchanging = (
+            local_scores.count <= SEARCH_ROWS
+        )  # on more rows, an addition shows the same
         self.allowed, self.required, self.earlier = Rules.of(constraints)
 
     @property
@@ -58,7 +62,9 @@ class Selector:
         for node, old, new in changes:
             among |= 1 << node | old | new
         for node, old, new in changes:
-            total += self.families.gain(node, new, among) - self.families.gain(node, old, among)
+            total += self.local_scores.log_bayes_factor(
+                node, new, among
+            ) - self.local_scores.log_bayes_factor(node, old, among)
             total -= self.penalty * (new.bit_count() - old.bit_count())
         return total
 
@@ -86,7 +92,7 @@ class Selector:
     def _after_adding(self, node: int, now: int, allowed: int, thorough: bool) -> int | None:
         if not allowed & ~now:
             return None
-        leads = self.families.leads(node, now)
+        leads = self.local_scores.leads(node, now)
         additions = leads.promising + leads.possible if thorough else leads.promising
         possible = [addition for addition in additions if not addition & ~allowed]
         tries = possible[: _THOROUGH_TRIES if thorough else 1 + (now.bit_count() < _MANY)]
@@ -96,7 +102,7 @@ class Selector:
         return None
 
     def _after_dropping(self, node: int, now: int) -> int | None:
-        sure = self.families.leads(node, now).sure if self.sparsity < 3 else 0
+        sure = self.local_scores.leads(node, now).sure if self.sparsity < 3 else 0
         optional = nodes_of(now & ~self.required[node] & ~sure)
         return self._best(node, now, [now ^ 1 << parent for parent in optional])
 
@@ -112,7 +118,7 @@ class Selector:
         rest = now ^ 1 << parent
         if not allowed & ~now:
             return []
-        leads = self.families.leads(node, rest).promising
+        leads = self.local_scores.leads(node, rest).promising
         rivals = [addition for addition in leads if not addition & ~(allowed & ~now)]
         return [rest | addition for addition in rivals[:1]]
 

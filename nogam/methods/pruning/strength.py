@@ -6,18 +6,24 @@ from collections.abc import Iterable
 import numpy as np
 
 from nogam.model.design import Design
-from nogam.model.families import Families, nodes_of
-from nogam.model.table import Table
+from nogam.model.local_scores import LocalScores, nodes_of
+from nogam.model.table import CanonicalTable
 from nogam.numerics import Array
 
 Edge = tuple[int, int]
 
 
-def parent_gains(families: Families, node: int, parents: int, of: int = -1) -> dict[int, float]:
+def parent_gains(
+    local_scores: LocalScores, node: int, parents: int, of: int = -1
+) -> dict[int, float]:
     """The nats a row that each parent among `of` adds to all the others."""
-    whole, rows = families.gain(node, parents), families.rows(parents | 1 << node)
+    whole, rows = (
+        local_scores.log_bayes_factor(node, parents),
+        local_scores.rows(parents | 1 << node),
+    )
     return {
-        parent: (whole - families.gain(node, parents ^ 1 << parent, parents)) / max(rows.freedom, 1)
+        parent: (whole - local_scores.log_bayes_factor(node, parents ^ 1 << parent, parents))
+        / max(rows.freedom, 1)
         for parent in nodes_of(parents & of)
     }
 
@@ -25,15 +31,15 @@ def parent_gains(families: Families, node: int, parents: int, of: int = -1) -> d
 def edge_strengths(values: Array, edges: Iterable[Edge]) -> dict[Edge, float]:
     """The strengths of another method's edges, among columns of numbers."""
     names = [str(column) for column in range(values.shape[1])]
-    table = Table(values, names, ["number"] * len(names), Design(), seed=0)
-    families, node = table.families(len(values)), np.argsort(table.nodes).tolist()
+    table = CanonicalTable(values, names, ["number"] * len(names), Design(), seed=0)
+    local_scores, node = table.local_scores(len(values)), np.argsort(table.nodes).tolist()
     parents: dict[int, int] = defaultdict(int)
     for cause, effect in edges:
         parents[effect] |= 1 << node[cause]
     return {
         (int(table.nodes[parent]), effect): share_explained(gain)
         for effect, causes in parents.items()
-        for parent, gain in parent_gains(families, node[effect], causes).items()
+        for parent, gain in parent_gains(local_scores, node[effect], causes).items()
     }
 
 

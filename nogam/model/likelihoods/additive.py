@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nogam.model.columns import Column
 from nogam.model.likelihoods import Fit
 from nogam.model.regression import Parents, Regression, clipped
+from nogam.model.variables import Variable
 from nogam.numerics import Array, Single
 from nogam.numerics.entropy import deviation, noise_cost
 from nogam.numerics.ranks import normal_scores
@@ -32,7 +32,7 @@ class Additive:
 
     name: str
     gain: float
-    effect: Column
+    effect: Variable
     regression: Regression
     target: Array
     baseline: float
@@ -73,12 +73,12 @@ class Additive:
         return np.array([len(part) / len(self.errors) for part in parts]) @ values
 
 
-def applies(effect: Column) -> bool:
+def applies(effect: Variable) -> bool:
     """Whether the column has values enough to be taken as continuous."""
-    return not effect.graded and effect.distinct >= _FEWEST_VALUES
+    return not effect.discrete and effect.distinct >= _FEWEST_VALUES
 
 
-def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
+def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
     """The fit of the column as it stands."""
     if not applies(effect):
         return None
@@ -87,7 +87,7 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | 
 
 def scored(
     name: str,
-    effect: Column,
+    effect: Variable,
     parents: Parents,
     target: Array,
     regression: Regression | None = None,
@@ -98,7 +98,7 @@ def scored(
     It is least squares, then steps towards Huber's estimate if some residuals are far out.
     """
     rows = parents.rows
-    levelled = rows.level(target)
+    levelled = rows.within(target)
     regression = regression or parents.regress(levelled[None])
     features, posterior, pulling = regression.features, regression.posterior, levelled
     for _ in range(3):

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import log_ndtr
 
-from nogam.model.columns import Column
 from nogam.model.likelihoods import Fit, additive
 from nogam.model.likelihoods.additive import Additive
 from nogam.model.likelihoods.ordinal import Ordinal
 from nogam.model.regression import Parents
+from nogam.model.variables import Variable
 from nogam.numerics import Array, Mask
 from nogam.numerics.entropy import entropy
 from nogam.numerics.ridge import posterior_root
@@ -22,7 +22,7 @@ _FEWEST_FREE = 30  # rows off the limit
 _BROAD = 1e6
 
 
-def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
+def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
     """Tobit's regression on the ordered probit's features, judged by its errors' own shape."""
     start = next((each for each in earlier if isinstance(each, Ordinal)), None)
     if start is None or not additive.applies(effect) or effect.limit is None:

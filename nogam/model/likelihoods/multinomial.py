@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from nogam.model.columns import Column
 from nogam.model.likelihoods import Fit
 from nogam.model.regression import Parents, Regression
+from nogam.model.variables import Variable
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import Positions
 from nogam.numerics.ridge import Menu, Posterior, better_prior, posterior_root
@@ -50,7 +50,7 @@ class Multinomial:
         return shares
 
 
-def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Multinomial | None:
+def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomial | None:
     """Newton's method, with Laplace's evidence from each label's own block of the Hessian."""
     if not effect.nominal:
         return None
@@ -61,7 +61,7 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Multinomial
     count, base = len(seen), counts / rows.count
     members = np.eye(count)[:, level]
     targets = (members - base[:, None]) / np.sqrt(base)[:, None]
-    extra = rows.expected(targets[:-1]) if rows.tied and count > 1 else None
+    extra = rows.expected(targets[:-1]) if rows.has_fixed_effects and count > 1 else None
     pilot = parents.regress(targets[: max(count - 1, 1)], extra)
     menu, active = pilot.menu, pilot.posterior.active
     variances = pilot.posterior.variances * np.where(menu.kept, 1.0, count)

@@ -12,9 +12,9 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.special import ndtr, ndtri
 
-from nogam.model.columns import Column
 from nogam.model.likelihoods import Fit, additive
 from nogam.model.regression import Parents, Regression
+from nogam.model.variables import Variable
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import Positions
 from nogam.numerics.ridge import Posterior, better_prior, posterior_root
@@ -55,11 +55,11 @@ class Ordinal:
         return self.values[0] + np.diff(self.values) @ ndtr(centre - self.cuts[1:-1, None])
 
 
-def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Ordinal | None:
+def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Ordinal | None:
     """Newton's method on the weights and the cut points, with Laplace's evidence."""
     rows, continuous = parents.rows, additive.applies(effect)
     # A level for each subject cannot be charged for alike here and in the fits of numbers.
-    if effect.nominal or (continuous and (effect.largest_share < _HEAP or rows.tied)):
+    if effect.nominal or (continuous and (effect.largest_share < _HEAP or rows.has_fixed_effects)):
         return None
     bins, values = rows.take(effect.bins[0]), effect.bins[1]
     counts = np.bincount(bins, minlength=len(values))
@@ -70,7 +70,9 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Ordinal | N
     )
     target = rows.take(effect.scores)
     target = (target - target.mean()) / (target.std() or 1.0)
-    pilot = parents.regress(target[None], rows.expected(target[None]) if rows.tied else None)
+    pilot = parents.regress(
+        target[None], rows.expected(target[None]) if rows.has_fixed_effects else None
+    )
     features, menu, posterior = pilot.features, pilot.menu, pilot.posterior
     cuts = np.r_[-_FAR, ndtri(np.cumsum(counts)[:-1] / rows.count), _FAR]
     if len(counts) < 2:

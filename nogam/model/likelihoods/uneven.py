@@ -9,10 +9,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr
 
-from nogam.model.columns import SHAPES, Column
 from nogam.model.likelihoods import Fit
 from nogam.model.likelihoods.additive import Additive, complexity
 from nogam.model.regression import Parents, clipped
+from nogam.model.variables import SHAPES, Variable
 from nogam.numerics import Array, Single
 from nogam.numerics.entropy import deviation, noise_cost
 from nogam.numerics.ridge import Menu, tuned_ridge
@@ -43,7 +43,7 @@ class _Width:
         return np.exp(logarithm.clip(-_WIDEST, _WIDEST))
 
 
-def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
+def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
     """Builds on the additive fits, warped or not, whose errors show signs of it."""
     bases = [each for each in earlier if isinstance(each, Additive)]
     if not bases or not parents.columns:
@@ -63,8 +63,8 @@ def _with_width(base: Additive, parents: Parents) -> Additive | None:
     apart = (0.1 * deviation(centre) + 1e-3 * base.unit) * _RANKS
     width = _Width(np.sort(centre)[(ndtr(_RANKS) * rows.count).astype(int)] + apart, np.empty(0))
     raw = width.features(centre, parents.shapes)
-    features = rows.level(raw)
-    sizes = rows.level(np.abs(clipped(base.residuals)))
+    features = rows.within(raw)
+    sizes = rows.within(np.abs(clipped(base.residuals)))
     tests = (features @ sizes) ** 2 / (np.einsum("ij,ij->i", features, features) + 1e-9)
     tests = tests.reshape(-1, _FUNCTIONS) * (0.5 * rows.count / (sizes @ sizes + 1e-100))
     if np.maximum((tests - 1).cumsum(axis=1).max(axis=1) - 1, 0).sum() < _PROMISING:
@@ -76,7 +76,7 @@ def _with_width(base: Additive, parents: Parents) -> Additive | None:
         # Fisher scoring of the absolute errors' logarithmic mean has equal weights.
         relative = np.abs(clipped(residuals * np.exp(-logarithm)))
         relative *= rows.count / (relative.sum() + 1e-100)
-        working = rows.level(logarithm + relative)
+        working = rows.within(logarithm + relative)
         moments = (features @ working)[None]
         if round_ == 0:
             start = menu.options[:, 3].astype(float)
@@ -84,7 +84,7 @@ def _with_width(base: Additive, parents: Parents) -> Additive | None:
         chosen = scale.solve(moments[0, scale.active])
         logarithm = (chosen @ features[scale.active]).clip(-_WIDEST, _WIDEST)
         if round_ == 1:
-            target, precision = rows.level(base.target), np.exp(-logarithm)
+            target, precision = rows.within(base.target), np.exp(-logarithm)
             regression = regression.weighted(target, precision, rows.freedom)
             residuals = target - regression.posterior.weights[0] @ regression.features
             residuals -= residuals @ precision**2 / (precision @ precision)

@@ -11,10 +11,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import lapack
 
-from nogam.model.columns import Column
 from nogam.model.likelihoods import Fit
 from nogam.model.likelihoods.additive import Additive, scored
 from nogam.model.regression import Parents, Regression
+from nogam.model.variables import Variable
 from nogam.numerics import Array
 
 _SCORES_PRICE, _LEARNT_PRICE = 3.0, 12.0  # nats, for the normal scores and for a warp of any shape
@@ -22,7 +22,7 @@ _ALIKE = 0.98  # the correlation from which two targets can share a prior
 _WITHIN_REACH = 15.0  # nats
 
 
-def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
+def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
     """The better of two warps: to normal scores, and that which makes the errors Gaussian."""
     plain = next((each for each in earlier if isinstance(each, Additive)), None)
     if plain is None:
@@ -36,7 +36,7 @@ def fit(effect: Column, parents: Parents, earlier: Sequence[Fit]) -> Additive | 
     slopes = np.diff(functions)
     counts = np.bincount(parents.rows.take(pieces), minlength=slopes.shape[1])
     mix, rise = _best_mix(
-        parents.rows.level(forms), pilot.regression, slopes, counts, int(bool(fits))
+        parents.rows.within(forms), pilot.regression, slopes, counts, int(bool(fits))
     )
     if rise > _LEARNT_PRICE or pilot is not plain:
         target = mix @ forms

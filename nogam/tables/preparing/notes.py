@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from nogam.tables.preparing.columns import Column
+from nogam.tables.preparing.columns.contents import Column
 from nogam.tables.preparing.report import ColumnReport, Limit
 from nogam.tables.preparing.selection import KIND_WORDS
 from nogam.wording import counted, joined, listed, number_label, quoted

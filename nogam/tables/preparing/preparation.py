@@ -9,20 +9,22 @@ from typing import Any
 import pandas as pd
 
 from nogam.errors import InputError
+from nogam.suggestions.rules import likely_roots
 from nogam.tables.limits import MAX_COLUMNS, MIN_ROWS
-from nogam.tables.preparing import frames, notes, selection, series
+from nogam.tables.preparing import notes, selection
 from nogam.tables.preparing.choices import Choices
-from nogam.tables.preparing.columns import Column
-from nogam.tables.preparing.dummies import join_dummies
-from nogam.tables.preparing.duplicates import copied_rows
-from nogam.tables.preparing.formulas import mark_derived
-from nogam.tables.preparing.kinds import settle
+from nogam.tables.preparing.columns import frames
+from nogam.tables.preparing.columns.contents import Column
+from nogam.tables.preparing.columns.dummies import join_dummies
+from nogam.tables.preparing.columns.kinds import settle
+from nogam.tables.preparing.columns.ranks import restore_ranks
+from nogam.tables.preparing.derived.formulas import mark_derived
 from nogam.tables.preparing.prepared import Prepared
-from nogam.tables.preparing.ranks import restore_ranks
 from nogam.tables.preparing.report import Limit, TableReport
-from nogam.tables.preparing.roots import likely_roots
-from nogam.tables.preparing.rows import lay_out
-from nogam.tables.preparing.subjects import likely_group
+from nogam.tables.preparing.rows import series
+from nogam.tables.preparing.rows.duplicates import copied_rows
+from nogam.tables.preparing.rows.selection import lay_out
+from nogam.tables.preparing.rows.subjects import likely_group
 from nogam.tables.reading.options import NOTES
 from nogam.wording import counted, listed, quoted
 

@@ -9,8 +9,8 @@ import numpy as np
 from nogam.errors import InputError
 from nogam.tables.limits import MAX_CATEGORIES, MAX_COLUMNS
 from nogam.tables.preparing.choices import Choices
-from nogam.tables.preparing.columns import Column
-from nogam.tables.preparing.relations import find_copies
+from nogam.tables.preparing.columns.contents import Column
+from nogam.tables.preparing.derived.relations import find_copies
 from nogam.wording import joined, number_label, quoted
 
 NOT_CHOSEN = "not chosen"

@@ -12,16 +12,21 @@ from nogam.errors import InputError
 from nogam.tables.limits import MAX_RECORDS_BYTES, MEGABYTE
 from nogam.tables.reading.archives import SUFFIXES as SUFFIXES
 from nogam.tables.reading.archives import ZIP, Unpacked, unpack
-from nogam.tables.reading.arff import ARFF_START, read_arff
-from nogam.tables.reading.assembly import Assembled, assemble
-from nogam.tables.reading.decoding import SAVE_AS, to_utf8
-from nogam.tables.reading.delimited import guess_separator, split, split_again
-from nogam.tables.reading.grid import Grid, TextNeeded
-from nogam.tables.reading.labelled import PROGRAMS, SAS_CATALOG, labelled_kind, read_labelled
+from nogam.tables.reading.formats.arff import ARFF_START, read_arff
+from nogam.tables.reading.formats.labelled import (
+    PROGRAMS,
+    SAS_CATALOG,
+    labelled_kind,
+    read_labelled,
+)
+from nogam.tables.reading.formats.records import JSON_START, read_json
+from nogam.tables.reading.formats.workbooks import read_sheet
+from nogam.tables.reading.grids.assembly import Assembled, assemble
+from nogam.tables.reading.grids.grid import Grid, TextNeeded
 from nogam.tables.reading.options import NOTES, ReadOptions
-from nogam.tables.reading.records import JSON_START, read_json
 from nogam.tables.reading.sources import Source, read_bytes
-from nogam.tables.reading.workbooks import read_sheet
+from nogam.tables.reading.text.decoding import SAVE_AS, to_utf8
+from nogam.tables.reading.text.delimited import guess_separator, split, split_again
 from nogam.wording import joined
 
 _FOREIGN = {
@@ -42,7 +47,7 @@ _COLUMNAR = re.compile(rb"(?P<parquet>PAR1[^ -~])|ARROW1\0|FEA1\0|\xff{4}..\0\0"
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class LoadedTable:
     """A file as it was read.
 
     Attributes:
@@ -103,7 +108,7 @@ def read_table(
     return load_table(source, options).data
 
 
-def load_table(source: Source, options: ReadOptions | None = None) -> Table:
+def load_table(source: Source, options: ReadOptions | None = None) -> LoadedTable:
     """As `read_table`, and with the guesses that were made."""
     given = options or ReadOptions()
     file = unpack(read_bytes(source), given.sheet)
@@ -128,31 +133,31 @@ def load_table(source: Source, options: ReadOptions | None = None) -> Table:
     return replace(table, notes=notes)
 
 
-def _read(file: Unpacked, given: ReadOptions) -> Table:
+def _read(file: Unpacked, given: ReadOptions) -> LoadedTable:
     content, file.content = file.content, b""  # so that recoding a text frees its first form
     for start, refusal in _FOREIGN.items():
         if re.match(start, content, re.DOTALL):
             raise InputError(refusal)
     if found := _COLUMNAR.match(content):
-        from nogam.tables.reading.parquet import read_feather, read_parquet
+        from nogam.tables.reading.formats.parquet import read_feather, read_parquet
 
         data, notes = read_parquet(content) if found["parquet"] else read_feather(content)
-        return Table(data, found.lastgroup or "feather", (), ReadOptions(), notes)
+        return LoadedTable(data, found.lastgroup or "feather", (), ReadOptions(), notes)
     if kind := labelled_kind(content):
         used = ReadOptions(encoding=None if kind == "por" else given.encoding)
         data, notes = read_labelled(content, kind, used.encoding, file.catalog)
-        return Table(data, PROGRAMS[kind].lower(), (), used, notes)
+        return LoadedTable(data, PROGRAMS[kind].lower(), (), used, notes)
     if content.startswith((*ZIP, b"\xd0\xcf\x11\xe0")):
         grid, kind, sheet, sheets, notes = read_sheet(content, given.sheet)
         used = replace(given, sheet=sheet, encoding=None, separator=None)
         data, used, remarks = _from_grid(grid, given, used)
-        return Table(data, kind, tuple(sheets), used, notes + remarks)
+        return LoadedTable(data, kind, tuple(sheets), used, notes + remarks)
     content, encoding, notes, readings = to_utf8(content, given.encoding)
     table = _from_text(content, replace(given, sheet=None, encoding=encoding))
     return replace(table, notes=notes + table.notes, readings=readings)
 
 
-def _from_text(content: bytes, given: ReadOptions) -> Table:
+def _from_text(content: bytes, given: ReadOptions) -> LoadedTable:
     if _MARKUP.match(content[:1000]):
         raise InputError(f"The file is HTML or XML. {SAVE_AS}")
     kind = "json" if JSON_START.match(content) else "arff" if ARFF_START.match(content) else "text"
@@ -168,7 +173,7 @@ def _from_text(content: bytes, given: ReadOptions) -> Table:
         (data, notes), used = read_arff(content), ReadOptions(encoding=given.encoding)
     else:
         data, used, notes = _from_delimited(content, given)
-    return Table(data, kind, (), used, notes)
+    return LoadedTable(data, kind, (), used, notes)
 
 
 def _from_delimited(content: bytes, given: ReadOptions) -> Assembled:

@@ -7,6 +7,7 @@ from collections import Counter
 import networkx as nx
 import streamlit as st
 
+from nogam.diagnostics.links import NAMES, link_kind
 from nogam.errors import InputError
 from nogam.evaluation.agreement import (
     AGAINST,
@@ -18,7 +19,6 @@ from nogam.evaluation.agreement import (
     agreement,
 )
 from nogam.evaluation.contenders import BASELINES, TITLES, offered
-from nogam.evidence.links import NAMES, link_kind
 from nogam.figures.comparison import overlap_figure
 from nogam.formats import write_table
 from nogam.ui.compare.benchmarks import choose_methods, run_button, stale_warning

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import streamlit as st
 
+from nogam.constraints import constraints_of
 from nogam.errors import InputError
 from nogam.formats import read_knowledge, write_knowledge
-from nogam.knowledge import Knowledge, constraints_of
+from nogam.knowledge import Knowledge
 from nogam.tables.limits import MEGABYTE
 from nogam.ui.widgets.page import refuse
 from nogam.ui.widgets.state import RULE_VERBS, Draft, Selection, Tier, Workbench, renew, widget_key

@@ -11,7 +11,7 @@ import networkx as nx
 from nogam.datasets import EXAMPLES, load_example
 from nogam.errors import InputError
 from nogam.formats import Analysis
-from nogam.tables import Choices, ReadOptions, Table
+from nogam.tables import Choices, LoadedTable, ReadOptions
 from nogam.ui.discover.choosing import preselected
 from nogam.ui.jobs import background
 from nogam.ui.jobs.limits import LimitError
@@ -62,7 +62,7 @@ def _example(key: str) -> tuple[Selection, nx.DiGraph | None]:
     """One for all visitors, so that its columns are looked at once."""
     data, truth = load_example(key)
     choices = Choices(outcome=EXAMPLES[key].outcome, cause_only=EXAMPLES[key].cause_only)
-    return Selection(Table(data, "example", (), ReadOptions(), []), choices), truth
+    return Selection(LoadedTable(data, "example", (), ReadOptions(), []), choices), truth
 
 
 def take_file(bench: Workbench, name: str, content: bytes) -> None:
@@ -157,7 +157,7 @@ def _go_on(bench: Workbench, source: Source) -> None:
 
 def _open(bench: Workbench, analysis: Analysis) -> None:
     result = analysis.result
-    table = Table(analysis.table, "analysis", (), analysis.options, [])
+    table = LoadedTable(analysis.table, "analysis", (), analysis.options, [])
     source = Source(
         analysis.source,
         object(),

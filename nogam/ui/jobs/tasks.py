@@ -11,10 +11,10 @@ from nogam.formats import FORMATS, Analysis, open_analysis
 from nogam.formats.saved import is_analysis
 from nogam.methods.paper import scale_cautions
 from nogam.result import Result
-from nogam.tables import Choices, ReadOptions, Table, load_table, prepare
+from nogam.tables import Choices, LoadedTable, ReadOptions, load_table, prepare
 
 
-def read_upload(name: str, content: bytes, overrides: ReadOptions) -> Table | Analysis:
+def read_upload(name: str, content: bytes, overrides: ReadOptions) -> LoadedTable | Analysis:
     if name.lower().endswith(FORMATS["analysis"].suffix) or is_analysis(content):
         return open_analysis(content)
     return load_table(content, overrides)

@@ -5,11 +5,10 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
-from nogam.evidence import Checks
-from nogam.evidence.findings import VariableCheck
-from nogam.evidence.links import NAMES
+from nogam.diagnostics.links import NAMES
+from nogam.diagnostics.records import Checks, VariableCheck
+from nogam.figures.diagnostics import pair_figure, residual_figure
 from nogam.figures.drawing import percent
-from nogam.figures.evidence import pair_figure, residual_figure
 from nogam.result import Result
 from nogam.ui.result.store import control, gather
 from nogam.ui.result.tables import show_table

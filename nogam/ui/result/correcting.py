@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from nogam.evidence import Checks
+from nogam.diagnostics.records import Checks
 from nogam.figures.layout import Edge
 from nogam.result import Result
 from nogam.ui.jobs import background

@@ -6,8 +6,8 @@ from html import escape
 
 import streamlit as st
 
-from nogam.evidence import Driver, Drivers
-from nogam.evidence.links import BELIEVED, NAMES
+from nogam.diagnostics.links import BELIEVED, NAMES
+from nogam.estimation.answers import Driver, Drivers
 from nogam.figures.drawing import percent
 from nogam.formats import Analysis, dagitty_text, dowhy_lines, write_table
 from nogam.result import Result

@@ -5,11 +5,11 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
+from nogam.diagnostics.links import MEANINGS, NAMES, link_kind
+from nogam.diagnostics.marks import Diagnostics
 from nogam.errors import InputError
-from nogam.evidence import Evidence
-from nogam.evidence.links import MEANINGS, NAMES, link_kind
+from nogam.figures.diagnostics import can_adjust, curve_figure
 from nogam.figures.drawing import SIGNS, Marks, links_of, percent
-from nogam.figures.evidence import can_adjust, curve_figure
 from nogam.figures.layout import Edge, variable_of
 from nogam.result import Result
 from nogam.ui.jobs import background
@@ -106,7 +106,7 @@ def _curve(result: Result, slot: str, edge: Edge) -> None:
         show_chart(figure, f"{slot}-curve-chart", "The link's fitted curve over the data")
 
 
-def _evidence(evidence: Evidence, edge: Edge) -> None:
+def _evidence(evidence: Diagnostics, edge: Edge) -> None:
     sentences = []
     if (checks := evidence.checks) is not None:
         link = next(each for each in checks.edges if (each.source, each.target) == edge)

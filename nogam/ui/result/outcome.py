@@ -8,11 +8,11 @@ import networkx as nx
 import streamlit as st
 
 from nogam.datasets import EXAMPLES
-from nogam.evidence import summarise
 from nogam.figures import views
 from nogam.figures.layout import Edge
 from nogam.formats import Analysis
 from nogam.result import Result
+from nogam.sentences.summary import summarise
 from nogam.ui.jobs.background import Job, finished, running
 from nogam.ui.result.checks import checks_panel
 from nogam.ui.result.correcting import correction_line, questions_panel

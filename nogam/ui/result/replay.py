@@ -10,10 +10,10 @@ from itertools import combinations
 
 import streamlit as st
 
+from nogam.constraints import constraints_of
 from nogam.figures import replay as figures
 from nogam.figures.layout import Edge
 from nogam.figures.views import first_focus
-from nogam.knowledge import constraints_of
 from nogam.result import Result, Step
 from nogam.ui.result.store import gather
 from nogam.ui.widgets.charts import graph_and_aside, layout_of, show_chart, show_graph

@@ -7,10 +7,9 @@ import os
 import streamlit as st
 from joblib import cpu_count
 
-from nogam.evidence import Stability, stability
-from nogam.evidence.frequencies import THRESHOLD
-from nogam.evidence.resampling import RESAMPLES
-from nogam.figures.evidence import stability_matrix
+from nogam.diagnostics.stability.frequencies import THRESHOLD, Stability
+from nogam.diagnostics.stability.subsampling import RESAMPLES, stability
+from nogam.figures.diagnostics import stability_matrix
 from nogam.figures.views import MOST_VARIABLES, first_focus, narrowed
 from nogam.formats import write_graph, write_table
 from nogam.result import Result

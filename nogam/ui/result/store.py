@@ -9,7 +9,11 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from nogam.evidence import Drivers, Evidence, Scenario, check, find_drivers
+from nogam.checking import check
+from nogam.diagnostics.marks import Diagnostics
+from nogam.estimating import find_drivers
+from nogam.estimation.answers import Drivers
+from nogam.estimation.scenarios import Scenario
 from nogam.result import Result
 from nogam.ui.jobs import background
 from nogam.ui.visit import kept, remembered
@@ -30,7 +34,7 @@ class Known:
         what_if: the scenario last answered, for the report.
     """
 
-    evidence: Evidence = field(default_factory=Evidence)
+    evidence: Diagnostics = field(default_factory=Diagnostics)
     drivers: dict[Question, Drivers] = field(default_factory=dict)
     asked: Question | None = None
     what_if: Scenario | None = None
@@ -42,7 +46,7 @@ def known(result: Result) -> Known:
     return every.setdefault(result, Known())
 
 
-def gather(result: Result, slot: str, saved: Evidence | None = None) -> Evidence:
+def gather(result: Result, slot: str, saved: Diagnostics | None = None) -> Diagnostics:
     """Take in what the jobs have found. A new result takes what was `saved`, or gets checked."""
     held = known(result)
     if kept().get(f"known:{slot}") is not held:

@@ -11,9 +11,9 @@ import pandas as pd
 import streamlit as st
 
 from nogam.errors import InputError
-from nogam.evidence import Drivers, Scenario, WhatIf
-from nogam.evidence.scenarios import shown
-from nogam.figures.evidence import what_if_columns, what_if_figure
+from nogam.estimation.answers import Drivers, WhatIf
+from nogam.estimation.scenarios import Scenario, shown
+from nogam.figures.diagnostics import what_if_columns, what_if_figure
 from nogam.formats import write_table
 from nogam.result import Result
 from nogam.ui.jobs import background

@@ -1,6 +1,9 @@
 """The fits that the result's panels wait for. They run in a worker, never in the server."""
 
-from nogam.evidence import Checks, Curve, Scenario, WhatIf, effects
+from nogam.diagnostics.records import Checks
+from nogam.estimating import effects
+from nogam.estimation.answers import Curve, WhatIf
+from nogam.estimation.scenarios import Scenario
 from nogam.result import Result
 
 

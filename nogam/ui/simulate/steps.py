@@ -11,7 +11,7 @@ from nogam.evaluation.grid import PLAIN
 from nogam.figures.data import noise_figure
 from nogam.simulation import NOISES, TRAITS, Simulation, simulate
 from nogam.simulation.traits import TRAIT_TITLES
-from nogam.tables import Choices, ReadOptions, Table
+from nogam.tables import Choices, LoadedTable, ReadOptions
 from nogam.tables.limits import MIN_ROWS
 from nogam.ui.jobs import background
 from nogam.ui.visit import kept
@@ -175,7 +175,7 @@ def _simulated(nodes: int, density: float, **rest: Any) -> tuple[Simulation, Sou
     )
     made = kept().get(f"{SLOT}-made")
     if made is None or made[0] is not world:
-        table = Table(world.data, "simulation", (), ReadOptions(), [])
+        table = LoadedTable(world.data, "simulation", (), ReadOptions(), [])
         source = Source("simulated.csv", identity, table, truth=world.graph)
         made = kept()[f"{SLOT}-made"] = world, source, Selection(table, Choices(**world.design))
     return made

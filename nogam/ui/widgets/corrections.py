@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from nogam.constraints import constraints_of
 from nogam.discovery import discover
 from nogam.errors import InputError
-from nogam.knowledge import constraints_of
 from nogam.result import Result
 from nogam.ui.jobs import background
 from nogam.ui.widgets.page import toast_refusal

@@ -14,14 +14,15 @@ import networkx as nx
 import pandas as pd
 import streamlit as st
 
+from nogam.diagnostics.marks import Diagnostics
 from nogam.errors import InputError
-from nogam.evidence import Drivers, Evidence
+from nogam.estimation.answers import Drivers
 from nogam.formats import Analysis
 from nogam.knowledge import Knowledge
 from nogam.model.design import Design
 from nogam.result import Result
-from nogam.tables import Choices, Prepared, ReadOptions, Table, TableReport, inspect_table
-from nogam.tables.preparing.series import lag_name
+from nogam.tables import Choices, LoadedTable, Prepared, ReadOptions, TableReport, inspect_table
+from nogam.tables.preparing.rows.series import lag_name
 from nogam.ui.jobs import background
 from nogam.ui.jobs.queue import Job
 from nogam.ui.visit import current, kept
@@ -60,7 +61,7 @@ class Source:
 
     name: str
     identity: object
-    table: Table | None = None
+    table: LoadedTable | None = None
     error: InputError | None = None
     upload: Upload | None = None
     overrides: ReadOptions = field(default_factory=ReadOptions)
@@ -74,7 +75,7 @@ class Source:
 class Selection:
     """A table with the visitor's choices about its columns."""
 
-    table: Table
+    table: LoadedTable
     choices: Choices = field(default_factory=Choices)
     _answers: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
@@ -275,7 +276,7 @@ class Inputs:
     selection: Selection
     knowledge: Knowledge | None
     settings: dict[str, Any]
-    evidence: Evidence | None = None
+    evidence: Diagnostics | None = None
     drivers: Drivers | None = None
     previous: Result | None = None
     corrects: bool = False

@@ -1,0 +1,1 @@
+"""Which edges to believe: edge confidence, residual checks, and stability under subsampling."""

@@ -1,0 +1,1 @@
+"""The probability that each edge is direct and rightly oriented."""

@@ -1,0 +1,1 @@
+"""Stability selection: how often each edge is found on subsamples of the rows."""

@@ -1,0 +1,1 @@
+"""Causal effects: adjustment sets, effect estimates, curves and what-if."""

@@ -1,0 +1,151 @@
+"""The families of one table, fitted once and remembered. Sets of nodes are bit masks.
+
+Gains on different rows differ by more than an edge is worth. So where there are gaps, families
+are compared on the rows that have every column of all of them, and nothing is filled in.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cache, cached_property, lru_cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from nogam.model.design import Design
+from nogam.model.family import fit_family
+from nogam.model.gaps import imputation_donors
+from nogam.model.likelihoods import Fit
+from nogam.model.rows import RowSubset
+from nogam.model.screening import Leads, Screen, closeness
+from nogam.model.variables import Variable
+from nogam.numerics import Array, Mask, Single
+from nogam.numerics.canonical import standardise
+
+T = TypeVar("T")
+Memory = dict[bytes, dict[Hashable, Any]]  # by the table's digest: small answers, and no fits
+
+_FEWEST_ROWS = 12
+_NARROW = 40  # columns, up to which screening costs little beside a fit
+_FITS_KEPT, _ROWS_KEPT = 12, 60_000  # the latest fits are kept whole, for their residuals
+
+
+def mask_of(nodes: Iterable[int]) -> int:
+    """The bit mask of `nodes`."""
+    return sum(1 << int(node) for node in nodes)
+
+
+def nodes_of(mask: int) -> list[int]:
+    """The nodes of a bit mask, in rising order."""
+    nodes = []
+    while mask:
+        nodes.append((mask & -mask).bit_length() - 1)
+        mask &= mask - 1
+    return nodes
+
+
+class LocalScores:
+    """A fit depends on its node, parents and rows alone, so any order of asking gives the same.
+
+    Attributes:
+        obtain: if set, it is given the key and the work of each answer that is not `known`.
+    """
+
+    def __init__(
+        self, columns: Sequence[Variable], design: Design, known: dict[Hashable, Any]
+    ) -> None:
+        self.columns, self.design, self.known = columns, design, known
+        self.obtain: Callable[[Hashable, Callable[[], Any]], Any] | None = None
+        self.count = len(columns[0].values)
+        self.incomplete = mask_of(at for at, each in enumerate(columns) if not each.present.all())
+        self._complete = cache(self._complete_with)
+        self._rows = lru_cache(maxsize=32)(lambda nodes: RowSubset(self._chosen(nodes), design))
+        kept = min(_FITS_KEPT, _ROWS_KEPT // self.count)
+        self._fit = lru_cache(maxsize=kept or 1)(self._fitted)
+
+    def rows(self, nodes: int) -> RowSubset:
+        """The rows in which all of `nodes` are present."""
+        return self._rows(self._complete(nodes & self.incomplete))
+
+    def fit(self, node: int, parents: int, among: int = 0) -> Fit | None:
+        """The family on the rows that also have the columns `among`. None if those are too few."""
+        return self._fit(*self._key(node, parents, among))
+
+    def log_bayes_factor(self, node: int, parents: int, among: int = 0) -> float:
+        """That fit's gain in nats."""
+        key = self._key(node, parents, among)
+        screened = len(self.columns) <= _NARROW or (node, parents) in self.known
+        if screened and (not self.incomplete or key == self._key(node, parents, 0)):
+            return self.leads(node, parents).gain  # most are wanted, and would take the fit again
+
+        def gain() -> float:
+            fit = self._fit(*key) if parents or self.rows(0).has_fixed_effects else None
+            return fit.gain if fit else 0.0
+
+        return self.cached(key, gain)
+
+    def leads(self, node: int, parents: int) -> Leads:
+        """The further parents that the family's residuals point to."""
+
+        def leads() -> Leads:
+            fit, rows = self.fit(node, parents), self.rows(parents | 1 << node)
+            found = self._screen.leads(fit, rows, node, nodes_of(parents)) if fit else Leads()
+            return (
+                found._replace(gain=fit.gain)
+                if fit and (parents or rows.has_fixed_effects)
+                else found
+            )
+
+        return self.cached((node, parents), leads)
+
+    def likelihood(self, node: int, parents: int) -> str:
+        """The name of the one that gains most."""
+        return self.leads(node, parents).likelihood
+
+    def is_nonadditive(self, node: int, parents: int) -> bool:
+        """Whether a number needs more than additive noise."""
+        return self.likelihood(node, parents) in ("warped", "uneven")
+
+    def cached(self, key: Hashable, work: Callable[[], T]) -> T:
+        """`work()`, unless it was done under this key before. It must be a fact of the table."""
+        if key not in self.known:
+            self.known[key] = self.obtain(key, work) if self.obtain else work()
+        return self.known[key]
+
+    @cached_property
+    def closeness(self) -> Array:
+        """Above 0 for two columns that go together."""
+        return closeness(self.columns, self.rows(0))
+
+    @cached_property
+    def points(self) -> Single:
+        """The columns (rows) levelled and standardised, with plausible values in their gaps."""
+        pairs = zip(self.columns, imputation_donors(self.columns), strict=True)
+        levelled = self.rows(0).within(np.array([each.spread[rows] for each, rows in pairs]))
+        return np.ascontiguousarray(standardise(levelled.T).T, dtype=np.float32)
+
+    @cached_property
+    def _screen(self) -> Screen:
+        return Screen(self.columns, self.rows(0))
+
+    def _key(self, node: int, parents: int, among: int) -> tuple[int, int, int]:
+        return node, parents, self._complete((among | parents | 1 << node) & self.incomplete)
+
+    def _chosen(self, nodes: int) -> Mask:
+        chosen = np.ones(self.count, dtype=bool)
+        for node in nodes_of(nodes):
+            chosen &= self.columns[node].present
+        return chosen
+
+    def _complete_with(self, nodes: int) -> int:
+        """All the columns that have no gap where `nodes` have none: one name for those rows."""
+        chosen = self._chosen(nodes)
+        return mask_of(
+            at for at in nodes_of(self.incomplete) if self.columns[at].present[chosen].all()
+        )
+
+    def _fitted(self, node: int, parents: int, among: int) -> Fit | None:
+        rows = self._rows(among)
+        if rows.count < min(_FEWEST_ROWS, self.count) or rows.freedom < 3:
+            return None
+        return fit_family(self.columns[node], [self.columns[p] for p in nodes_of(parents)], rows)

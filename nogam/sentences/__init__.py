@@ -1,0 +1,1 @@
+"""Statistics put into plain words for the user. Nothing here is estimated."""

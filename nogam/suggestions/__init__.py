@@ -1,0 +1,1 @@
+"""A causal order proposed from names, designs or a language model."""

@@ -1,0 +1,1 @@
+"""What each column holds, and as which kind the model takes it."""

@@ -1,0 +1,1 @@
+"""The readers of ARFF, JSON, Parquet, workbooks and statistical packages' files."""

@@ -1,0 +1,256 @@
+"""Where the table lies in a grid: what is title, header, data and footnote."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from nogam.errors import InputError
+from nogam.numerics import Mask
+from nogam.tables.reading.grids.grid import Grid
+from nogam.tables.reading.options import ReadOptions
+from nogam.tables.reading.values.bounds import is_bound
+from nogam.tables.reading.values.cells import as_mask, without_final_digit
+from nogam.tables.reading.values.numbers import MISSING, is_code, is_number, is_step
+
+Row = tuple[str, ...]
+TOTAL = r"(?i)^((grand |sub-?)?totals?|sum|summe|gesamt|totale?|итого|合计|合計):?$"
+_SUMMARY = re.compile(
+    r"(?i)(mean|average|avg|median|std|sd|st\.? ?dev|standard deviation|min|max|minimum|maximum"
+    r"|count|mittelwert|moyenne|(grand )?totals?\b.*)[.:]?"
+)
+_WINDOW = 250
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Positions of rows in the grid: titles, then header from `top`, then data `start:stop`.
+
+    `numeric` are the columns that mostly hold numbers, and `width` is how many columns the
+    data's rows fill.
+    """
+
+    top: int
+    start: int
+    stop: int
+    numeric: list[int]
+    width: int
+
+
+@dataclass(frozen=True)
+class _Body:
+    """What a row of data looks like, from a sample of the rows.
+
+    `familiar` are the words that recur in a numeric column, such as the worded end of a scale.
+    """
+
+    numeric: list[int]
+    live: list[int]
+    usual: float
+    fields: int
+    familiar: frozenset[tuple[int, str]] = frozenset()
+
+    def sort(self, row: Row) -> tuple[int, list[tuple[int, str]]]:
+        """How many numbers stand in the numeric columns, and the words there that data lacks."""
+        cells = [(at, row[at]) for at in self.numeric[:200] if row[at].lower() not in MISSING]
+        others = [(at, cell) for at, cell in cells if not is_number(cell)]
+        words = [each for each in others if each not in self.familiar and not is_bound(each[1])]
+        return len(cells) - len(others), words
+
+    def tally(self, row: Row) -> tuple[int, int]:
+        """How many numbers and how many such words."""
+        numbers, words = self.sort(row)
+        return numbers, len(words)
+
+    def is_data(self, row: Row) -> bool:
+        numbers, words = self.tally(row)
+        return numbers > words and numbers >= max(self.usual / 2, min(2, self.usual))
+
+    def filled(self, row: Row) -> list[int]:
+        """The ranks, among the columns that hold data, of the cells that this row fills."""
+        return [rank for rank, place in enumerate(self.live) if row[place]]
+
+
+def totals(cells: pa.Array) -> Mask:
+    """Which cells label their row as a total."""
+    found = np.zeros(len(cells), dtype=bool)
+    worded = without_final_digit(cells)
+    found[worded] = as_mask(pc.match_substring_regex(cells.take(worded), TOTAL))
+    return found
+
+
+def find_layout(grid: Grid, options: ReadOptions) -> Layout:
+    """Guess whatever `options` leaves open."""
+    first = int(np.searchsorted(grid.lines, min(options.skip_rows or 0, 2**31), side="right"))
+    if first == len(grid):
+        raise InputError(
+            f"Skipping {options.skip_rows} rows leaves nothing: the file has {grid.lines[-1]}."
+        )
+    body = _survey(grid, first)
+    head = grid.rows(range(first, min(first + _WINDOW, len(grid))))
+    fields = None if grid.fields is None else grid.fields[first:]
+    top, start = _find_header(head, grid.lines[first:], fields, body)
+    if options.skip_rows is not None:
+        top = 0
+    if options.header_rows is not None:
+        if options.skip_rows is None and top == start and options.header_rows <= top:
+            top -= options.header_rows  # what was taken for a title is the header
+        start = top + options.header_rows
+    top, start = first + top, first + start
+    if options.skip_footer is None:
+        stop = _find_footer(grid, start, body)
+    else:
+        stop = len(grid) - options.skip_footer
+    if start >= stop:
+        raise InputError(
+            "The file has no rows of data, only a header or text. It needs a row per observation."
+        )
+    return Layout(top, start, stop, body.numeric, body.fields)
+
+
+def _survey(grid: Grid, first: int) -> _Body:
+    count = max(15, min(150, 20_000 // len(grid.columns)))
+    begin = first + (len(grid) - first) // 5  # the top is where titles are
+    positions = np.unique(np.linspace(begin, len(grid) - 1, count).astype(int))
+    rows = grid.rows(positions)
+    fields = len(grid.columns)
+    if grid.fields is not None:
+        widths = np.bincount(grid.fields[positions])
+        fields = int(np.flatnonzero(widths >= widths.max() / 2)[-1])
+    numeric, live = [], []
+    for place, cells in enumerate(zip(*rows, strict=True)):
+        present = [cell for cell in cells if cell.lower() not in MISSING]
+        if sum(map(bool, cells)) > len(cells) / 5:
+            live.append(place)
+        others = [cell for cell in present if not is_number(cell)]
+        words = [cell for cell in others if not is_bound(cell)]
+        coded = len(set(filter(is_code, words))) > 2
+        if len(words) < len(present) / 2 and len(others) < len(present) and not coded:
+            numeric.append(place)
+    draft = _Body(numeric, live or [0], 0, fields)
+    contents = list(map(draft.sort, rows))
+    seen = Counter(word for numbers, words in contents if numbers for word in words)
+    usual = max(float(np.median([numbers for numbers, _ in contents])), 1)
+    return replace(draft, usual=usual, familiar=frozenset(w for w in seen if seen[w] > 1))
+
+
+def _find_header(
+    head: list[Row], lines: np.ndarray, fields: np.ndarray | None, body: _Body
+) -> tuple[int, int]:
+    def full(row: Row) -> bool:
+        return len(body.filled(row)) > 0.6 * len(body.live)
+
+    def fits(at: int) -> bool:
+        return fields is None or abs(fields[at] - body.fields) <= 1
+
+    def names(at: int) -> bool:
+        numbers, words = body.tally(head[at])
+        return words > numbers and full(head[at])
+
+    def adjoins(at: int) -> bool:
+        return bool(lines[at + 1] - lines[at] == 1 + "".join(head[at]).count("\n"))
+
+    data = (
+        at
+        for at, row in enumerate(head)
+        if body.is_data(row)
+        and not row[0].startswith("#")
+        and (fits(at) or full(row))
+        and (full(row) or not any(map(names, range(at, min(at + 10, len(head))))))
+    )
+    start = next(data, None)
+    if start is None:  # no numbers to go by
+        top = next((at for at, row in enumerate(head) if full(row)), 0)
+        return top, top + 1
+    above = [at for at in range(start) if names(at)]
+    above = [at for at in above if fits(at)] or above
+    above = [at for at in above if len({head[at][place] for place in body.numeric}) > 1] or above
+    if _numbered_header(head[start:], body, bool(above)):
+        return start, start + 1
+    if not above:  # a header with many gaps, or with names that are mostly numbers or bounds
+        above = [
+            at
+            for at in range(max(start - 1, 0), start)
+            if body.tally(head[at])[1] or all(is_bound(head[at][place]) for place in body.numeric)
+            if len(body.filled(head[at])) > 1 and adjoins(at)
+        ]
+    if above and head[above[-1]][0].split(" ")[0] == "#" and not fits(above[-1]):
+        above = []  # a comment, not commented names
+    if not above:
+        while start and fits(start - 1) and not body.tally(head[start - 1])[1]:
+            if not body.tally(head[start - 1])[0] and len(body.filled(head[start - 1])) < 2:
+                break
+            start -= 1
+        return start, start
+
+    top, end = above[-1], above[-1] + 1
+    while end < start and _is_units(head[end], body):
+        end += 1
+    while top and end - top < 3 and adjoins(top - 1) and fits(top - 1):
+        if not _is_upper_header(head[top - 1], body):
+            break
+        top -= 1
+    return top, end
+
+
+def _is_units(row: Row, body: _Body) -> bool:
+    numbers, words = body.tally(row)
+    return words > numbers
+
+
+def _is_upper_header(row: Row, body: _Body) -> bool:
+    """Names or groups of names, as opposed to a title or a "key, value" line."""
+    filled = body.filled(row)
+    if not filled or row[0].split(" ")[0] == "#" or any(cell.endswith(":") for cell in row):
+        return False
+    packed_left = filled == list(range(len(filled)))
+    return not packed_left or len(filled) == len(body.live) > 1
+
+
+def _numbered_header(rows: list[Row], body: _Body, has_names_above: bool) -> bool:
+    """Whether a first row of numbers is a header, such as 0, 1, 2 or a run of years."""
+    if not has_names_above and body.tally(rows[0])[1]:
+        return True
+
+    def counts_up(row: Row) -> bool:
+        cells = [row[place] for place in body.numeric if row[place]]
+        if len(cells) < 2 or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
+            return False
+        steps = set(np.diff([int(cell) for cell in cells]))
+        return steps == {1} or (len(steps) == 1 and min(steps) > 0 and len(cells) > 3)
+
+    return not has_names_above and counts_up(rows[0]) and not any(map(counts_up, rows[1:]))
+
+
+def _find_footer(grid: Grid, start: int, body: _Body) -> int:
+    positions = range(len(grid) - 1, max(start, len(grid) - _WINDOW) - 1, -1)
+    tail = grid.rows(positions)
+
+    def is_footer(at: int) -> bool:
+        row = tail[at]
+        numbers, strays = body.sort(row)
+        labels = sum(is_code(cell) or is_step(cell) for _, cell in strays)
+        words = len(strays) - labels * (len(body.filled(row)) > 1)
+        label = next(cell for cell in row if cell)
+        if _SUMMARY.fullmatch(label) or re.match(TOTAL, label):
+            return sum(label in other for other in tail) == 1
+        if not body.numeric or body.is_data(row):
+            return False
+        short = grid.fields is not None and grid.fields[positions[at]] < body.fields
+        alone = len(body.filled(row)) <= 1 and not numbers and label.lower() not in MISSING
+        alone = alone and not is_bound(label)
+        keyed = label.endswith(":")
+        return bool(
+            short or keyed or (words and words >= numbers) or (alone and label_is_prose(label))
+        )
+
+    def label_is_prose(label: str) -> bool:
+        return sum(map(str.isalpha, label)) > len(label) / 3 or not any(map(str.isdigit, label))
+
+    return len(grid) - len(list(takewhile(is_footer, range(len(tail)))))
