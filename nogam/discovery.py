@@ -32,7 +32,7 @@ _CHOICES = tuple(each.name for each in fields(Choices))
 # What a Result repeats of its table.
 _SHARED = (
     *("categories", "logged", "kinds", "cause_only", "outcome"),
-    *("design", "derived", "left_out", "limits"),
+    *("design", "derived", "left_out", "limits", "randomised"),
 )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from numbers import Integral
 from typing import Any
@@ -27,6 +27,8 @@ class Knowledge:
         forbidden: (cause, effect) edges that must not be drawn. The reverse edge still may be.
         unlinked: pairs with no edge either way.
         no_edges_within: the tiers, counted from 0, whose members have no edges among them.
+        suggested: the columns whose tier is a suggestion that the user accepted, and not their own
+            statement. It changes no graph, and two Knowledges are equal whatever it holds.
 
     >>> Knowledge(tiers=[["a"], ["b", "c"]], required=[("a", "b")]).names
     ('a', 'b', 'c')
@@ -37,6 +39,7 @@ class Knowledge:
     forbidden: tuple[Pair, ...]
     unlinked: tuple[Pair, ...]
     no_edges_within: tuple[int, ...]
+    suggested: tuple[str, ...] = field(compare=False)
 
     def __init__(
         self,
@@ -46,6 +49,7 @@ class Knowledge:
         *,
         unlinked: Iterable[Sequence[str]] = (),
         no_edges_within: Iterable[int] = (),
+        suggested: Iterable[str] = (),
     ) -> None:
         groups = tuple(
             tuple(dict.fromkeys(map(_name, _items(tier, "A tier", "['a', 'b']"))))
@@ -56,6 +60,9 @@ class Knowledge:
         object.__setattr__(self, "forbidden", _pairs(forbidden, "forbidden"))
         object.__setattr__(self, "unlinked", _pairs(unlinked, "unlinked"))
         object.__setattr__(self, "no_edges_within", _tier_positions(no_edges_within, len(groups)))
+        marked = set(map(_name, _items(suggested, "suggested", "['a', 'b']")))
+        placed = tuple(name for tier in groups for name in tier if name in marked)
+        object.__setattr__(self, "suggested", placed)
         _refuse_contradictions(self)
 
     @property

@@ -88,6 +88,7 @@ class Result:
         limits: (finding, remedy) for what in the table limits the answer, the gravest first.
         start: the order before the moves. Empty if the method makes none.
         memory: what the run has fitted, which the checks and reruns use again. It is not saved.
+        randomised: the columns that were assigned by chance. Each is among `cause_only`.
     """
 
     method: str
@@ -110,6 +111,7 @@ class Result:
     limits: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     start: tuple[str, ...] = field(default=(), repr=False)
     memory: dict[bytes, dict] = field(default_factory=dict, repr=False, metadata={"saved": False})
+    randomised: tuple[str, ...] = ()
 
     @property
     def adjacency(self) -> pd.DataFrame:

@@ -23,6 +23,12 @@ def _real_main_module():
 
 
 @pytest.fixture(scope="session")
+def own_data():
+    """The tables that were made for this project: `awkward` and `parity`."""
+    return Path(__file__).with_name("data")
+
+
+@pytest.fixture(scope="session")
 def shared_data():
     folder = os.environ.get("NOGAM_TEST_DATA")
     if not folder:

@@ -21,6 +21,9 @@ class Design:
         lagged: for each such column, the variable that it repeats and from how many steps back.
         subjects: each row's subject, as a whole number.
         trends: functions of time, a row each, that may act on every column.
+        weight_column, weights: the column of sampling weights, and each row's weight, above 0.
+            The effects use them, and the graph does not.
+        intervened: for each column that was set by hand in some rows, 1 in those rows, else 0.
     """
 
     group: str | None = None
@@ -29,6 +32,9 @@ class Design:
     lagged: dict[str, tuple[str, int]] = field(default_factory=dict)
     subjects: Array | None = field(default=None, repr=False)
     trends: Array | None = field(default=None, repr=False)
+    weight_column: str | None = None
+    weights: Array | None = field(default=None, repr=False)
+    intervened: dict[str, Array] = field(default_factory=dict, repr=False)
 
     def take(self, rows: Positions) -> Design:
         """The design of these rows, in that order."""
@@ -36,4 +42,6 @@ class Design:
             self,
             subjects=None if self.subjects is None else self.subjects[rows],
             trends=None if self.trends is None else self.trends[:, rows],
+            weights=None if self.weights is None else self.weights[rows],
+            intervened={name: marks[rows] for name, marks in self.intervened.items()},
         )

@@ -43,6 +43,7 @@ class Prepared:
     as_numbers: tuple[str, ...] = ()
     with_copies: pd.DataFrame | None = field(default=None, repr=False)
     model_notes: tuple[str, ...] = field(default=(), repr=False)
+    randomised: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         kinds = {
@@ -68,6 +69,7 @@ class Prepared:
             categories={name: x for name, x in self.categories.items() if name not in reasons},
             left_out={**self.left_out, **reasons},
             cause_only=tuple(name for name in self.cause_only if name not in reasons),
+            randomised=tuple(name for name in self.randomised if name not in reasons),
             outcome=None if self.outcome in reasons else self.outcome,
             design=replace(self.design, lagged=lagged),
             derived={name: x for name, x in self.derived.items() if name not in reasons},
