@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from nogam.result import Result
     from nogam.tables import Prepared
 
+# The stages of the order that the columns' roles fix.
+_PAST, _ROOT, _BEFORE_OUTCOME, _OUTCOME, _AFTER_OUTCOME = range(5)
+
 
 def constraints_of(
     table: Prepared | Result, knowledge: Knowledge | None, names: Sequence[str] | None = None
@@ -24,9 +27,11 @@ def constraints_of(
     """All that restricts a table's graph, as masks over its columns or over `names`.
 
     A lagged column comes first and has no causes. A cause-only one comes next, and only its own
-    past may cause it. The outcome comes last, and its past causes nothing else. A derived column
-    has an edge from each of its sources, unless the knowledge says otherwise. What is said of a
-    column that is left out has no edge to act on, unless it requires one, which is refused.
+    past may cause it. The outcome comes after all the rest, but for the columns of a later tier
+    than its own and what they are required to cause: it and its past may cause those alone. A
+    derived column has an edge from each of its sources, unless the knowledge says otherwise. What
+    is said of a column that is left out has no edge to act on, unless it requires one, which is
+    refused.
     """
     knowledge = Knowledge() if knowledge is None else knowledge
     _refuse_mismatch(knowledge, table)
@@ -54,20 +59,26 @@ def constraints_of(
     unlinked |= (tier[:, None] == tier) & np.isin(tier, knowledge.no_edges_within)
     barred = before.T | mask(knowledge.forbidden) | unlinked | unlinked.T
 
-    past, roots, last = among(lagged), among(table.cause_only), among([table.outcome])
+    past, roots, outcome = among(lagged), among(table.cause_only), among([table.outcome])
+    follows = before[outcome].any(axis=0)
+    stage = np.select(
+        [past, roots, outcome, follows], [_PAST, _ROOT, _OUTCOME, _AFTER_OUTCOME], _BEFORE_OUTCOME
+    )
     formulas = mask((source, name) for name, each in table.derived.items() for source in each)
     barred |= formulas.T & ~before
-    barred[np.ix_(~past, roots)] = barred[last] = True
+    barred[np.ix_(~past, roots)] = True
+    barred[np.ix_(outcome, ~follows)] = True
     np.fill_diagonal(barred, False)
     for name, (variable, _) in lagged.items():  # what a variable cannot cause, its past cannot
         if variable in position:
             barred[position[name]] |= barred[position[variable]]
     barred[:, past] = True
-    stage = np.select([past, roots, last], [0, 1, 3], 2)
-    before = (stage[:, None] < stage) | (before & (stage[:, None] == 2) & (stage == 2))
+    # Only within these two stages is the order left to the knowledge and the data.
+    free = (stage[:, None] == stage) & np.isin(stage, (_BEFORE_OUTCOME, _AFTER_OUTCOME))
+    before = (stage[:, None] < stage) | (before & free)
 
     for source, name in np.argwhere(formulas):
-        if stage[source] == stage[name] == 2 and not before[name, source]:
+        if free[source, name] and not before[name, source]:
             earlier, later = before[:, source].copy(), before[name].copy()
             earlier[source] = later[name] = True
             before |= np.outer(earlier, later)
@@ -114,8 +125,8 @@ def _refuse_mismatch(knowledge: Knowledge, table: Prepared | Result) -> None:
             clash = f"{quoted(effect)} lies in the past, and gets no causes"
         elif effect in table.cause_only and variable != effect:
             clash = f"{quoted(effect)} is a cause only"
-        elif variable == table.outcome != effect:
-            clash = f"{quoted(variable)} is the outcome, which causes nothing"
+        elif variable == table.outcome != effect and effect not in knowledge.after(variable):
+            clash = f"{quoted(variable)} is the outcome, which causes only columns of a later tier"
         else:
             continue
         raise InputError(

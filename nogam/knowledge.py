@@ -18,17 +18,28 @@ Pair = tuple[str, str]
 
 @dataclass(frozen=True, init=False)
 class Knowledge:
-    """Prior knowledge, by column name. One that contradicts itself raises InputError.
+    """Background knowledge about a table's causal graph, by column name.
 
-    Attributes:
-        tiers: groups of columns, earliest first. A later one cannot cause an earlier one. A
-            column in no tier may stand anywhere.
-        required: (cause, effect) edges that must be drawn.
-        forbidden: (cause, effect) edges that must not be drawn. The reverse edge still may be.
+    It steers the order as well as the choice of edges, and holds in the final graph. It is an
+    immutable value, and each argument is kept as a tuple in the attribute of the same name.
+
+    Args:
+        tiers: groups of columns, earliest first. A later one cannot cause an earlier one, directly
+            or through others. Within a tier the data decide. A column in no tier may stand
+            anywhere before the outcome. The outcome may cause the columns of a later tier than
+            its own, and no others.
+        required: (cause, effect) edges that must be drawn, however weak.
+        forbidden: (cause, effect) edges that must not be drawn. The reverse edge still may be,
+            and so may a path through other columns.
         unlinked: pairs with no edge either way.
         no_edges_within: the tiers, counted from 0, whose members have no edges among them.
         suggested: the columns whose tier is a suggestion that the user accepted, and not their own
             statement. It changes no graph, and two Knowledges are equal whatever it holds.
+            A name that is in no tier is not kept.
+
+    Raises:
+        InputError: for an argument of the wrong shape, a column in two tiers, or required edges
+            that form a cycle or go against the rest.
 
     >>> Knowledge(tiers=[["a"], ["b", "c"]], required=[("a", "b")]).names
     ('a', 'b', 'c')
@@ -70,6 +81,13 @@ class Knowledge:
         """Every column that is mentioned."""
         groups = (*self.tiers, *self.required, *self.forbidden, *self.unlinked)
         return tuple(dict.fromkeys(name for group in groups for name in group))
+
+    def after(self, name: str | None) -> tuple[str, ...]:
+        """The columns of the tiers that follow `name`'s. There are none if it is in no tier."""
+        for level, members in enumerate(self.tiers):
+            if name in members:
+                return tuple(later for tier in self.tiers[level + 1 :] for later in tier)
+        return ()
 
     def __bool__(self) -> bool:
         return bool(self.names)

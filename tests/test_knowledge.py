@@ -78,10 +78,42 @@ def test_a_cause_only_column_comes_first_and_still_respects_its_tier():
     assert not constraints.allowed[:, 1].any()
 
 
-def test_the_outcome_comes_last_even_against_the_tiers():
-    constraints = masks(Knowledge([["y"], ["b"]]), "aby", outcome="y")
-    assert pairs(constraints.before, "aby") == {("a", "y"), ("b", "y")}
-    assert pairs(constraints.allowed, "aby") == {("a", "b"), ("b", "a"), ("a", "y")}
+def spelt(mask, names):
+    return {"".join(pair) for pair in pairs(mask, names)}
+
+
+def test_the_outcome_may_cause_a_later_tier_and_follows_its_own_tier_and_columns_in_none():
+    constraints = masks(Knowledge([["y", "b"], ["c"]]), "abcy", outcome="y")
+    assert spelt(constraints.before, "abcy") == {"ay", "by", "ac", "bc", "yc"}
+    assert spelt(constraints.allowed, "abcy") == {"ay", "by", "ac", "bc", "yc", "ab", "ba"}
+
+
+def test_an_outcome_in_no_tier_comes_last():
+    constraints = masks(Knowledge([["a"], ["b"]]), "aby", outcome="y")
+    assert spelt(constraints.allowed, "aby") == {"ab", "ay", "by"}
+
+
+def test_tiers_required_edges_and_formulas_hold_after_the_outcome():
+    knowledge = Knowledge([["y"], ["a", "b"], ["c"]], required=[("y", "a"), ("c", "d")])
+    constraints = masks(knowledge, "yabcd", outcome="y", derived={"b": ("a",)})
+    assert (constraints.before == np.triu(np.ones((5, 5)), 1)).all()
+    assert spelt(constraints.required, "yabcd") == {"ya", "ab", "cd"}
+
+
+def test_the_past_of_the_outcome_may_cause_what_the_outcome_may():
+    design = Design(lagged={name: (name.lower(), 1) for name in "AYZ"})
+    constraints = masks(Knowledge([["y"], ["z"]]), "ayzAYZ", design=design, outcome="y")
+    from_past = {pair for pair in spelt(constraints.allowed, "ayzAYZ") if pair[0] == "Y"}
+    assert from_past == {"Yy", "Yz"}
+
+
+def test_what_follows_the_outcome_is_found_as_its_effect(own_data):
+    table = nogam.read_table(own_data / "awkward" / "after-outcome.csv")
+    later = [name for name in table if name.startswith(("refund", "exit"))]
+    knowledge = Knowledge([["churned"], later])
+    graph = nogam.discover(table, knowledge=knowledge, outcome="churned", workers=1).graph
+    assert len(later) == 2 and set(graph.successors("churned")) == set(later)
+    assert set(graph.predecessors("churned")) == set(table) - {"churned", *later}
 
 
 def test_a_derived_column_follows_its_sources_unless_the_knowledge_says_otherwise():

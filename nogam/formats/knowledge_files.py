@@ -18,7 +18,8 @@ from nogam.tables.reading.sources import Source, read_bytes
 from nogam.tables.reading.text.decoding import to_utf8
 from nogam.wording import listed, quoted, suggestion
 
-FORMAT, VERSION = "nogam-knowledge", 1
+# Version 2 adds "suggested". A file without it is written as version 1, which any release opens.
+FORMAT, VERSION = "nogam-knowledge", 2
 MAX_BYTES = 2 * MEGABYTE
 MAX_EDGES = 100_000
 
@@ -28,10 +29,16 @@ Line = tuple[int, list[str]]
 
 
 def write_knowledge(knowledge: Knowledge, key: str = "json") -> str:
-    """`key` is "json" or "tetrad". The latter refuses names that it cannot hold."""
+    """`key` is "json" or "tetrad". The latter refuses names that it cannot hold.
+
+    Tetrad's format has no place for `suggested`, so its tiers come back as the user's own.
+    """
     check_choice("knowledge format", key, ("json", "tetrad"))
     if key == "json":
         entries = {"format": FORMAT, "version": VERSION, **asdict(knowledge)}
+        if not knowledge.suggested:
+            del entries["suggested"]
+            entries["version"] = 1
         lines = [f'  "{k}": {json.dumps(v, ensure_ascii=False)}' for k, v in entries.items()]
         return "{\n" + ",\n".join(lines) + "\n}\n"
     if unfit := [name for name in knowledge.names if re.search(r'[\s,*]|^//|^"|^$', name)]:
@@ -67,10 +74,10 @@ def _from_json(text: str) -> Knowledge:
         raise InputError(f"The knowledge file is not valid JSON: {error}. Mend it.") from None
     if entries.pop("format", FORMAT) != FORMAT:
         raise InputError(f'This JSON file holds no knowledge: its "format" is not "{FORMAT}".')
-    if (version := entries.pop("version", VERSION)) != VERSION:
+    if (version := entries.pop("version", VERSION)) not in range(1, VERSION + 1):
         raise InputError(
-            f"The knowledge file is of version {quoted(version)}, and this nogam reads version "
-            f"{VERSION}. Update nogam."
+            f"The knowledge file is of version {quoted(version)}, and this nogam reads up to "
+            f"version {VERSION}. Update nogam."
         )
     for key in entries:
         if key not in _FIELDS:

@@ -17,6 +17,18 @@ def test_version_1_opens():
     assert read == every_kind("age", "sex at birth", "größe", "pulse")
 
 
+def test_version_2_opens_with_its_suggestions():
+    read = read_knowledge(Path(__file__).with_name("knowledge-v2.json"))
+    assert read == every_kind("age", "sex at birth", "größe", "pulse")
+    assert read.suggested == ("age", "größe")
+
+
+@pytest.mark.parametrize("stored", ["knowledge-v1.json", "knowledge-v2.json"])
+def test_a_file_is_written_in_the_oldest_version_that_holds_it(stored):
+    path = Path(__file__).with_name(stored)
+    assert write_knowledge(read_knowledge(path)) == path.read_text(encoding="utf-8")
+
+
 def test_json_holds_any_name():
     knowledge = every_kind(*NAMES[1:5])
     assert read_knowledge(write_knowledge(knowledge, "json").encode()) == knowledge
@@ -89,7 +101,7 @@ def test_the_comma_form_holds_spaces_and_further_tiers_become_forbidden_edges():
         ("/knowledge\nforbiddirect\na b\nrequiredirect\na b", "also forbidden"),
         ("/knowledge", "no section"),
         ('{"tiers": [["a"]', "not valid JSON"),
-        ('{"version": 2}', "Update nogam"),
+        ('{"version": 3}', "Update nogam"),
         ('{"requried": []}', "Did you mean 'required'"),
         ('{"tiers": [[null]]}', "column's name"),
         ('{"tiers": 3}', "Give a list"),
