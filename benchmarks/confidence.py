@@ -18,8 +18,8 @@ from joblib import Parallel, delayed
 import nogam
 from benchmarks.drawn import FITTED, FRESH, drawn, stated
 from benchmarks.terms import chosen_terms
-from nogam.checking import examine
 from nogam.diagnostics.edges import confidence
+from nogam.diagnostics.examination import examine
 
 LEFT_OUT = "selection"
 _FACTS = ["table", "breaches", "true edges", "right", "linked", "confounded"]
@@ -27,7 +27,7 @@ _RULES = ["reversed", "own short past", "cause: named as a source", "effect: nam
 
 
 def edges_of(number: int, cache: Path) -> pd.DataFrame:
-    """A row for each edge found in that table: its clues, and what is true of it."""
+    """A row for each edge found in that table: its features, and what is true of it."""
     path = cache / f"{number}.csv"
     if not path.exists():
         simulation, traits = drawn(number)
@@ -36,12 +36,13 @@ def edges_of(number: int, cache: Path) -> pd.DataFrame:
         names, truth = list(found.sample.node), simulation.graph
         breaches = " ".join(["-", *traits])
         confounded, lines = set(map(frozenset, simulation.confounded)), []
-        for (cause, effect), clues in found.clues.items():
+        for (cause, effect), features in found.features.items():
             a, b = names[cause], names[effect]
             right = truth.has_edge(a, b) or (a, b) in simulation.feedback
             facts = (right, right or truth.has_edge(b, a), frozenset((a, b)) in confounded)
             lines.append(
-                dict(zip(_FACTS, (number, breaches, len(truth.edges), *facts), strict=True)) | clues
+                dict(zip(_FACTS, (number, breaches, len(truth.edges), *facts), strict=True))
+                | features
             )
         nothing = dict(zip(_FACTS, (number, breaches, len(truth.edges)), strict=False))
         pd.DataFrame(lines or [nothing]).to_csv(path, index=False)
@@ -57,13 +58,15 @@ def collect(numbers: list[int], cache: Path, workers: int) -> pd.DataFrame:
 def fit(edges: pd.DataFrame, workers: int) -> str:
     """The text of calibration.csv."""
     edges = edges.dropna().astype({"right": bool, "linked": bool, "confounded": bool})
-    clues = edges.drop(columns=_FACTS + _RULES)
+    features = edges.drop(columns=_FACTS + _RULES)
     cases = {
         "hidden": (edges["cause: stated source"] == 0, "confounded"),
         "direct": (~edges["confounded"], "linked"),
         "direction": (edges["linked"] & (edges["no margin"] == 0), "right"),
     }
-    tasks = (delayed(chosen_terms)(clues[rows], edges.loc[rows, to]) for rows, to in cases.values())
+    tasks = (
+        delayed(chosen_terms)(features[rows], edges.loc[rows, to]) for rows, to in cases.values()
+    )
     lines = ["question,weight,clue,0 at,1 at,times clue,0 at,1 at"]
     for question, terms in zip(cases, Parallel(workers)(tasks), strict=True):
         for weight, ramps in terms:
@@ -75,8 +78,8 @@ def fit(edges: pd.DataFrame, workers: int) -> str:
 def reliability(edges: pd.DataFrame, calibration: str) -> pd.DataFrame:
     """For each band of confidence: its edges, the share that is right, and of all true edges."""
     true_edges, edges = edges.groupby("table")["true edges"].first().sum(), edges.dropna()
-    clues, terms = edges.to_dict("records"), confidence.read_calibration(calibration)
-    given = pd.Series([confidence.belief(each, terms).confidence for each in clues])
+    features, terms = edges.to_dict("records"), confidence.read_calibration(calibration)
+    given = pd.Series([confidence.edge_probabilities(each, terms).confidence for each in features])
     right = pd.Series(edges["right"].to_numpy(dtype=bool))
     bands = pd.cut(given, [0, 0.5, 0.7, 0.8, 0.9, 1.01], right=False)
     columns = {

@@ -45,7 +45,8 @@ def drawn(seed: int) -> tuple[Simulation | Study, list[str]]:
     chosen = settings(seed)
     graphs = dict.fromkeys(RANDOM_GRAPHS, designed_graph) if is_designed(seed) else {}
     with patch.dict(RANDOM_GRAPHS, graphs):
-        return nogam.simulate(**chosen), chosen["traits"] + ["hidden"] * bool(chosen["hidden"])
+        simulation = nogam.simulate(**chosen)
+    return simulation, [*chosen["traits"], "hidden"] if chosen["hidden"] else chosen["traits"]
 
 
 def settings(seed: int) -> dict[str, Any]:

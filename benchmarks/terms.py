@@ -1,4 +1,4 @@
-"""A few dozen terms of a logistic regression, chosen from the clues' ramps and their products.
+"""A few dozen terms of a logistic regression, chosen from the features' ramps and their products.
 
 Chosen on the yes/no answers themselves, many terms would follow chance. So boosted trees first
 smooth the answers into probabilities, and the terms are chosen to match those.
@@ -20,18 +20,19 @@ _SHORTLIST = 40
 _RIDGE = 2.0  # with less, a kind of edge that is rare swings widely from one fit to the next
 
 
-def chosen_terms(clues: pd.DataFrame, answers: pd.Series) -> list[tuple[float, list[Ramp]]]:
-    """The constant, then the other terms by clue. The weights are fitted to the true answers."""
+def chosen_terms(features: pd.DataFrame, answers: pd.Series) -> list[tuple[float, list[Ramp]]]:
+    """The constant, then the other terms by feature. The weights are fitted to the true answers."""
     trees = HistGradientBoostingClassifier(
         max_depth=5, learning_rate=0.04, max_iter=400, min_samples_leaf=40, max_features=0.25,
         l2_regularization=5, early_stopping=False, random_state=0,
     )  # fmt: skip
-    smooth = trees.fit(clues, answers).predict_proba(clues)[:, 1]
+    smooth = trees.fit(features, answers).predict_proba(features)[:, 1]
     ramps: list[Ramp] = []  # a rising one, then the same falling
-    for name, values in clues.items():
+    for name, values in features.items():
         for low, high in dict.fromkeys(tuple(values.quantile(q).round(2) + 0.0) for q in _SPANS):
-            ramps += [(name, low, high), (name, high, low)] * (high > low)
-    levels = np.array([((clues[n] - a) / (b - a)).clip(0, 1) for n, a, b in ramps], np.float32)
+            if high > low:
+                ramps += [(name, low, high), (name, high, low)]
+    levels = np.array([((features[n] - a) / (b - a)).clip(0, 1) for n, a, b in ramps], np.float32)
     terms, design, weights = [()], np.ones((1, len(smooth))), np.zeros(1)
     while len(terms) <= 1.4 * TERMS:
         weights, inverse = _fitted(design, smooth, weights)

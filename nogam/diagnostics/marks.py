@@ -13,7 +13,7 @@ from nogam.result import Result
 
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
-    """Whatever has been worked out so far about one result."""
+    """The checks and the stability selection of one result, as far as they have been run."""
 
     checks: Checks | None = None
     stability: Stability | None = None

@@ -14,7 +14,7 @@ from nogam.numerics import Array
 
 @dataclass(frozen=True, eq=False)
 class VariableCheck:
-    """Is this variable a function of its parents plus independent noise?
+    """The test of whether one variable is a function of its parents plus independent noise.
 
     The p-values are corrected for every test made on the graph. A figure is None where
     there was nothing to test.
@@ -54,7 +54,7 @@ class VariableCheck:
 
 @dataclass(frozen=True)
 class EdgeCheck:
-    """Can the data tell which way this edge points?
+    """One edge's confidence, and the verdict on its direction.
 
     Attributes:
         verdict: "decided" or "known" (the knowledge leaves no choice) for an arrow to believe.
@@ -90,7 +90,7 @@ class EdgeCheck:
 
     @property
     def kind(self) -> Link:
-        """Its word in the vocabulary that every view shares."""
+        """The kind of link, in the vocabulary that every view shares."""
         return link_kind(vars(self) | {"undecided": self.undecided})
 
 

@@ -1,4 +1,4 @@
-"""What the evidence takes from a result: its rows, as the family model that found it sees them."""
+"""The rows of a result that diagnostics and effects are fitted on, with their local scores."""
 
 from __future__ import annotations
 
@@ -19,12 +19,12 @@ from nogam.wording import listed, quoted
 
 
 class Sample:
-    """At most `most` rows, in a shuffled order that does not depend on how the table was written.
+    """A random sample of a result's rows, which does not depend on how the table was written.
 
     Attributes:
-        rows: their positions in `Result.data`.
+        rows: their positions in `Result.data`, of shape (rows,). There are at most `most`.
         columns: name -> values in the units of `Result.data`, with NaN at gaps and wild cells.
-        node: name -> its position among the columns of `families`.
+        node: name -> its position among the columns of `local_scores`.
         ranges: name -> least and greatest value among all the cells that are not wild.
         notes: what was sampled or set aside.
     """
@@ -64,7 +64,7 @@ class Sample:
         return mask_of(self.node[name] for name in set(names))
 
     def fit(self, name: str, parents: Iterable[str]) -> Fitted:
-        """The family of a column and any others, on the rows that have them all."""
+        """Fit a column on any others, on the rows that have them all."""
         key = name, self.ordered(parents)
         if key not in self._fits:
             local_scores, mask = self.local_scores, self.mask(key[1])
@@ -80,7 +80,7 @@ class Sample:
 
 
 def draw_sample(result: Result, most: int | None = None) -> Sample:
-    """At most `most` rows of `result`: by default those that gave its order."""
+    """Draw at most `most` rows of `result`: by default those that gave its order."""
     if not isinstance(result, Result):
         raise InputError(
             f"This needs a result, not a {type(result).__name__}. Give what nogam.discover returns."

@@ -1,9 +1,9 @@
-"""What the checks come to for a table: a sentence, what limits the answer, and what to ask."""
+"""What the checks come to for a table: a count of its links, and what limits the answer."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Sequence
 from statistics import median
 
 from nogam.diagnostics.records import EdgeCheck, PairCheck, VariableCheck
@@ -18,67 +18,48 @@ _MOST_LIMITS = 2
 _WEAK = 0.35  # the share explained, midway between the simulator's usual and weak tables
 
 
-def ranked_questions(doubts: Mapping[Pair, tuple[float, Set[Pair]]]) -> tuple[Pair, ...]:
-    """The open links, first the one whose answer is expected to mend most.
-
-    `doubts` holds each one's chance of being backwards, and the edges that would turn with it.
-    A question counts for less once an earlier one would settle the same edges.
-    """
-    left, ranked = {pair: doubt for pair, (doubt, _) in doubts.items()}, []
-    settles = {
-        pair: {pair} | {other for other in doubts if other in turned or pair in doubts[other][1]}
-        for pair, (_, turned) in doubts.items()
-    }
-
-    def worth(pair: Pair) -> float:
-        return round(left[pair] + 0.5 * sum(left[other] for other in settles[pair] - {pair}), 9)
-
-    waiting = sorted(doubts)
-    while waiting:
-        ranked.append(max(waiting, key=worth))
-        waiting.remove(ranked[-1])
-        for other in settles[ranked[-1]]:
-            left[other] *= 0.25
-    return tuple(ranked)
+def count_links(edges: Sequence[EdgeCheck]) -> str:
+    """Say in one sentence how many links there are of each kind."""
+    if not edges:
+        return "Found no link between the columns."
+    kinds = Counter(edge.kind for edge in edges)
+    indirect = sum(edge.kind == "open" and edge.verdict == "doubtful" for edge in edges)
+    parts = [f"{counted(kinds['arrow'], 'arrow')} to believe"]
+    if either_way := kinds["open"] - indirect:
+        parts.append(f"{counted(either_way, 'link')} whose direction is open")
+    if indirect:
+        parts.append(f"{counted(indirect, 'open link')} that may not be direct")
+    if kinds["hidden"]:
+        parts.append(f"{counted(kinds['hidden'], 'link')} that may be a hidden cause")
+    return f"Found {joined(parts)}."
 
 
-def judge_graph(
+def resampling_advice(variables: Sequence[VariableCheck], edges: Sequence[EdgeCheck]) -> str:
+    """Say whether stability selection is worth its time on this graph."""
+    failed = sum(variable.failed for variable in variables)
+    believed = sum(edge.kind == "arrow" for edge in edges)
+    if 3 * failed >= len(variables) or 2 * believed < len(edges):
+        return (
+            "Resampling is worth the wait here: much is in doubt, and the links found in 90% of "
+            "resamples are a second opinion on which to keep."
+        )
+    return "Resampling would add little here: it seldom overturns an arrow to believe."
+
+
+def main_limits(
     result: Result,
     variables: Sequence[VariableCheck],
     edges: Sequence[EdgeCheck],
     pairs: Sequence[PairCheck],
     questions: Sequence[Pair],
-    by_name: int,
-) -> tuple[str, bool, str, tuple[Limit, ...]]:
-    """The sentence, whether the data contradict the model, what to do next, and the limits.
+    by_data: bool,
+) -> tuple[Limit, ...]:
+    """Name what most limits the answer, the table's own faults first, each with its remedy.
 
-    `by_name` of the decided arrows owe their direction to a name, and not to the data.
+    `by_data` says whether the data alone direct any arrow to believe.
     """
-    kinds = Counter(edge.kind for edge in edges)
-    indirect = sum(edge.kind == "open" and edge.verdict == "doubtful" for edge in edges)
-    either_way = kinds["open"] - indirect
-    parts = [
-        f"{counted(kinds['arrow'], 'arrow')} to believe",
-        f"{counted(either_way, 'link')} whose direction is open" * bool(either_way),
-        f"{counted(indirect, 'open link')} that may not be direct" * bool(indirect),
-        f"{counted(kinds['hidden'], 'link')} that may be a hidden cause" * bool(kinds["hidden"]),
-    ]
-    summary = (
-        f"Found {joined(filter(None, parts))}." if edges else "Found no link between the columns."
-    )
-    failed = [each.name for each in variables if each.failed]
-    warning = bool(failed or pairs or kinds["hidden"])
-    by_data = sum(edge.verdict == "decided" for edge in edges) > by_name
     found = _limits(len(result.data), variables, edges, pairs, questions, by_data)
-    limits = (*result.limits, *found)
-    if 3 * len(failed) >= len(variables) or 2 * kinds["arrow"] < len(edges):
-        advice = (
-            "Resampling is worth the wait here: much is in doubt, and the links found in 90% of "
-            "resamples are a second opinion on which to keep."
-        )
-    else:
-        advice = "Resampling would add little here: it seldom overturns an arrow to believe."
-    return summary, warning, advice, limits[:_MOST_LIMITS]
+    return (*result.limits, *found)[:_MOST_LIMITS]
 
 
 def _limits(
@@ -89,7 +70,7 @@ def _limits(
     questions: Sequence[Pair],
     by_data: bool,
 ) -> list[Limit]:
-    """Each is weighed by the number of links that it touches."""
+    """The limits that the checks show, first the one that touches most links."""
     hidden = [edge for edge in edges if edge.hidden_cause]
     failed = [each.name for each in variables if each.failed]
     explained = [each.explained for each in variables if each.explained is not None]

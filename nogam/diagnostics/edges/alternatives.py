@@ -1,4 +1,4 @@
-"""How much worse the best graph fits that does without an edge, or has it the other way round."""
+"""Score each edge against its alternatives: reversed, replaced, or confounded."""
 
 from __future__ import annotations
 
@@ -17,12 +17,13 @@ Edge = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Rivals:
-    """An edge against its rivals, in nats. More is better for the edge.
+class Alternatives:
+    """Differences in score between an edge and its alternatives, in nats. More favours the edge.
 
     Attributes:
-        gain: what the cause adds to the effect's other parents, which gain `family` with it.
-        alone: what it gains as the only parent.
+        log_bayes_factor: for the cause, given the effect's other parents.
+        family: the log Bayes factor of all the effect's parents against none.
+        alone: the log Bayes factor of the cause as the only parent.
         margin: what is lost by the best order that has it the other way round. None if the
             knowledge allows no such order, and then `free_margin` is without the knowledge.
         turned: the edges that this order turns or drops, itself included.
@@ -34,7 +35,7 @@ class Rivals:
             another cause.
     """
 
-    gain: float
+    log_bayes_factor: float
     family: float
     alone: float
     margin: float | None
@@ -46,38 +47,40 @@ class Rivals:
     over_back_noise: float | None
 
 
-def rivals(selector: Selector, now: OrderedDag, unstated: Rules, edge: Edge) -> Rivals:
-    """Try the rivals of `edge`. `unstated` are the rules that hold without the user's knowledge."""
+def score_alternatives(
+    selector: Selector, dag: OrderedDag, unstated: Rules, edge: Edge
+) -> Alternatives:
+    """Fit the alternatives to `edge`. `unstated` are the rules without the user's knowledge."""
     (cause, effect), local_scores = edge, selector.local_scores
-    parents = now.parents[effect]
+    parents = dag.parents[effect]
     family = local_scores.log_bayes_factor(effect, parents)
     gain = family - local_scores.log_bayes_factor(effect, parents ^ 1 << cause, parents)
     trials = (
-        reversals(selector, now, cause, effect) if selector.allowed[cause] >> effect & 1 else []
+        reversals(selector, dag, cause, effect) if selector.allowed[cause] >> effect & 1 else []
     )
-    margin, free_margin, turned, other = None, None, [edge], now
+    margin, free_margin, turned, other = None, None, [edge], dag
     if trials:
         advantage, other = max(trials, key=lambda trial: trial[0])
         margin = -advantage
-        lost = (old & ~new for old, new in zip(now.parents, other.parents, strict=True))
+        lost = (old & ~new for old, new in zip(dag.parents, other.parents, strict=True))
         turned = [(parent, node) for node, mask in enumerate(lost) for parent in nodes_of(mask)]
     elif unstated.allowed[cause] >> effect & 1:
         free = selector.under(unstated)
-        free_margin = min((-each for each, _ in reversals(free, now, cause, effect)), default=None)
+        free_margin = min((-each for each, _ in reversals(free, dag, cause, effect)), default=None)
     others = selector.exchanges(
-        effect, parents, cause, now.before[effect] & selector.allowed[effect]
+        effect, parents, cause, dag.before[effect] & selector.allowed[effect]
     )
     losses = [-selector.advantage([(effect, parents, other)]) for other in others]
     substitute = min([gain - selector.penalty, *losses])
-    forward, back = _over_noises(selector, now, cause, effect)
-    return Rivals(
-        gain=gain,
+    forward, back = _over_noises(selector, dag, cause, effect)
+    return Alternatives(
+        log_bayes_factor=gain,
         family=family,
         alone=local_scores.log_bayes_factor(effect, 1 << cause),
         margin=margin,
         free_margin=free_margin,
         turned=tuple(turned),
-        added=sum(map(int.bit_count, other.parents)) - sum(map(int.bit_count, now.parents)),
+        added=sum(map(int.bit_count, other.parents)) - sum(map(int.bit_count, dag.parents)),
         substitute=substitute,
         over_noise=forward,
         over_back_noise=back,
@@ -85,13 +88,14 @@ def rivals(selector: Selector, now: OrderedDag, unstated: Rules, edge: Edge) -> 
 
 
 def _over_noises(
-    selector: Selector, now: OrderedDag, cause: int, effect: int
+    selector: Selector, dag: OrderedDag, cause: int, effect: int
 ) -> tuple[float | None, float | None]:
-    """Where a hidden cause acts on both, each one's noise holds all that it says of the other.
+    """Score the edge against a hidden confounder, with each end's residual as its proxy in turn.
 
-    The search imitates the cause's noise by taking the cause's parents too, so those may go.
+    Where a hidden cause acts on both, each one's noise holds all that it says of the other. The
+    search imitates the cause's noise by taking the cause's parents too, so those may go.
     """
-    local_scores, above, parents = selector.local_scores, now.parents[cause], now.parents[effect]
+    local_scores, above, parents = selector.local_scores, dag.parents[cause], dag.parents[effect]
     if not above and parents == 1 << cause:
         return None, None  # each noise would be the column itself
     among = above | parents | 1 << effect
@@ -115,7 +119,7 @@ def _over_noises(
 def _with_noise(
     local_scores: LocalScores, node: int, parents: int, other: int, its_parents: int, among: int
 ) -> float | None:
-    """The gain of `node` from its `parents` and the noise of `other`, if that is a number."""
+    """The log Bayes factor of `node` on `parents` and the noise of `other`, if that is additive."""
 
     def gain() -> float | None:
         if not its_parents:

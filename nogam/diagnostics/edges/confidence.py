@@ -1,4 +1,4 @@
-"""From what is known of an edge to the probability that it is right.
+"""From an edge's features to the probability that it is direct and rightly oriented.
 
 Three logistic regressions answer in turn: is a hidden common cause behind the link, is it
 otherwise direct, and does it then point this way? Their terms are in calibration.csv, which
@@ -26,13 +26,13 @@ _MARKED = 0.3  # the probability of a hidden cause
 # taking its own part out of another cause.
 _UNSEEN_ALONE = -2.0
 
-Ramp = tuple[str, float, float]  # a clue, and its values at which the ramp is 0 and 1
+Ramp = tuple[str, float, float]  # a feature, and its values at which the ramp is 0 and 1
 Term = tuple[str, float, Sequence[Ramp]]  # a question, a weight, and the ramps that multiply it
 
 
 @dataclass(frozen=True)
-class Belief:
-    """The probability of each of `QUESTIONS`. Each is given that the link passed those before.
+class EdgeProbabilities:
+    """The probabilities that an edge is confounded, else direct, and then rightly oriented.
 
     The link is `marked` if a hidden cause is likely enough and has left a sign: the noises are
     dependent, or it fits about as well. With Gaussian noise it often does by chance, so there it
@@ -51,42 +51,68 @@ class Belief:
         return (1 - self.hidden) * self.direct * self.direction
 
 
-def belief(clues: Mapping[str, float], calibration: Sequence[Term] | None = None) -> Belief:
-    """What the calibration, and the rules above it, make of an edge's clues."""
-    into_source = clues["effect: named as a source"] and not clues["no margin"]
-    from_source = clues["cause: named as a source"] and not (into_source or clues["reversed"])
+def edge_probabilities(
+    features: Mapping[str, float], calibration: Sequence[Term] | None = None
+) -> EdgeProbabilities:
+    """Turn an edge's features into probabilities, by the calibration and the rules above it."""
+    into_source = bool(features["effect: named as a source"] and not features["no margin"])
+    opposed = into_source or features["reversed"]
+    from_source = bool(features["cause: named as a source"] and not opposed)
     if from_source:
-        clues = {**clues, "cause: stated source": 1}
-    totals = dict.fromkeys(QUESTIONS, 0.0)
-    for question, weight, ramps in calibration or _stored():
-        shares = ((clues[name] - zero) / (one - zero) for name, zero, one in ramps)
-        totals[question] += weight * math.prod(min(max(share, 0), 1) for share in shares)
-    hidden, direct, direction = (0.5 + 0.5 * math.tanh(total / 2) for total in totals.values())
-    if clues["no margin"]:
-        direction = 1.0
-    elif clues["reversed"]:
-        direction = min(1 - direction, 1 - _UNCLEAR)
-    elif clues["margin"] < soft(CLEAR_MARGIN):
-        direction = min(direction, _UNCLEAR)
-    named = -1 if into_source else int(from_source and direction < _NAME_HOLDS)
-    if named < 0:
-        direction = min(direction, 0.5 if clues["cause: named as a source"] else 1 - _NAME_HOLDS)
-    elif named:
-        direction = _NAME_HOLDS
-    if (
-        clues["gain"] < 0  # another method's edge, of a sort that the calibration never saw
-        or clues["own short past"]  # taking out the subjects' levels fakes these (Nickell 1981)
-        or (clues["shortcut to a noise"] and clues["gain alone"] < _UNSEEN_ALONE)
-    ):
+        features = {**features, "cause: stated source": 1}
+    hidden, direct, direction = _regressions(features, calibration or _stored())
+
+    direction, named = _within_margin(direction, features), 0
+    if into_source:
+        most = 0.5 if features["cause: named as a source"] else 1 - _NAME_HOLDS
+        direction, named = min(direction, most), -1
+    elif from_source and direction < _NAME_HOLDS:
+        direction, named = _NAME_HOLDS, 1
+    if _may_be_an_artefact(features):
         direct = min(direct, 0.5)
-    hidden *= not (into_source or clues["cause: stated source"])
-    bar = soft(CLEAR_MARGIN if clues["table: shape of noise"] > _GAUSSIAN else -CLEAR_MARGIN)
-    telling = clues["over either noise"] < bar or clues["dependent noises"] > _DEPENDENT
-    return Belief(direct, direction, hidden, hidden >= _MARKED and telling, named)
+    if into_source or features["cause: stated source"]:
+        hidden = 0.0
+    marked = hidden >= _MARKED and _shows_confounding(features)
+    return EdgeProbabilities(direct, direction, hidden, marked, named)
+
+
+def _regressions(features: Mapping[str, float], calibration: Sequence[Term]) -> list[float]:
+    """The fitted probability of each of `QUESTIONS`."""
+    log_odds = dict.fromkeys(QUESTIONS, 0.0)
+    for question, weight, ramps in calibration:
+        shares = ((features[name] - zero) / (one - zero) for name, zero, one in ramps)
+        log_odds[question] += weight * math.prod(min(max(share, 0), 1) for share in shares)
+    return [0.5 + 0.5 * math.tanh(total / 2) for total in log_odds.values()]
+
+
+def _within_margin(direction: float, features: Mapping[str, float]) -> float:
+    """Bound the direction's probability by what the margin can identify."""
+    if features["no margin"]:
+        return 1.0
+    if features["reversed"]:
+        return min(1 - direction, 1 - _UNCLEAR)
+    if features["margin"] < soft(CLEAR_MARGIN):
+        return min(direction, _UNCLEAR)
+    return direction
+
+
+def _may_be_an_artefact(features: Mapping[str, float]) -> bool:
+    return bool(
+        features["gain"] < 0  # another method's edge, of a sort that the calibration never saw
+        or features["own short past"]  # the within transformation fakes these (Nickell 1981)
+        or (features["shortcut to a noise"] and features["gain alone"] < _UNSEEN_ALONE)
+    )
+
+
+def _shows_confounding(features: Mapping[str, float]) -> bool:
+    """Whether the noises are dependent, or a confounder fits about as well as the edge."""
+    gaussian = features["table: shape of noise"] <= _GAUSSIAN
+    bar = soft(-CLEAR_MARGIN if gaussian else CLEAR_MARGIN)
+    return features["over either noise"] < bar or features["dependent noises"] > _DEPENDENT
 
 
 def read_calibration(text: str) -> list[Term]:
-    """A line holds a question and a weight, and then up to two ramps."""
+    """Parse calibration.csv. A line holds a question and a weight, and then up to two ramps."""
     terms: list[Term] = []
     for question, weight, *rest in list(csv.reader(text.splitlines()))[1:]:
         ramps = [(name, float(a), float(b)) for name, a, b in (rest[:3], rest[3:]) if name]

@@ -1,7 +1,7 @@
-"""What speaks for or against each edge, as the numbers that the calibration weighs.
+"""The edge features that the confidence's logistic regressions weigh.
 
 A gain means little alone. In a survey a true edge may explain 2% of its effect, where among
-instruments that much is left over from a poor fit. So the clues describe the table too.
+instruments that much is left over from a poor fit. So the features describe the table too.
 """
 
 from __future__ import annotations
@@ -13,8 +13,8 @@ from statistics import fmean
 import networkx as nx
 import numpy as np
 
-from nogam.diagnostics.edges.alternatives import Edge, Rivals
-from nogam.diagnostics.edges.partial_association import Associations
+from nogam.diagnostics.edges.alternatives import Alternatives, Edge
+from nogam.diagnostics.edges.partial_association import PartialAssociations
 from nogam.diagnostics.residuals.noises import Noise
 from nogam.diagnostics.sample import Sample
 from nogam.hints import names_root
@@ -25,7 +25,7 @@ from nogam.numerics.entropy import GAUSSIAN_ENTROPY, entropy
 from nogam.numerics.ranks import normal_scores
 from nogam.result import Result
 
-Clues = dict[str, float]
+Features = dict[str, float]
 
 CLEAR_MARGIN = 7.0  # nats: chance alone gives a linear Gaussian link margins of a few
 _NO_RIVAL = 20.0  # nats, where no noise can be seen to stand in
@@ -34,35 +34,35 @@ _FEW_STEPS = 30  # rows a subject
 
 
 def soft(nats: float) -> float:
-    """A scale that is linear for a few nats, and logarithmic for many."""
+    """Put nats on a scale that is linear for a few nats, and logarithmic for many."""
     return math.asinh(nats / 3)
 
 
-def clues_of(
+def edge_features(
     result: Result,
     sample: Sample,
     noises: Sequence[Noise],
     p_values: Array,
-    tried: Mapping[Edge, Rivals],
-) -> dict[Edge, Clues]:
-    """Those of each edge. `p_values` are those of each two noises' dependence."""
-    if not tried:
+    scored: Mapping[Edge, Alternatives],
+) -> dict[Edge, Features]:
+    """Compute each edge's features. `p_values`, of shape (nodes, nodes), test each two noises."""
+    if not scored:
         return {}
     names, local_scores = list(sample.node), sample.local_scores
-    graph, penalty = nx.DiGraph(list(tried)), edge_penalty(len(result.data), len(names))
+    graph, penalty = nx.DiGraph(list(scored)), edge_penalty(len(result.data), len(names))
     seen, columns, rows = (
-        Associations(local_scores, graph),
+        PartialAssociations(local_scores, graph),
         local_scores.columns,
         local_scores.count,
     )
     own = {
-        edge: _against_rivals(each, _whole_gain(result, sample, edge, each), penalty, rows)
-        | _second_opinion(seen, edge, each.gain, rows)
-        for edge, each in tried.items()
+        edge: _against_alternatives(each, _whole_gain(result, sample, edge, each), penalty, rows)
+        | _second_opinion(seen, edge, each.log_bayes_factor, rows)
+        for edge, each in scored.items()
     }
-    for edge, clues in own.items():
-        clues |= _among_neighbours(graph, own, tried, *edge)
-    explained = {effect: max(each.family, 3) / rows for (_, effect), each in tried.items()}
+    for edge, features in own.items():
+        features |= _among_neighbours(graph, own, scored, *edge)
+    explained = {effect: max(each.family, 3) / rows for (_, effect), each in scored.items()}
     shapes, leftovers = [_shape(noise.values) for noise in noises], _leftovers(noises, graph)
     values = [math.log(min(column.distinct, rows / 3, _MANY_VALUES)) for column in columns]
     numbers = [noises[at].likelihood for at in explained if not columns[at].discrete]
@@ -75,7 +75,7 @@ def clues_of(
         "table: leftovers": fmean(leftovers),
         "table: uneven noise": (numbers.count("uneven") + 0.2) / (len(numbers) + 1),
         "table: signs of hidden causes": fmean(c["over either noise"] < 0 for c in own.values()),
-        "table: edges a column": len(tried) / len(names),
+        "table: edges a column": len(scored) / len(names),
         "table: columns": math.log(len(names) / 10),
         "table: graded columns": fmean(column.discrete for column in columns),
         "table: rounded columns": fmean(not c.discrete and c.distinct < rows / 3 for c in columns),
@@ -98,17 +98,19 @@ def clues_of(
             "cause: shape of noise": shapes[cause],
             "effect: explained": share_explained(explained[effect]),
             "effect: shape of noise": shapes[effect],
-            "effect: misfit": max((test.size for test in noises[effect].dependence), default=0),
+            "effect: misfit": max(
+                (test.effect_size for test in noises[effect].dependence), default=0
+            ),
             "effect: two values": float(columns[effect].distinct == 2),
             "effect: graded": float(columns[effect].discrete),
             **_from_context(result, names[cause], names[effect]),
             **table,
         }
-        for cause, effect in tried
+        for cause, effect in scored
     }
 
 
-def _from_context(result: Result, cause: str, effect: str) -> Clues:
+def _from_context(result: Result, cause: str, effect: str) -> Features:
     """What the columns' names and the rows' design say."""
     subjects, short = result.design.subjects, False
     if subjects is not None and result.design.lagged.get(cause, ("", 0))[0] == effect:
@@ -121,43 +123,48 @@ def _from_context(result: Result, cause: str, effect: str) -> Clues:
     }
 
 
-def _whole_gain(result: Result, sample: Sample, edge: Edge, rivals: Rivals) -> float:
+def _whole_gain(result: Result, sample: Sample, edge: Edge, alternatives: Alternatives) -> float:
     """The edge was chosen on all the rows, and may rest on a finer fit than a family's."""
     names, local_scores = list(sample.node), sample.local_scores
     if len(result.data) == local_scores.count and result.method != "robust":
-        return rivals.gain
+        return alternatives.log_bayes_factor
     cause, effect = (names[node] for node in edge)
     rows = local_scores.rows(sample.mask([effect, *result.graph.pred[effect]])).freedom
     strength = min(result.graph.edges[cause, effect].get("strength", 0.0), 0.999999)
     return -0.5 * math.log1p(-strength) * rows * len(result.data) / local_scores.count
 
 
-def _against_rivals(rivals: Rivals, whole_gain: float, penalty: float, rows: int) -> Clues:
+def _against_alternatives(
+    alternatives: Alternatives, whole_gain: float, penalty: float, rows: int
+) -> Features:
     """A margin grows with the rows even where the model is wrong, so it counts as a share too."""
-    margin, gain = rivals.margin, max(rivals.gain, 2)
+    margin, gain = alternatives.margin, max(alternatives.log_bayes_factor, 2)
     behind = max(-(margin or 0), 0)  # a hidden cause must beat the better direction
     if margin is None:  # a clear direction, either way, speaks against a hidden cause
-        margin = gain / 4 if rivals.free_margin is None else abs(rivals.free_margin)
+        margin = gain / 4 if alternatives.free_margin is None else abs(alternatives.free_margin)
     elif behind > CLEAR_MARGIN:
         margin = behind
-    noises = [each for each in (rivals.over_noise, rivals.over_back_noise) if each is not None]
+    noises = [
+        each for each in (alternatives.over_noise, alternatives.over_back_noise) if each is not None
+    ]
     return {
         "gain": math.log(max(whole_gain / penalty, 0.5)),
         "gain a row": math.log(gain / rows),
-        "gain alone": math.log(max(rivals.alone, 2) / gain),
-        "gain in its family": math.log(gain / max(rivals.family, gain)),
-        "substitute": soft(max(rivals.substitute, 0)) - soft(max(rivals.gain - penalty, 0)),
-        "no margin": float(rivals.margin is None),
+        "gain alone": math.log(max(alternatives.alone, 2) / gain),
+        "gain in its family": math.log(gain / max(alternatives.family, gain)),
+        "substitute": soft(max(alternatives.substitute, 0))
+        - soft(max(alternatives.log_bayes_factor - penalty, 0)),
+        "no margin": float(alternatives.margin is None),
         "reversed": float(behind > CLEAR_MARGIN),
         "margin": soft(margin),
         "margin as a share": math.copysign(min(abs(margin) / max(gain, 10), 1) ** 0.5, margin),
-        "margin in fit": soft(margin - rivals.added * penalty),
-        "over noise": math.tanh((rivals.over_noise or 0) / 4),
+        "margin in fit": soft(margin - alternatives.added * penalty),
+        "over noise": math.tanh((alternatives.over_noise or 0) / 4),
         "over either noise": soft(min(noises, default=_NO_RIVAL) + behind),
     }
 
 
-def _second_opinion(seen: Associations, edge: Edge, gain: float, rows: int) -> Clues:
+def _second_opinion(seen: PartialAssociations, edge: Edge, gain: float, rows: int) -> Features:
     """An effect goes with the company of its cause, and with that of its other causes too."""
     (cause, effect), least = edge, max(seen.least(*edge), 0)
     colliders, shared = seen.colliders(*edge), seen.shared(*edge)
@@ -178,11 +185,11 @@ def _second_opinion(seen: Associations, edge: Edge, gain: float, rows: int) -> C
 
 def _among_neighbours(
     graph: nx.DiGraph,
-    own: Mapping[Edge, Clues],
-    tried: Mapping[Edge, Rivals],
+    own: Mapping[Edge, Features],
+    scored: Mapping[Edge, Alternatives],
     cause: int,
     effect: int,
-) -> Clues:
+) -> Features:
     """An edge that only mends a fit is mostly the weakest side of a triangle."""
 
     def gain(first: int, second: int) -> float:
@@ -196,7 +203,7 @@ def _among_neighbours(
         "weakest side": max([0, *sides]),
         "shortcut": float(bool(between)),
         "shortcut to a noise": max(
-            [0, *(-soft(tried[at, effect].over_noise or 0) for at in between)]
+            [0, *(-soft(scored[at, effect].over_noise or 0) for at in between)]
         ),
         "cause: effects": math.log(len(effects[cause])),
         "effect: causes": math.log(len(causes[effect])),

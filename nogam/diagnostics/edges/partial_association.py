@@ -1,4 +1,4 @@
-"""A second opinion on each edge, from how the columns go together and from no likelihood.
+"""Conditional mutual information around each edge, as a second opinion with no likelihood.
 
 Each column is a few smooth shapes, and two columns depend on each other by their canonical
 correlations. That is the same in both directions, so the shape of a noise cannot mislead it.
@@ -23,11 +23,11 @@ _HALF_SEEN = 3.0  # nats
 _DIAGONAL = 1.001  # so that exact copies can be factorised
 
 
-class Associations:
-    """Every figure is in nats, less what chance gives.
+class PartialAssociations:
+    """Gaussian mutual information between the columns' shapes, in nats, less its mean by chance.
 
     Attributes:
-        correlations: those of the columns' smoothest shapes.
+        correlations: those of the columns' smoothest shapes, of shape (nodes, nodes).
         company: for each column, about how many others go with it.
     """
 

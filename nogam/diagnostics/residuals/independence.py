@@ -1,4 +1,4 @@
-"""Tests on the ranks of residuals, each at a cost linear in rows after a sort.
+"""Rank tests of independence and homoscedasticity, each linear in the rows after a sort.
 
 Ranks make them deaf to units and to outliers. The kernel is Gaussian, reflected at the ends of
 the ranks, where its eigenfunctions are cosines: a few of them stand for the whole kernel matrix.
@@ -15,24 +15,24 @@ from scipy.special import chdtrc
 from nogam.numerics import Array
 from nogam.numerics.ranks import unit_ranks
 
-_FREQUENCIES = np.pi * np.arange(1, 9)
-_BANDWIDTH = 0.12  # in ranks that run from 0 to 1
+_FREQUENCIES = np.pi * np.arange(1, 9)  # further ones would have almost no weight
+_BANDWIDTH = 0.12  # in ranks from 0 to 1: narrower sees finer dependence, but needs more rows
 _WEIGHTS = np.exp(-np.square(_FREQUENCIES * _BANDWIDTH) / 4)
-_JOINT_FEATURES = 48
-_SPREAD_GROUPS = 6
+_JOINT_FEATURES = 48  # more approximate the joint kernel better, and take longer
+_SPREAD_GROUPS = 6  # more see a narrower stretch, and give a noisier ratio
 
 
 @dataclass(frozen=True)
-class Test:
-    """A p-value, and the size of what was found."""
+class Statistic:
+    """A test's p-value and effect size."""
 
-    p: float
-    size: float
+    p_value: float
+    effect_size: float
 
 
 @dataclass(frozen=True, eq=False)
 class Embedding:
-    """Centred kernel features of each row, and the eigenvalues of their covariance."""
+    """Centred kernel features, of shape (rows, features), and their covariance's eigenvalues."""
 
     features: Array
     spectrum: Array
@@ -44,15 +44,20 @@ class Embedding:
 
 
 def embed_number(x: Array) -> Embedding:
+    """Embed values, of shape (rows,), by the Gaussian kernel on their ranks."""
     return Embedding.of(_cosines(unit_ranks(x)))
 
 
 def embed_category(codes: Array) -> Embedding:
+    """Embed labels, of shape (rows,), by the delta kernel."""
     return Embedding.of((codes[:, None] == np.unique(codes)).astype(float))
 
 
 def embed_jointly(columns: Array) -> Embedding:
-    """Random Fourier features of several columns at once, which see their interactions."""
+    """Embed an array of shape (rows, columns) so that a test sees the columns' interactions.
+
+    These are random Fourier features (Rahimi and Recht 2007).
+    """
     ranks = np.column_stack([unit_ranks(x) for x in columns.T]) - 0.5
     directions = np.random.default_rng(0).normal(size=(ranks.shape[1], _JOINT_FEATURES // 2))
     angles = (ranks @ directions * (6 / np.sqrt(ranks.shape[1]))).astype(np.float32)
@@ -60,7 +65,7 @@ def embed_jointly(columns: Array) -> Embedding:
 
 
 def embed_residuals(residuals: Array) -> Embedding:
-    """Features of the residuals' shape, less the one direction that a small shift moves.
+    """Embed residuals, of shape (rows,), less the one direction that a small shift moves.
 
     Every fitted curve is a little too high here and too low there. Next to a sharp edge of the
     noise's density, as in exponential noise, plain HSIC would take that for dependence.
@@ -74,19 +79,23 @@ def embed_residuals(residuals: Array) -> Embedding:
     return Embedding.of(features - np.outer(features @ moved, moved))
 
 
-def hsic(first: Embedding, second: Embedding) -> Test:
-    """The Hilbert-Schmidt independence criterion (Gretton et al. 2008).
+def hsic(first: Embedding, second: Embedding) -> Statistic:
+    """Test independence by the Hilbert-Schmidt criterion, HSIC (Gretton et al. 2008).
 
-    Its size is the root of the normalised criterion less its bias, which reads like a correlation.
+    The effect size is the root of the normalised criterion less its bias. It reads like a
+    correlation.
     """
     rows = len(first.features)
     statistic = np.square(first.features.T @ second.features).sum() / rows
     moments = [np.sum(first.spectrum**k) * np.sum(second.spectrum**k) for k in (1, 2, 3)]
-    return Test(*map(float, _judged(statistic, moments, rows)))
+    return Statistic(*map(float, _hall_buckley_eagleson(statistic, moments, rows)))
 
 
 def pairwise_hsic(columns: Sequence[Array]) -> tuple[Array, Array]:
-    """The p-value and the size of `hsic` for every two columns. NaN is a gap."""
+    """Test every two columns by `hsic`. Each has shape (rows,), with NaN at gaps.
+
+    Returns the p-values and the effect sizes, each of shape (columns, columns).
+    """
     rows, count = len(columns[0]), len(columns)
     features, powers = np.zeros((count, len(_FREQUENCIES), rows), np.float32), np.zeros((3, count))
     for at, column in enumerate(columns):
@@ -101,21 +110,28 @@ def pairwise_hsic(columns: Sequence[Array]) -> tuple[Array, Array]:
     shares = np.maximum(present.mean(axis=1), 1e-9)
     excess = np.maximum(present @ present.T.astype(float), 1) / rows / np.outer(shares, shares)
     moments = [np.outer(each, each) for each in powers]
-    return _judged(statistics.sum(axis=(1, 3)) / rows / excess, moments, rows)
+    return _hall_buckley_eagleson(statistics.sum(axis=(1, 3)) / rows / excess, moments, rows)
 
 
-def _judged(statistic: Array, moments: Sequence[Array | float], rows: int) -> tuple[Array, Array]:
-    """Under independence it is a weighted sum of chi-squares. One of them matches three moments."""
+def _hall_buckley_eagleson(
+    statistic: Array, moments: Sequence[Array | float], rows: int
+) -> tuple[Array, Array]:
+    """The p-value and effect size of an HSIC statistic, given its null spectrum's power sums.
+
+    Under independence it is a weighted sum of chi-squares, and one chi-square is matched to three
+    of its moments (Buckley and Eagleson 1988).
+    """
     mean, second, third = (np.maximum(each, 1e-30) for each in moments)
     freedom, excess = second**3 / third**2, np.where(third > 1e-30, statistic - mean, 0)
     p = chdtrc(freedom, np.maximum(freedom + excess * np.sqrt(freedom / second), 0))
     return np.where(third > 1e-30, p, 1), np.sqrt(np.maximum(excess, 0) / (rows * np.sqrt(second)))
 
 
-def spread_change(residuals: Array, along: Array, *, categorical: bool = False) -> Test:
-    """Does the residuals' spread change along another variable? (After Brown and Forsythe 1974.)
+def heteroscedasticity(residuals: Array, along: Array, *, categorical: bool = False) -> Statistic:
+    """Test residuals for heteroscedasticity along a variable, after Brown and Forsythe (1974).
 
-    Its size is the widest group's mean absolute deviation over the narrowest's.
+    Both arrays have shape (rows,). The effect size is the widest group's mean absolute deviation
+    over the narrowest's.
     """
     deviations = np.abs(residuals - np.median(residuals))
     deviations = np.minimum(deviations, np.quantile(deviations, 0.98))
@@ -131,10 +147,10 @@ def spread_change(residuals: Array, along: Array, *, categorical: bool = False) 
     counts = np.bincount(groups)
     means = np.bincount(groups, deviations)[counts >= 5] / counts[counts >= 5]
     if rank < 2 or len(means) < 2 or not centred.any():
-        return Test(1.0, 1.0)
+        return Statistic(1.0, 1.0)
     statistic = np.square(design @ weights).sum() / centred.var()
     ratio = means.max() / max(means.min(), 1e-3 * deviations.mean())
-    return Test(float(chdtrc(rank - 1, statistic)), float(ratio))
+    return Statistic(float(chdtrc(rank - 1, statistic)), float(ratio))
 
 
 def _cosines(ranks: Array) -> Array:

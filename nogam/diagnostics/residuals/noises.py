@@ -1,4 +1,4 @@
-"""Test what each family leaves of its column: it should be independent of all that comes before."""
+"""Estimate each variable's noise, and test that it is independent of the variable's parents."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from nogam.diagnostics.residuals.independence import (
-    Test,
+    Statistic,
     embed_category,
     embed_jointly,
     embed_number,
     embed_residuals,
+    heteroscedasticity,
     hsic,
-    spread_change,
 )
 from nogam.methods.pruning.selection import Selector
 from nogam.methods.pruning.strength import share_explained
@@ -24,16 +24,22 @@ from nogam.model.variables import Variable
 from nogam.numerics import Array
 
 PLOTTED_ROWS = 1000
+# The rows and quantiles at which an effect's sign is read. More see smaller turns, and cost time.
 _SIGN_ROWS, _SIGN_LEVELS = 150, np.linspace(0.04, 0.96, 11)
-_TURNING = 0.2  # the share of the movement that must go against the rest
+_TURNING = 0.2  # of the movement must go against the rest: less would call a wiggle a turn
 
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """One family's noise, NaN where it was not fitted, and what was found of it.
+    """One variable's estimated noise, with the uncorrected tests of it.
 
     Attributes:
-        spread: by parent. None stands for the fitted value.
+        values: of shape (rows,), and NaN where it was not fitted. For a discrete variable they
+            are randomised quantile residuals (Dunn and Smyth 1996).
+        residuals: the first `PLOTTED_ROWS`, in the variable's own units.
+        explained: the share of the variance that the parents predict.
+        dependence: HSIC against each parent, the fitted value, and all the parents jointly.
+        spread: heteroscedasticity, by parent. None stands for the fitted value.
         signs: by parent, which way the column goes as that one rises.
     """
 
@@ -41,8 +47,8 @@ class Noise:
     residuals: Array
     likelihood: str
     explained: float | None
-    dependence: list[Test]
-    spread: dict[int | None, Test]
+    dependence: list[Statistic]
+    spread: dict[int | None, Statistic]
     signs: dict[int, str]
 
 
@@ -75,22 +81,26 @@ def _noise(selector: Selector, node: int, mask: int) -> Noise:
     views: dict[int | None, Array] = {at: rows.take(each.scores) for at, each in parents.items()}
     joint = np.column_stack(list(views.values()))
     if len(parents) > 1 and explained > 0.1:
-        views[None] = np.round(
-            fit.centre[0] / (fit.unit or 1), 6
-        )  # rounding errors must not rank rows
+        # Rounding errors must not rank the rows.
+        views[None] = np.round(fit.centre[0] / (fit.unit or 1), 6)
     labelled = {at for at, each in parents.items() if each.nominal}
     causes = [(embed_category if at in labelled else embed_number)(x) for at, x in views.items()]
     if len(parents) > 1:
         causes.append(embed_jointly(joint))
     shape = embed_residuals(noise)
-    spread = {at: spread_change(noise, x, categorical=at in labelled) for at, x in views.items()}
+    spread = {
+        at: heteroscedasticity(noise, x, categorical=at in labelled) for at, x in views.items()
+    }
     return Noise(
         values, residuals, fit.name, explained, [hsic(shape, c) for c in causes], spread, signs
     )
 
 
 def _sign(fitted: Fitted, effect: Variable, parents: Mapping[int, Variable], cause: int) -> str:
-    """Each of a few rows takes one small step near its own value, where the fit has data."""
+    """The sign of a cause's partial effect: "+", "-", "turns", or "" for a category.
+
+    Each of a few rows takes one small step near its own value, where the fit has data.
+    """
     if effect.nominal or parents[cause].nominal:
         return ""
     seen = parents[cause].values[fitted.rows]

@@ -1,4 +1,4 @@
-"""How often each edge came back on resamples, and the graph that they agree on."""
+"""The edges' selection frequencies over subsamples, and the consensus graph."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import pandas as pd
 from nogam.errors import check_positive
 from nogam.numerics import Array
 
-THRESHOLD = 0.5
+THRESHOLD = 0.5  # a higher one keeps fewer false edges, and fewer weak true ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +24,8 @@ class Stability:
         resamples: the number of runs.
         rows: the rows in each, drawn without replacement. Subjects and blocks give about as many.
         seed: fixed the draws.
-        counts: the runs that found each edge.
-        strengths: each edge's mean strength in those runs, or 0.
+        counts: the runs that found each edge, of shape (variables, variables).
+        strengths: each edge's mean strength in those runs, or 0, in the same shape.
         before: pairs whose first must come before its second, by the knowledge.
         notes: what the user should know.
     """

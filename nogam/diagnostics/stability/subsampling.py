@@ -1,4 +1,4 @@
-"""Rerun the whole method on random parts of the rows."""
+"""Stability selection (Meinshausen and Bühlmann 2010): rerun the whole method on subsamples."""
 
 from __future__ import annotations
 
@@ -19,10 +19,10 @@ from nogam.result import Progress, ProgressCallback, Result
 from nogam.tables import Prepared
 from nogam.wording import counted, listed
 
-RESAMPLES = 50
+RESAMPLES = 50  # a frequency's standard error is then at most 0.07, for 50 runs' time
 MOST_RESAMPLES = 10_000
 _LEAST_ROWS = 10
-_LEAST_SUBJECTS = 6
+_LEAST_SUBJECTS = 6  # fewer give too few distinct halves, so rows are drawn instead
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +71,7 @@ def _units(table: Prepared, rng: np.random.Generator) -> tuple[Positions, str | 
     if design.subjects is not None and len(np.unique(design.subjects)) >= _LEAST_SUBJECTS:
         return pd.factorize(design.subjects)[0], "whole subjects"
     if _in_time_order(table):
+        # Blocks must outlast the dependence in time, and yet be many enough to draw from.
         length = min(max(round(rows**0.5), 5 * design.lags), rows // 6)
         blocks = (np.arange(rows) + rng.integers(length)) // length
         return blocks % (rows // length), f"blocks of {length} steps"
@@ -90,9 +91,13 @@ def stability(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: ProgressCallback | None = None,
+    method: str | None = None,
+    knowledge: Knowledge | None = None,
     **discovery: Any,
 ) -> Stability:
-    """How often each edge is found when the whole method is rerun on part of the rows.
+    """Count how often each edge is found when the whole method is rerun on part of the rows.
+
+    This is stability selection (Meinshausen and Bühlmann 2010).
 
     Args:
         data: a result, whose method, settings and knowledge are rerun, or a table.
@@ -103,11 +108,17 @@ def stability(
         workers: local processes, by default one a core. The answer does not depend on it.
         scheduler: the address of a Dask scheduler to run on instead.
         progress: told after each run. An exception that it raises cancels the rest.
-        **discovery: with a table, any keyword of `discover`, such as `method` and `knowledge`.
+        method: with a table, the method to run; by default "robust".
+        knowledge: with a table, the tiers and edges that hold in every run.
+        **discovery: with a table, any other keyword of `discover`, which is passed on to it.
 
     Returns:
         An object with the matrices `frequency` and `linked`, `pair_table()`, and the acyclic
         `consensus(threshold=0.5)`.
+
+    Raises:
+        InputError: for a table or an argument that cannot be used, or a scheduler that cannot
+            be reached.
 
     >>> rng = np.random.default_rng(0)
     >>> dose = rng.uniform(-2, 2, 400)
@@ -122,6 +133,10 @@ def stability(
     check_positive("fraction", fraction, most=1)
     if seed is not None:
         check_whole("seed", seed, least=0)
+    if method is not None:
+        discovery["method"] = method
+    if knowledge is not None:
+        discovery["knowledge"] = knowledge
     result = _result(data, seed or 0, discovery, progress)
     seed = int(result.settings.get("seed", 0) if seed is None else seed)
     total = len(result.data)

@@ -37,7 +37,7 @@ Its noise is what that fit leaves, and should be independent of the parents and 
 - **Dependence** is the root of the normalised HSIC of the ranks, which reads like a correlation.
 - **Spread** is how much wider the noise is in some rows than in others, beyond what the
   likelihood explains.
-- **Margin** is the evidence that is lost by the best order that has the link the other way round.
+- **Margin** is the fit that is lost by the best order that has the link the other way round.
 - **Confidence** turns the margin, the link's own gain and these checks into a probability, by a
   rule that was calibrated on simulations.
 

@@ -1,4 +1,4 @@
-"""The links as a table, and the card of one link: its evidence, its curve and its corrections."""
+"""The links as a table, and the card of one link: its checks, its curve and its corrections."""
 
 from __future__ import annotations
 
@@ -58,8 +58,8 @@ def link_card(result: Result, slot: str, edge: Edge | None) -> None:
     before, st.session_state[f"{key}-before"] = st.session_state.get(f"{key}-before"), edge
     if edge is None:
         return
-    evidence = gather(result, slot)
-    marks = evidence.mark(result).graph.edges[edge]
+    diagnostics = gather(result, slot)
+    marks = diagnostics.mark(result).graph.edges[edge]
     cause, effect = map(markdown_text, edge)
     with st.container(border=True, key=key, gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -73,7 +73,7 @@ def link_card(result: Result, slot: str, edge: Edge | None) -> None:
             st.markdown(f"**{kind.capitalize()}{sure}.** {MEANINGS[link_kind(marks)]}")
         link_buttons(result, slot, edge)
         _curve(result, slot, edge)
-        _evidence(evidence, edge)
+        _findings(diagnostics, edge)
     if edge != before:
         scroll_to(key)
 
@@ -106,16 +106,19 @@ def _curve(result: Result, slot: str, edge: Edge) -> None:
         show_chart(figure, f"{slot}-curve-chart", "The link's fitted curve over the data")
 
 
-def _evidence(evidence: Diagnostics, edge: Edge) -> None:
+def _findings(diagnostics: Diagnostics, edge: Edge) -> None:
     sentences = []
-    if (checks := evidence.checks) is not None:
+    if (checks := diagnostics.checks) is not None:
         link = next(each for each in checks.edges if (each.source, each.target) == edge)
         noise = next(each for each in checks.variables if each.name == edge[1])
-        sentences += [link.finding * (link.finding not in MEANINGS.values())]
-        sentences += [link.advice * link.undecided]
-        sentences += [noise.finding, noise.advice] * noise.failed
-    if evidence.stability is not None:
-        shares = evidence.stability.frequency
+        if link.finding not in MEANINGS.values():
+            sentences.append(link.finding)
+        if link.undecided:
+            sentences.append(link.advice)
+        if noise.failed:
+            sentences += [noise.finding, noise.advice]
+    if diagnostics.stability is not None:
+        shares = diagnostics.stability.frequency
         sentences.append(
             f"Resamples found it {shares.at[edge]:.0%} of the time, "
             f"and its reverse {shares.at[edge[::-1]]:.0%}."

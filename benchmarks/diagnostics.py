@@ -1,4 +1,4 @@
-"""What the checks and the resamples are worth: `python -m benchmarks.evidence --help`."""
+"""What the checks and the resamples are worth: `python -m benchmarks.diagnostics --help`."""
 
 from __future__ import annotations
 

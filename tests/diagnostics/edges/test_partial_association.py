@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from nogam.diagnostics.edges.partial_association import Associations
+from nogam.diagnostics.edges.partial_association import PartialAssociations
 from nogam.diagnostics.sample import draw_sample
 from tests.models import normals, result_of
 
@@ -10,7 +10,9 @@ from tests.models import normals, result_of
 def measured(measure, columns, edges, edge):
     sample = draw_sample(result_of(columns, edges))
     graph = nx.relabel_nodes(nx.DiGraph([tuple(each) for each in edges]), sample.node)
-    return getattr(Associations(sample.local_scores, graph), measure)(*map(sample.node.get, edge))
+    return getattr(PartialAssociations(sample.local_scores, graph), measure)(
+        *map(sample.node.get, edge)
+    )
 
 
 def information(correlation, rows=1000):

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from nogam import Knowledge, check, discover, simulate
+from nogam.diagnostics.assessment import EdgeAssessment
 from nogam.diagnostics.edges.features import CLEAR_MARGIN
-from nogam.sentences.limits import ranked_questions
+from nogam.diagnostics.questions import ranked_questions
 from tests.models import normals, result_of
 
 
@@ -80,8 +81,9 @@ def test_a_linear_gaussian_chain_as_found_gets_no_confident_direction(seed):
 
 
 def test_the_first_question_is_the_one_that_settles_a_chain():
-    doubts = {("x", "y"): (0.45, set()), ("a", "b"): (0.4, set()), ("b", "c"): (0.4, {("a", "b")})}
-    assert ranked_questions(doubts) == (("a", "b"), ("x", "y"), ("b", "c"))
+    doubts = [("xy", 0.55, set()), ("ab", 0.6, set()), ("bc", 0.6, {("a", "b")})]
+    edges = [EdgeAssessment(*e, "small margin", 0.5, 0, 0, "", False, *rest) for e, *rest in doubts]
+    assert ranked_questions(edges) == (("a", "b"), ("x", "y"), ("b", "c"))
 
 
 def test_an_open_arrow_into_age_is_asked_about_first():
