@@ -97,7 +97,8 @@ def series_figures(answer: Answer, world: Simulation) -> dict[str, float]:
 @click.option("--peers-only", is_flag=True)
 def main(subject: str, seeds: int | None, peers_only: bool) -> None:
     hidden = subject == "hidden"
-    methods = ["nogam"] * (not peers_only) + (["fci", "cam-uv"] if hidden else ["var-lingam"])
+    peers = ["fci", "cam-uv"] if hidden else ["var-lingam"]
+    methods = peers if peers_only else ["nogam", *peers]
     rows = []
     for case in (name for name in CASES if ("hidden" in name) == hidden):
         for seed in seed_range(seeds or (20 if hidden else 10)):

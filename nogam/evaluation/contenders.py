@@ -85,8 +85,11 @@ def coded(table: Prepared) -> Prepared:
             f"Only {kept} of {rows:,} rows are complete, and it needs {MIN_ROWS}. Leave out the "
             "columns with most missing values."
         )
-    notes = [f"Used only the {kept:,} complete rows of {rows:,}."] * (kept < rows)
-    notes += ["Took labels as the numbers 0, 1, 2 and so on."] * bool(table.categories)
+    notes = []
+    if kept < rows:
+        notes.append(f"Used only the {kept:,} complete rows of {rows:,}.")
+    if table.categories:
+        notes.append("Took labels as the numbers 0, 1, 2 and so on.")
     flat = dict.fromkeys(complete.flat_columns(), "constant in the complete rows")
     return replace(complete.without(flat), notes=notes, categories={}, kinds={}, as_numbers=())
 

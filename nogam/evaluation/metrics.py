@@ -49,13 +49,23 @@ class Comparison:
 
 
 def compare(found: GraphLike, truth: GraphLike) -> Comparison:
-    """Score `found` against `truth`.
+    """Score a found graph against the true one.
 
-    Each is a Result, a networkx.DiGraph, an adjacency DataFrame whose row is the cause, or a
-    DataFrame with the columns `source` and `target`. Both must be acyclic. A variable that only
-    one of them holds has no edges in the other, so a true edge at a column that a method left
-    out counts as missed. Against a result with lags, the truth may be unrolled: an edge from
-    "x (t-2)" to "y (t-1)" is the one from "x (t-1)" to "y".
+    A variable that only one of them holds has no edges in the other, so a true edge at a column
+    that a method left out counts as missed.
+
+    Args:
+        found: a Result, a networkx.DiGraph, an adjacency DataFrame whose row is the cause, or a
+            DataFrame with the columns `source` and `target`.
+        truth: the true graph, in any of those forms. Against a result with lags it may be
+            unrolled: an edge from "x (t-2)" to "y (t-1)" is the one from "x (t-1)" to "y".
+
+    Returns:
+        An object with `shd`, `sid`, `d_top`, `precision`, `recall` and `f1`, and the lists of
+        edges `right`, `reversed`, `extra` and `missed`.
+
+    Raises:
+        InputError: if a graph cannot be read or has a cycle, or if the two share no name.
 
     >>> compare(nx.DiGraph([("b", "a")]), nx.DiGraph([("a", "b"), ("b", "c")])).shd
     2

@@ -19,7 +19,7 @@ class Problem:
     """A clean table to find the graph of. Nodes are column positions.
 
     Attributes:
-        values: n x d floats, no column constant. Only a method that takes categories gets gaps.
+        values: (rows, nodes), with no column constant. NaN only if the method takes categories.
         prune: False asks for the order alone.
         spread: maps a function over items on the run's threads, keeping their order.
         kinds, design: what the family model needs to know of the columns and the rows.

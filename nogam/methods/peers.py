@@ -53,7 +53,7 @@ def _resit(problem: Problem, cutoff: float) -> Found:
 
 
 def _ges(problem: Problem) -> Found:
-    """GES gives a class of graphs that fit equally well. The seed picks one member."""
+    """Greedy equivalence search (Chickering 2002). The seed picks one member of its class."""
     from ges.utils import pdag_to_dag
 
     if not problem.prune:

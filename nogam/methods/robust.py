@@ -8,7 +8,7 @@ from nogam.errors import check_positive
 from nogam.methods import Found, Method, Problem
 from nogam.methods.ordering.lowrank import lowrank_order
 from nogam.methods.ordering.moves import OrderedDag
-from nogam.methods.ordering.refinement import refine, settled
+from nogam.methods.ordering.refinement import refine, reselect_parents
 from nogam.methods.pruning.final import all_gains, final_parents, is_dense, rough_parents
 from nogam.methods.pruning.selection import Selector
 from nogam.methods.pruning.strength import share_explained
@@ -16,7 +16,8 @@ from nogam.methods.team import Team
 from nogam.model.table import CanonicalTable, search_rows
 from nogam.result import Move, Progress, ScoreFit, Step
 
-_MOST_CELLS = 2_000_000  # for the choice of edges: a cell takes about 200 bytes there
+# Cells for the choice of edges: weak edges against memory, of which a cell takes about 200 bytes.
+_MOST_CELLS = 2_000_000
 _LEAVES_DONE = 0.05
 
 
@@ -57,11 +58,11 @@ def _run(problem: Problem, sparsity: float) -> Found:
         }
     notes = table.notes
     if rows > sampled:
-        edges_too = f", and the edges were chosen on {'all ' * (most == rows)}{most:,}"
-        notes.append(
-            f"The order was found on a random sample of {sampled:,} rows"
-            f"{edges_too * problem.prune}."
-        )
+        note = f"The order was found on a random sample of {sampled:,} rows"
+        if problem.prune:
+            whole_table = "all " if most == rows else ""
+            note += f", and the edges were chosen on {whole_table}{most:,}"
+        notes.append(f"{note}.")
     start = tuple(table.names[node] for node in order)
     order = [int(table.nodes[node]) for node in now.order]
     return Found(
@@ -70,7 +71,10 @@ def _run(problem: Problem, sparsity: float) -> Found:
 
 
 def _refinement_done(problem: Problem) -> float:
-    """Its share of the progress bar. In a long table most time goes to choosing the edges."""
+    """The share of the progress bar at which the order stands.
+
+    In a long table most time goes to choosing the edges.
+    """
     rows, columns = problem.values.shape
     return 0.45 if problem.prune and rows > 2 * search_rows(columns) else 0.9
 
@@ -97,7 +101,7 @@ def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[OrderedDag
         problem.report(Progress(done, f"Refining the order: {len(moves)} moved so far"))
 
     tick()
-    now = settled(team, OrderedDag(tuple(order), (0,) * len(order)), tick)
+    now = reselect_parents(team, OrderedDag(tuple(order), (0,) * len(order)), tick)
     if is_dense(now):
         # The families cannot see a rough function's parents, and would let it move ahead of them.
         own, held = team.selector, list(team.map(rough_parents, range(len(order)), now))

@@ -12,39 +12,47 @@ import numpy as np
 from nogam.model.variables import SHAPES, Terms
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import Positions
-from nogam.numerics.ridge import Menu
+from nogam.numerics.ridge import PriorGrid
 
 Size = tuple[int, int, bool]  # a parent's main terms, its shapes, and whether it has labels
 Pair = tuple[int, int, int]  # two parents, and the highest degree of their shapes' products
 
+# The prior variance of a standardised slope. More shrinks it less, and costs each parent more nats.
 _LINE_VARIANCE = 3.0
+# The ARD grid is these scales times three profiles. A finer one fits closer, and takes longer.
 _SCALES = 3.5 ** np.arange(-5.0, 7.0)
 _CURVE_TILTS = np.array([2.5, 0.0, -2.5])  # powers of a curve's rank: rougher, as is, smoother
 _PRODUCT_DECAYS = np.array([0.65, 0.4, 0.18])  # by degree
 _START = 12 + 4  # the option that a fit starts from
-_CURVE_PRICE, _LABELS_PRICE, _PRODUCT_PRICE = 1.0, 2.5, 1.5
+# Nats for including a block, since its prior is chosen on the same data. Less admits chance curves
+# and interactions, and more misses weak ones.
+_CURVE_PENALTY, _LABELS_PENALTY, _PRODUCT_PENALTY = 1.0, 2.5, 1.5
+# Bounds on the interactions: their detail against a fit's time, which is cubic in the features.
 _MOST_DEGREE, _MOST_PRODUCTS = 8, 130
+# The highest degree of three-way products, by how many parents interact. It bounds their number.
 _TRIPLE_DEGREES = {3: 6, 4: 4, 5: 3, 6: 3}
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """`extra` features that are always in, then every parent's main terms, then products.
+    """The layout of a design matrix: `extra` fixed features, each parent's main terms, then
+    products.
 
     Attributes:
-        products: for each product, the rows of its three factors among the stacked shapes.
-        start: the prior variances from which a fit begins.
-        owners: for each feature, the parents that it is a function of, as a bit mask.
+        products: (3, products), the rows of each product's factors among the stacked shapes.
+        priors: the ARD grid over all the features.
+        start: (features,), the prior variances from which a fit begins.
+        owners: (features,), the parents that each is a function of, as a bit mask.
     """
 
     extra: int
     products: Positions
-    menu: Menu
+    priors: PriorGrid
     start: Array
     owners: Positions
 
     def interactions(self, shapes: Single) -> Single:
-        """The products, from `stacked` shapes."""
+        """The tensor-product features, (products, rows), from `stacked` shapes."""
         first, second, third = self.products
         features = shapes[first] * shapes[second]
         triples = np.count_nonzero(third)
@@ -53,7 +61,7 @@ class Basis:
 
 
 def stacked(terms: Sequence[Terms], rows: int) -> Single:
-    """A row of zeros, then `SHAPES` rows for each parent, padded with zeros."""
+    """The shapes, (1 + SHAPES * parents, rows): a row of zeros, then each parent's, padded."""
     shapes = np.zeros((1 + SHAPES * len(terms), rows), dtype=np.float32)
     for parent, each in enumerate(terms):
         shapes[1 + SHAPES * parent :][: len(each.shapes)] = each.shapes
@@ -66,10 +74,10 @@ def basis_of(sizes: tuple[Size, ...], extra: int, pairs: tuple[Pair, ...] = ()) 
     blocks: list[tuple[Array, float]] = [(np.full((extra, 3), np.nan), 0.0)]
     for count, _, nominal in sizes:
         if nominal:
-            blocks.append((np.ones((count, 3)), _LABELS_PRICE))
+            blocks.append((np.ones((count, 3)), _LABELS_PENALTY))
         else:
             curves = np.arange(1.0, count)[:, None] ** _CURVE_TILTS
-            blocks += [(np.full((1, 3), np.nan), 0.0), (curves, _CURVE_PRICE)]
+            blocks += [(np.full((1, 3), np.nan), 0.0), (curves, _CURVE_PENALTY)]
     groups: list[list[tuple[tuple[int, ...], int]]]
     groups = [[((a, b), degree)] for a, b, degree in pairs]
     joined = sorted({parent for pair in pairs for parent in pair[:2]})
@@ -83,27 +91,32 @@ def basis_of(sizes: tuple[Size, ...], extra: int, pairs: tuple[Pair, ...] = ()) 
             shapes, profile = _products(tuple(sizes[parent][1:] for parent in parents), degree)
             factors.append(shapes + [*(1 + SHAPES * parent for parent in parents), 0][:3])
             profiles.append(profile)
-        blocks.append((np.concatenate(profiles), _PRODUCT_PRICE))
+        blocks.append((np.concatenate(profiles), _PRODUCT_PENALTY))
 
-    blocks = [(profile, price) for profile, price in blocks if len(profile)]
+    blocks = [(profile, penalty) for profile, penalty in blocks if len(profile)]
     lengths = [len(profile) for profile, _ in blocks]
     options = np.vstack([profile for profile, _ in blocks])[:, :, None] * _SCALES
     kept = np.isnan(options[:, 0, 0])
     options = options.reshape(len(options), -1)
     options[kept] = _LINE_VARIANCE
-    price = np.zeros(len(options))
-    price[np.cumsum([0, *lengths[:-1]])] = [each for _, each in blocks]
-    menu = Menu(options.astype(np.float32), np.repeat(np.arange(len(blocks)), lengths), price, kept)
+    penalty = np.zeros(len(options))
+    penalty[np.cumsum([0, *lengths[:-1]])] = [each for _, each in blocks]
+    priors = PriorGrid(
+        options.astype(np.float32), np.repeat(np.arange(len(blocks)), lengths), penalty, kept
+    )
     products, bits = np.concatenate(factors), np.r_[0, 1 << np.arange(len(sizes))]
     owners = np.repeat(bits, [extra, *(size[0] for size in sizes)])
     owners = np.r_[owners, bits[(products + SHAPES - 1) // SHAPES].sum(axis=1)]
-    return Basis(extra, products.T, menu, options[:, _START], owners)
+    return Basis(extra, products.T, priors, options[:, _START], owners)
 
 
 def interacting_pairs(
     sizes: tuple[Size, ...], shapes: Single, residuals: Array
 ) -> tuple[Pair, ...]:
-    """The pairs of parents whose products go with the `residuals` (rows) of an additive fit."""
+    """The pairs of parents that a score test finds to interact, each with the degree to allow.
+
+    `residuals`, (targets, rows), are those of a fit without interactions.
+    """
     count, shapes = len(sizes), shapes[1:]
     single = (residuals / np.sqrt(np.mean(residuals**2) + 1e-300)).astype(np.float32)
     squares = shapes * shapes

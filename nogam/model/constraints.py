@@ -12,7 +12,7 @@ from nogam.numerics import Mask
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    """Three d x d masks that do not contradict each other. The row is the cause.
+    """Background knowledge as three consistent masks, (nodes, nodes), whose row is the cause.
 
     Attributes:
         before: i must come before j in the order. Acyclic and transitively closed.
@@ -26,7 +26,7 @@ class Constraints:
 
     @classmethod
     def free(cls, size: int) -> Constraints:
-        """No knowledge at all."""
+        """The constraints of `size` nodes about which nothing is known."""
         nothing = np.zeros((size, size), dtype=bool)
         return cls(before=nothing, allowed=~np.eye(size, dtype=bool), required=nothing)
 

@@ -1,15 +1,30 @@
-"""A family is a column and its parents. It is fitted by the likelihood that gains most."""
+"""Fit a family, a column and its parents, by the likelihood with the greatest Bayes factor."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from nogam.model.likelihoods import Fit, additive, censored, multinomial, ordinal, uneven, warped
+from nogam.model.likelihoods import (
+    Fit,
+    additive,
+    censored,
+    location_scale,
+    multinomial,
+    ordinal,
+    post_nonlinear,
+)
 from nogam.model.regression import Parents
 from nogam.model.rows import RowSubset
 from nogam.model.variables import Variable
 
-LIKELIHOODS = (additive.fit, warped.fit, uneven.fit, ordinal.fit, censored.fit, multinomial.fit)
+LIKELIHOODS = (
+    additive.fit,
+    post_nonlinear.fit,
+    location_scale.fit,
+    ordinal.fit,
+    censored.fit,
+    multinomial.fit,
+)
 
 
 def fit_family(effect: Variable, causes: Sequence[Variable], rows: RowSubset) -> Fit:

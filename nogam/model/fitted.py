@@ -16,14 +16,15 @@ from nogam.numerics.canonical import Positions
 
 
 class Fitted:
-    """Answers are in the column's own units, and for rows of the table that was fitted.
+    """A fitted family as a structural equation, which predicts in the column's own units.
 
-    So each has its own subject's level and its own trend. In every call, `columns` holds the
-    parents' values, and `rows` the positions of the rows that they stand for: by default all.
+    Predictions are for rows of the table that was fitted, so each has its own subject's fixed
+    effect and its own trend. In every call, `columns` maps each parent to its values, (n,), and
+    `rows`, (n,), gives the positions of the rows that they stand for: by default all.
 
     Attributes:
-        rows: which rows were fitted: those without a gap in the family.
-        likelihood: the name of the one that gained most.
+        rows: (table's rows,), which were fitted.
+        likelihood: the name of the one with the greatest Bayes factor.
     """
 
     def __init__(
@@ -41,7 +42,7 @@ class Fitted:
 
     @cached_property
     def noise(self) -> Array:
-        """Each row's noise. A row that was not fitted borrows another's."""
+        """The exogenous noise, (table's rows,). A row that was not fitted borrows another's."""
         rng = np.random.default_rng(self._effect.seed)
         own = self.fit.noise(rng)
         noise = rng.choice(own, len(self.rows))
@@ -58,11 +59,11 @@ class Fitted:
         return residuals
 
     def mean(self, columns: Mapping[str, Array], rows: Positions | None = None) -> Array:
-        """The column's mean. For labels without an order, a column of shares for each."""
+        """The conditional mean, (n,), or a category's probabilities, (n, labels)."""
         return self.fit.mean(*self._centre(columns, rows))
 
     def moved(self, columns: Mapping[str, Array], rows: Positions | None = None) -> Array:
-        """The value that each row would take with its own noise."""
+        """The counterfactual values, (n,): what each row would be with its own noise."""
         rows = np.arange(len(self.rows)) if rows is None else rows
         new = self.fit.value(*self._centre(columns, rows), self.noise[rows])
         old, seen = self._reproduced[rows], self._effect.values[rows]

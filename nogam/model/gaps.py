@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from nogam.model.variables import Variable
 from nogam.numerics.canonical import Positions
 
+# Gibbs sweeps. Fewer are quicker, and leave the imputed values less related to the other columns.
 _SWEEPS = 6
 
 

@@ -1,7 +1,8 @@
-"""The families of one table, fitted once and remembered. Sets of nodes are bit masks.
+"""The cache of local scores: each family's log Bayes factor, computed once.
 
-Gains on different rows differ by more than an edge is worth. So where there are gaps, families
-are compared on the rows that have every column of all of them, and nothing is filled in.
+Sets of nodes are bit masks. Scores on different rows differ by more than an edge is worth. So where
+values are missing, families are compared on the rows that have every column of all of them
+(test-wise deletion), and nothing is imputed.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from nogam.model.family import fit_family
 from nogam.model.gaps import imputation_donors
 from nogam.model.likelihoods import Fit
 from nogam.model.rows import RowSubset
-from nogam.model.screening import Leads, Screen, closeness
+from nogam.model.screening import Candidates, ScoreTests, closeness
 from nogam.model.variables import Variable
 from nogam.numerics import Array, Mask, Single
 from nogam.numerics.canonical import standardise
@@ -25,9 +26,12 @@ from nogam.numerics.canonical import standardise
 T = TypeVar("T")
 Memory = dict[bytes, dict[Hashable, Any]]  # by the table's digest: small answers, and no fits
 
+# With fewer complete rows a family gains nothing. A lower bound would trust noisier fits.
 _FEWEST_ROWS = 12
-_NARROW = 40  # columns, up to which screening costs little beside a fit
-_FITS_KEPT, _ROWS_KEPT = 12, 60_000  # the latest fits are kept whole, for their residuals
+# Up to this many columns, every fit is screened at once. That costs little, and spares a refit.
+_NARROW = 40
+# The latest fits are kept whole, for their residuals: memory against refits.
+_FITS_KEPT, _ROWS_KEPT = 12, 60_000
 
 
 def mask_of(nodes: Iterable[int]) -> int:
@@ -45,7 +49,9 @@ def nodes_of(mask: int) -> list[int]:
 
 
 class LocalScores:
-    """A fit depends on its node, parents and rows alone, so any order of asking gives the same.
+    """The local scores of one table, cached.
+
+    A fit depends on its node, parents and rows alone, so any order of asking gives the same.
 
     Attributes:
         obtain: if set, it is given the key and the work of each answer that is not `known`.
@@ -72,11 +78,13 @@ class LocalScores:
         return self._fit(*self._key(node, parents, among))
 
     def log_bayes_factor(self, node: int, parents: int, among: int = 0) -> float:
-        """That fit's gain in nats."""
+        """The local score: the log Bayes factor of `parents` against none, on the rows of `fit`."""
         key = self._key(node, parents, among)
         screened = len(self.columns) <= _NARROW or (node, parents) in self.known
         if screened and (not self.incomplete or key == self._key(node, parents, 0)):
-            return self.leads(node, parents).gain  # most are wanted, and would take the fit again
+            return self.candidates(
+                node, parents
+            ).gain  # most are wanted, and would take the fit again
 
         def gain() -> float:
             fit = self._fit(*key) if parents or self.rows(0).has_fixed_effects else None
@@ -84,23 +92,27 @@ class LocalScores:
 
         return self.cached(key, gain)
 
-    def leads(self, node: int, parents: int) -> Leads:
+    def candidates(self, node: int, parents: int) -> Candidates:
         """The further parents that the family's residuals point to."""
 
-        def leads() -> Leads:
+        def candidates() -> Candidates:
             fit, rows = self.fit(node, parents), self.rows(parents | 1 << node)
-            found = self._screen.leads(fit, rows, node, nodes_of(parents)) if fit else Leads()
+            found = (
+                self._score_tests.candidates(fit, rows, node, nodes_of(parents))
+                if fit
+                else Candidates()
+            )
             return (
                 found._replace(gain=fit.gain)
                 if fit and (parents or rows.has_fixed_effects)
                 else found
             )
 
-        return self.cached((node, parents), leads)
+        return self.cached((node, parents), candidates)
 
     def likelihood(self, node: int, parents: int) -> str:
-        """The name of the one that gains most."""
-        return self.leads(node, parents).likelihood
+        """The name of the family's best likelihood."""
+        return self.candidates(node, parents).likelihood
 
     def is_nonadditive(self, node: int, parents: int) -> bool:
         """Whether a number needs more than additive noise."""
@@ -114,19 +126,19 @@ class LocalScores:
 
     @cached_property
     def closeness(self) -> Array:
-        """Above 0 for two columns that go together."""
+        """The marginal association, (nodes, nodes): above 0 for two columns that go together."""
         return closeness(self.columns, self.rows(0))
 
     @cached_property
     def points(self) -> Single:
-        """The columns (rows) levelled and standardised, with plausible values in their gaps."""
+        """The table, (nodes, rows), within-transformed, standardised and with its gaps imputed."""
         pairs = zip(self.columns, imputation_donors(self.columns), strict=True)
-        levelled = self.rows(0).within(np.array([each.spread[rows] for each, rows in pairs]))
-        return np.ascontiguousarray(standardise(levelled.T).T, dtype=np.float32)
+        demeaned = self.rows(0).within(np.array([each.spread[rows] for each, rows in pairs]))
+        return np.ascontiguousarray(standardise(demeaned.T).T, dtype=np.float32)
 
     @cached_property
-    def _screen(self) -> Screen:
-        return Screen(self.columns, self.rows(0))
+    def _score_tests(self) -> ScoreTests:
+        return ScoreTests(self.columns, self.rows(0))
 
     def _key(self, node: int, parents: int, among: int) -> tuple[int, int, int]:
         return node, parents, self._complete((among | parents | 1 << node) & self.incomplete)

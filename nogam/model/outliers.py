@@ -5,8 +5,11 @@ import numpy as np
 from nogam.numerics import Array, Mask
 from nogam.wording import counted, joined, quoted
 
-_TAIL = 0.1  # the most of a column, at each end, that can be wild
+# The most of a column, at each end, that can be wild. More could take a second mode for errors.
+_TAIL = 0.1
+# The empty stretch over the range before it. Less catches nearer outliers, and real long tails.
 _JUMP = 2.0
+# With fewer distinct values in its middle, a column's range says too little to judge by.
 _FEWEST_VALUES = 8
 
 

@@ -13,65 +13,71 @@ from nogam.model.basis import Basis, basis_of, interacting_pairs, stacked
 from nogam.model.rows import RowSubset
 from nogam.model.variables import Terms, Variable
 from nogam.numerics import Array, Single
-from nogam.numerics.ridge import Menu, Posterior, posterior_root, tuned_ridge
+from nogam.numerics.ridge import Posterior, PriorGrid, ard_ridge, posterior_root
 
-_CLIP = 5.0  # mean absolute residuals, beyond which one stops pulling on the fit
+# Huber's threshold in mean absolute residuals. Less resists outliers better, and loses efficiency.
+_CLIP = 5.0
 
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """Weights on a basis. `features` holds its active ones on the rows fitted, levelled.
+    """A Bayesian ridge regression on a basis.
 
-    It is `plain` if every row counts alike, as in least squares.
+    Attributes:
+        features: (active, rows), the active features on the rows fitted, within-transformed.
+        unweighted: whether every row counts alike, as in ordinary least squares.
     """
 
     basis: Basis
     features: Array
     posterior: Posterior
-    plain: bool
+    unweighted: bool
 
     @property
-    def menu(self) -> Menu:
+    def priors(self) -> PriorGrid:
         """The priors of the active features."""
-        return self.basis.menu.only(self.posterior.active)
+        return self.basis.priors.only(self.posterior.active)
 
     def weighted(self, target: Array, precision: Array, freedom: float) -> Regression:
-        """These features fitted again, with each row counted by the square of its `precision`."""
+        """The refit to `target`, (rows,), by least squares with the weights `precision` squared."""
         shares = precision**2 / (precision @ precision)
         design = self.features - (self.features @ shares)[:, None]
         design *= precision
         target = (target - target @ shares) * precision
         moments, start = (design @ target)[None], self.posterior.variances
-        posterior = tuned_ridge(
-            design @ design.T, moments, float(target @ target), freedom, self.menu, start
+        posterior = ard_ridge(
+            design @ design.T, moments, float(target @ target), freedom, self.priors, start
         )
         active = self.posterior.active.copy()
         active[active] = posterior.active
         features = self.features[posterior.active]
         return Regression(self.basis, features, replace(posterior, active=active), False)
 
-    def worth(self, count: int) -> list[float]:
-        """Wald's guess at the squares that each of `count` parents explains beyond the others."""
+    def wald_statistics(self, count: int) -> list[float]:
+        """Each of `count` parents' Wald statistic, times the noise's variance."""
         owners, posterior = self.basis.owners[self.posterior.active], self.posterior
         root = posterior.root if posterior.root.ndim == 2 else posterior.root[0]
-        covariance, worths = root.T @ root, []
+        covariance, statistics = root.T @ root, []
         for parent in range(count):
             own = (owners >> parent & 1).nonzero()[0]
             weights = posterior.weights[0, own]
             solved = lapack.dposv(covariance[own][:, own], weights)[1] if len(own) else weights
-            worths.append(float(weights @ solved))
-        return worths
+            statistics.append(float(weights @ solved))
+        return statistics
 
     def unexplained(self, targets: Single) -> Array:
-        """The share of each target's (row's) sum of squares that these features would leave."""
+        """The share, (targets,), that these features would leave of `targets`, (targets, rows)."""
         root = self.posterior.root
-        if not self.plain:
+        if not self.unweighted:
             root, _ = posterior_root(self.features @ self.features.T, self.posterior.variances)
         whitened = root @ (self.features.astype(np.float32) @ targets.T)
         return 1 - (whitened**2).sum(axis=0) / (np.einsum("ij,ij->i", targets, targets) + 1e-9)
 
     def features_at(self, terms: Sequence[Terms], rows: int) -> Array:
-        """The active features at other values of the parents, not levelled. Extras are 0."""
+        """The active features, (active, rows), at other values of the parents.
+
+        They are not within-transformed, and the extra ones are 0.
+        """
         extra = np.zeros((self.basis.extra, rows))
         products = self.basis.interactions(stacked(terms, rows))
         return np.vstack([extra, *(each.main for each in terms), products])[self.posterior.active]
@@ -98,9 +104,9 @@ class Parents:
         return features, features @ features.T
 
     def regress(self, targets: Array, extra: Array | None = None) -> Regression:
-        """Fit the centred `targets` (rows), with the interactions that they show signs of.
+        """Regress the centred `targets`, (targets, rows), with the interactions that they show.
 
-        `extra` features (rows) are always in the model.
+        `extra` features, (count, rows), are always in the model.
         """
         features, gram = self._main
         if extra is not None:
@@ -111,22 +117,22 @@ class Parents:
         if len(self.columns) > 1:
             root, _ = posterior_root(gram, 10 * basis.start)
             residuals = targets[:4] - moments[:4] @ root.T @ root @ features
-            if pairs := interacting_pairs(self._sizes, self.shapes, clipped(residuals)):
+            if pairs := interacting_pairs(self._sizes, self.shapes, winsorised(residuals)):
                 basis = basis_of(self._sizes, count, pairs)
                 products = self.rows.within(basis.interactions(self.shapes))
                 features = np.concatenate([features, products])
                 gram, moments = features @ features.T, targets @ features.T
         squares = float(np.vdot(targets, targets))
-        posterior = tuned_ridge(gram, moments, squares, self.rows.freedom, basis.menu, basis.start)
+        posterior = ard_ridge(gram, moments, squares, self.rows.freedom, basis.priors, basis.start)
         return Regression(basis, features[posterior.active], posterior, True)
 
 
-def clipped(residuals: Array) -> Array:
-    """`residuals` with the far-out ones drawn in. The same array if there are none."""
+def winsorised(residuals: Array) -> Array:
+    """The residuals with the far-out ones drawn in, or the same array if there are none."""
     sizes = np.abs(residuals)
     limit = _CLIP * sizes.sum() / sizes.size
     if sizes.max() <= 1.5 * limit:
         return residuals
     limit = _CLIP * np.minimum(sizes, limit).mean()
-    drawn_in = residuals.clip(-limit, limit)
-    return drawn_in - drawn_in.mean()
+    bounded = residuals.clip(-limit, limit)
+    return bounded - bounded.mean()

@@ -1,4 +1,4 @@
-"""The rows of one fit, and what acts on every column in them: subjects' levels and trends."""
+"""The rows of one fit, and their fixed effects: the subjects' intercepts and trends in time."""
 
 from __future__ import annotations
 
@@ -9,15 +9,17 @@ from nogam.model.variables import Variable
 from nogam.numerics import Array, Mask
 from nogam.numerics.canonical import Positions
 
-_MOST_KEPT = 50_000  # columns times rows
+# Columns times rows whose transformed terms are cached: memory against repeated work.
+_MOST_KEPT = 50_000
 
 
 class RowSubset:
-    """The rows that `chosen` marks.
+    """A subset of a table's rows, with the within transformation on them.
 
     Attributes:
-        freedom: their count, less one for each level and trend that is taken out.
-        tied: whether there are such levels or trends, beyond the one mean.
+        chosen: (table's rows,), which belong to it.
+        freedom: their count, less one for each intercept and trend that is taken out.
+        has_fixed_effects: whether there are subjects or trends, beyond the one mean.
     """
 
     def __init__(self, chosen: Mask, design: Design) -> None:
@@ -49,7 +51,11 @@ class RowSubset:
         return values if self._index is None else values.take(self._index, axis=-1)
 
     def within(self, values: np.ndarray) -> Array:
-        """`values` of these rows, less their mean or their subject's, and less any trend."""
+        """The within transformation of `values`, (..., rows): less the subject's mean and any
+        trend.
+
+        Without subjects, it takes out the one mean.
+        """
         if self._subjects is None:
             values = values - values.sum(axis=-1, keepdims=True) / self.count
         else:
@@ -57,7 +63,10 @@ class RowSubset:
         return values if self._trends is None else values - values @ self._trends.T @ self._trends
 
     def main_terms(self, column: Variable) -> Array:
-        """The column's main terms, levelled. Gaps make too many sets of rows to keep them all."""
+        """The column's main terms, (terms, rows), within-transformed.
+
+        Gaps make too many subsets to cache them in all.
+        """
         terms = self._kept.get(column)
         if terms is None:
             terms = self.within(self.take(column.terms.main).astype(float))
@@ -68,7 +77,7 @@ class RowSubset:
         return terms
 
     def expected(self, values: Array) -> Array:
-        """What each row's subject and time lead one to expect of it, judged by the other rows."""
+        """The leave-one-out prediction of `values`, (..., rows), from the fixed effects alone."""
         centred = values - values.mean(axis=-1, keepdims=True)
         room = 1 - self._leverage
         guess = np.where(room > 1e-6, centred - self.within(centred) / np.maximum(room, 1e-6), 0)

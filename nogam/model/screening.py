@@ -1,4 +1,4 @@
-"""Guess from a fit's residuals which further causes are worth a fit of their own."""
+"""Score tests on a fit's residuals, which pick the further parents that are worth a fit."""
 
 from __future__ import annotations
 
@@ -13,8 +13,12 @@ from nogam.model.rows import RowSubset
 from nogam.model.variables import SHAPES, Variable
 from nogam.numerics import Array, Single
 
+# What each further shape must add to a score test. Less sends more chance curves to a full fit.
 _NATS_A_SHAPE = 1.3 * np.arange(SHAPES)
-_SURE, _PROMISING, _POSSIBLE = 8.0, 1.4, 0.3  # times the penalty for an edge
+# Thresholds, in edge penalties, for a parent that is never tried without, a candidate that every
+# search tries, and one that a thorough search tries. They trade fits against missed changes.
+_SURE, _PROMISING, _POSSIBLE = 8.0, 1.4, 0.3
+# The most pairs that are tried as a pure interaction: fits against missed products.
 _PAIRS = 3
 
 
@@ -27,11 +31,14 @@ def edge_penalty(rows: int, columns: int) -> float:
     return float((np.log(rows) / 3 + np.log(max(columns, 10))) * max(rows / 1000, 1) ** 0.6)
 
 
-class Leads(NamedTuple):
-    """Bit masks of additions, the likeliest first, and the union of the promising ones.
+class Candidates(NamedTuple):
+    """A family's local score, with the changes to its parents that the score tests suggest.
 
-    `sure` are the present parents that explain too much to be worth trying without. `likelihood`
-    and `gain` are those of the fit that gave the leads.
+    Attributes:
+        promising, possible: bit masks of strong and of weak additions, the likeliest first.
+        union: all the promising additions in one mask.
+        sure: the present parents that explain too much to be worth trying without.
+        likelihood, gain: the name and the log Bayes factor of the family's fit.
     """
 
     promising: tuple[int, ...] = ()
@@ -42,7 +49,7 @@ class Leads(NamedTuple):
     gain: float = 0.0
 
 
-class Screen:
+class ScoreTests:
     """Score tests of every column against a fit. Each gives a rough gain in nats."""
 
     def __init__(self, columns: Sequence[Variable], rows: RowSubset) -> None:
@@ -58,13 +65,13 @@ class Screen:
         self._smooth = np.concatenate([by_column[:, 0], by_column[:, 1]])
         self._smooth_squared = self._smooth**2
 
-    def leads(self, fit: Fit, rows: RowSubset, node: int, parents: list[int]) -> Leads:
+    def candidates(self, fit: Fit, rows: RowSubset, node: int, parents: list[int]) -> Candidates:
         """What to try adding to the `parents` of `node`, given their `fit` on `rows`."""
         count = len(self._lines) // 2
-        surprises = fit.surprises()
-        padded = np.zeros((len(surprises), len(rows.chosen)), dtype=np.float32)
-        padded[:, rows.chosen] = _unit(surprises) * np.sqrt(len(rows.chosen))
-        idle = 1.0 * (len(surprises) - 1)
+        score_residuals = fit.score_residuals()
+        padded = np.zeros((len(score_residuals), len(rows.chosen)), dtype=np.float32)
+        padded[:, rows.chosen] = _unit(score_residuals) * np.sqrt(len(rows.chosen))
+        idle = 1.0 * (len(score_residuals) - 1)
 
         # A column that the parents predict well has little left to add, so that little counts more.
         left = np.maximum(fit.regression.unexplained(rows.take(self._lines)), 1e-3)
@@ -92,22 +99,25 @@ class Screen:
         union = 0
         for addition in promising:
             union |= addition
-        worths = zip(parents, fit.regression.worth(len(parents)), strict=True)
+        worths = zip(parents, fit.regression.wald_statistics(len(parents)), strict=True)
         bar = 2 * _SURE * self._penalty * fit.unit**2
         sure = sum(1 << parent for parent, worth in worths if worth > bar)
-        return Leads(tuple(promising), possible, union, sure, fit.name)
+        return Candidates(tuple(promising), possible, union, sure, fit.name)
 
     def _products(
-        self, pull: Single, first: list[int] | slice, second: slice = slice(None)
+        self, residuals: Single, first: list[int] | slice, second: slice = slice(None)
     ) -> Single:
         """The test of each product of two smooth shapes, against its own variance."""
-        weighted = self._smooth[first] * pull
+        weighted = self._smooth[first] * residuals
         variances = weighted**2 @ self._smooth_squared[second].T + 1e-12
         return 0.5 * (weighted @ self._smooth[second].T) ** 2 / variances
 
 
 def closeness(columns: Sequence[Variable], rows: RowSubset) -> Array:
-    """For each two columns, the nats by which their smoothest shapes go together beyond chance."""
+    """The marginal association of each two columns, (nodes, nodes), in nats beyond chance.
+
+    It is a score test on their three smoothest shapes.
+    """
     count = len(columns)
     shapes = np.zeros((count, 3, rows.count))
     for each, column in zip(shapes, columns, strict=True):

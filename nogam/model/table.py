@@ -14,8 +14,10 @@ from nogam.model.variables import Variable
 from nogam.numerics import Array
 from nogam.numerics.canonical import canonical_layout, relabelled
 
-SEARCH_ROWS = 4000  # the most that the order, the margins and the checks use
+# The most rows that the order, the margins and the checks use: weak directions against time.
+SEARCH_ROWS = 4000
 
+# A count with no more values is ordinal. The probit suits it better, and is slower with more.
 _FEW_VALUES = 10
 
 
@@ -25,12 +27,12 @@ def search_rows(columns: int) -> int:
 
 
 class CanonicalTable:
-    """Nodes and rows are in an order that the values and the seed alone decide.
+    """A table with its nodes and rows in an order that the values and the seed alone decide.
 
     Attributes:
         names, kinds, signs: of each node. A sign of -1 means that the model sees it upside down.
         nodes, rows: where each stands in the table as given. Leading rows are a random sample.
-        values: in the table's own units.
+        values: (rows, nodes), in the table's own units.
     """
 
     def __init__(

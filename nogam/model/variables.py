@@ -12,18 +12,23 @@ from nogam.numerics import Array, Mask, Single
 from nogam.numerics.canonical import Positions, standardise
 from nogam.numerics.ranks import spread_ties, unit_ranks
 
+# Functions of a column in interactions and score tests, and the most quantile bins of an ordinal
+# fit. More resolve finer detail, and slow every fit.
 SHAPES = 6
 BINS = 20
 
+# A smooth term's rank, its Nystrom knots and its lookup grid: detail against time.
 _CURVES, _KNOTS, _GRID = 12, 18, 160
+# The Matern length scale in deviations. Shorter favours wiggly curves over smooth ones.
 _CURVE_WIDTH = 2.5
+# The most knots of a transformation. More follow the tails closer, and the chance in the ranks too.
 _WARP_KNOTS = 129
 _WARP_CENTRES = np.arange(-2.0, 3.0)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """Functions of a column at some values, a row a function. They are 0 at a gap.
+    """Basis functions of one column, each array (functions, rows). They are 0 at a gap.
 
     Attributes:
         main: its own effect: the line and then curves, or contrasts between labels. Each is
@@ -36,8 +41,9 @@ class Terms:
 
 
 class Variable:
-    """One column. NaN is a gap, and a `nominal` one holds positions of labels without an order.
+    """One column of the table, with its basis functions as a cause and its scales as an effect.
 
+    `values` is (rows,), NaN at a gap. A `nominal` one holds positions of labels without an order.
     `rank` is the canonical form of `values`: the same in any units, and for any spelling of labels.
     """
 
@@ -92,15 +98,19 @@ class Variable:
 
     @cached_property
     def spread(self) -> Array:
-        """The standardised values with their ties spread, since a tie has no finite entropy."""
+        """The dequantised standard values, (rows,): ties are spread, as they have no finite
+        entropy.
+        """
         rng = np.random.default_rng(self.seed)
         return self.padded(spread_ties(self._x, self._counts, self._level, rng))
 
     @cached_property
     def warps(self) -> tuple[Array, Array, Positions]:
-        """Knots of `spread`, functions at them that span its monotone warps, and each row's piece.
+        """The basis of the column's monotone transformations, as three arrays.
 
-        The first function is the column itself, and the second its normal score.
+        They are knots of `spread`, (knots,), the functions at them, (functions, knots), and each
+        row's piece between knots, (rows,). The first function is the column itself, and the second
+        its normal score.
         """
         observed = self.spread[self.present]
         reach = -ndtri(0.5 / max(len(observed), 2))
@@ -112,7 +122,7 @@ class Variable:
 
     @cached_property
     def warped(self) -> Single:
-        """Each of those functions at every row."""
+        """The functions of `warps` at every row, (functions, rows)."""
         knots, functions, _ = self.warps
         return np.array([np.interp(self.spread, knots, f) for f in functions], dtype=np.float32)
 
@@ -133,7 +143,7 @@ class Variable:
 
     @cached_property
     def limit(self) -> tuple[int, float] | None:
-        """1 for a floor or -1 for a ceiling, and its standard value, if rows pile up there."""
+        """The censoring limit, if rows pile up at one: 1 (floor) or -1 (ceiling), and its value."""
         end = 0 if self._counts[0] >= self._counts[-1] else -1
         inner = self._counts[1:-1].max(initial=0)
         piled = self._counts[end] > max(2 * inner, self._counts.sum() / BINS)
@@ -161,7 +171,7 @@ class Variable:
 
 
 def _contrasts(counts: Positions) -> Terms:
-    """Every label has an effect of its own, with the same prior."""
+    """A category's terms at each label, (functions, labels), with one prior for all labels."""
     shares = counts / counts.sum()
     centred = np.eye(len(counts)) - shares[:, None]
     main, sizes = _principal(centred, shares, len(counts) - 1)

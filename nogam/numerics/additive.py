@@ -8,15 +8,17 @@ from scipy.linalg import lapack
 from nogam.numerics import Array
 from nogam.numerics.canonical import standardise
 
+# A short table gets fewer splines a column: stiffer curves, but a system that can be solved.
 _FEWEST_SPLINES, _ROWS_A_SPLINE = 4, 3
 _DEGREE = 3
+# Fellner-Schall updates. Each costs a factorisation, and brings the smoothing nearer its optimum.
 _SMOOTHING_ROUNDS = 5
 # Keeps the normal equations solvable when one column repeats another, or has few values.
 _LEAST_PENALTY, _MOST_PENALTY = 1e-6, 1e9
 
 
 class AdditiveFits:
-    """Regresses any column of `values` on others, with a spline each.
+    """Regresses any column of `values`, (rows, columns), on others with a P-spline each.
 
     The products of the bases are formed once, so choosing the smoothing costs nothing in rows.
 
@@ -35,14 +37,14 @@ class AdditiveFits:
         self._moments = self._basis.T @ self.standardised
 
     def residuals(self, target: int, inputs: Sequence[int]) -> Array:
-        """What `inputs` leave unexplained of the standardised column `target`."""
+        """The residuals, (rows,), of the standardised column `target` regressed on `inputs`."""
         weights = np.zeros(len(self._gram))
         if inputs:
             weights[self._places[list(inputs)].ravel()] = self._fit(target, inputs)[0]
         return self.standardised[:, target] - self._basis @ weights
 
     def unexplained(self, target: int, inputs: Sequence[int]) -> float:
-        """The variance of those residuals."""
+        """The residual variance of the standardised column `target` regressed on `inputs`."""
         return self._fit(target, inputs)[1] if inputs else 1.0
 
     def _fit(self, target: int, inputs: Sequence[int]) -> tuple[Array, float]:

@@ -20,17 +20,19 @@ def standardise(values: Array) -> Array:
 
 
 def relabelled(values: Array, nominal: Iterable[int]) -> Array:
-    """`values` with the labels of the `nominal` columns numbered from the commonest down."""
+    """A copy of `values`, (rows, columns), with each `nominal` column's labels numbered from the
+    commonest down.
+    """
     nominal = list(nominal)
     if not nominal:
         return values
     codes = np.nan_to_num(values[:, nominal].T + 1).astype(int)  # 0 is a gap
     # Labels of equal counts are told apart by how outlying their rows are.
-    reach = _reach(values, [at for at in range(values.shape[1]) if at not in nominal])
-    reach += sum(np.log(np.bincount(each)[each]) for each in codes)
+    norms = _row_norms(values, [at for at in range(values.shape[1]) if at not in nominal])
+    norms += sum(np.log(np.bincount(each)[each]) for each in codes)
     values = values.copy()
     for column, each in zip(nominal, codes, strict=True):
-        keys = (np.bincount(each, np.sqrt(reach))[1:].round(7), -np.bincount(each)[1:])
+        keys = (np.bincount(each, np.sqrt(norms))[1:].round(7), -np.bincount(each)[1:])
         values[:, column] = np.r_[np.nan, np.argsort(np.lexsort(keys))][each]
     return values
 
@@ -38,12 +40,13 @@ def relabelled(values: Array, nominal: Iterable[int]) -> Array:
 def canonical_layout(values: Array, seed: int) -> tuple[Positions, Positions, Array]:
     """An order of the rows, an order of the columns, and a sign for each column as given.
 
+    `values` is (rows, columns).
     The rows come shuffled by `seed`, so any leading part of them is a random sample. NaN is a gap.
     """
     # How far a column leans towards the table's outlying rows: an odd function of the column,
     # and a symmetric one of the rest, so it differs even between columns of the same values.
-    reach = _reach(values, range(values.shape[1]))
-    lean = np.array([_bounded(column) @ reach for column in values.T])
+    norms = _row_norms(values, range(values.shape[1]))
+    lean = np.array([_bounded(column) @ norms for column in values.T])
     signs = np.where(lean < 0, -1.0, 1.0)
     columns = np.argsort(-np.abs(lean), kind="stable")
     last = values[:, columns[-1]] * signs[columns[-1]]
@@ -53,7 +56,7 @@ def canonical_layout(values: Array, seed: int) -> tuple[Positions, Positions, Ar
     return rows[np.random.default_rng(seed).permutation(len(rows))], columns, signs
 
 
-def _reach(values: Array, columns: Iterable[int]) -> Array:
+def _row_norms(values: Array, columns: Iterable[int]) -> Array:
     squares = np.ones(len(values))
     for column in columns:
         squares += _bounded(values[:, column]) ** 2

@@ -9,7 +9,9 @@ from nogam.numerics.factorise import cholesky, invert_triangle
 from nogam.numerics.kernels import pivoted_cholesky, rbf_kernel
 
 _FOLDS = 5
+# Rows of the kernel that are computed at once: temporary memory against the number of calls.
 _BAND = 64
+# The low-rank shortcut must agree with the whole kernel, and beyond this rank it saves no time.
 _LOW_RANK_TOLERANCE = 1e-11
 _LOW_RANK_MOST = 150
 
@@ -17,6 +19,7 @@ _LOW_RANK_MOST = 150
 def kernel_ridge(inputs: Array, target: Array, alpha: float, gamma: float) -> tuple[Array, Array]:
     """The held-out errors of kernel ridge regression with no intercept, and its fit to all rows.
 
+    `inputs` is (rows, columns). `target` and both answers are (rows,).
     Raises numpy.linalg.LinAlgError if `alpha` is too small to make the kernel invertible.
     """
     if inputs.shape[1] == 1:

@@ -9,7 +9,9 @@ from scipy.special import digamma
 from nogam.numerics import Array
 
 GAUSSIAN_ENTROPY = 0.5 * float(np.log(2 * np.pi * np.e))  # at variance 1
-_SHAPE_COST = 6.0  # nats: one and a half times the estimate's own deviation at 1,000 rows
+# Nats charged for a shape that is not Gaussian: 1.5 times the estimate's own deviation at 1,000
+# rows. Less lets chance fake a direction, and more overlooks mildly non-Gaussian noise.
+_SHAPE_COST = 6.0
 
 
 def deviation(x: Array) -> float:
@@ -36,8 +38,8 @@ def entropy(x: Array) -> float:
     return float(np.log(np.maximum(spacings, floor)).sum()) / len(x) + correction
 
 
-def noise_cost(x: Array) -> float:
-    """The nats that it takes to code the sample `x`: its size times its entropy.
+def code_length(x: Array) -> float:
+    """The code length of the sample `x`, (rows,), in nats: its size times its entropy.
 
     On a Gaussian sample that estimate strays by a few nats, enough to fake a direction where
     there is none. So any other shape is charged for, and counts only where it saves more.

@@ -6,19 +6,21 @@ import numpy as np
 from scipy.linalg import lapack
 
 from nogam.numerics import Array, Single
-from nogam.numerics.entropy import noise_cost
+from nogam.numerics.entropy import code_length
 from nogam.numerics.factorise import cholesky
 from nogam.numerics.kernels import landmark_kernel
 
+# Rows of the kernel that are computed at once: temporary memory against the number of calls.
 _BAND = 128
 
 
-def process_cost(points: Single, target: Array, noise: float) -> float:
-    """The nats needed to predict each row of `target` from the rows before it.
+def gp_code_length(points: Single, target: Array, noise: float) -> float:
+    """The prequential code length of `target`, (rows,), under a Gaussian process, in nats.
 
-    The kernel has unit width on `points` (columns), and `noise` is the noise's variance over the
-    signal's. For Gaussian errors this is the negative log marginal likelihood; measuring their
-    entropy instead lets them have any distribution.
+    Each row is predicted from those before it. The kernel has unit width on `points`, (inputs,
+    rows), and `noise` is the noise's variance over the signal's. For Gaussian errors this is the
+    negative log marginal likelihood; measuring their entropy instead lets them have any
+    distribution.
     """
     rows = len(target)
     kernel = np.zeros((rows, rows), dtype=np.float32)
@@ -30,13 +32,16 @@ def process_cost(points: Single, target: Array, noise: float) -> float:
     if not cholesky(root):
         return math.inf
     errors, _ = lapack.strtrs(root, target.astype(np.float32), lower=True)
-    return noise_cost(errors.astype(float)) + float(np.log(root.diagonal()).sum(dtype=float))
+    return code_length(errors.astype(float)) + float(np.log(root.diagonal()).sum(dtype=float))
 
 
-def neighbour_agreement(points: Single, residuals: Array, others: Single) -> tuple[float, Array]:
-    """How much more alike the residuals of nearby points are than chance, as a z-score.
+def residual_autocorrelation(
+    points: Single, residuals: Array, others: Single
+) -> tuple[float, Array]:
+    """A z-score of how alike the residuals of nearby points are, in the manner of Moran's I.
 
-    Also, for each row of `others`, a z-score of how much nearness along it adds to that.
+    `points` is (inputs, rows) and `residuals` is (rows,). The second value has, for each of
+    `others`, (columns, rows), a z-score of how much nearness along it adds.
     """
     signed = (residuals / max(residuals.std(), 1e-12)).astype(np.float32)
     lifted = np.vstack([np.ones_like(signed), others, others**2]) * signed

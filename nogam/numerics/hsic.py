@@ -7,11 +7,15 @@ from scipy.special import log_ndtr
 from nogam.numerics import Array
 from nogam.numerics.kernels import rbf_from_distances
 
+# Rows that give the median distance: its precision against a cost that is quadratic in them.
 _WIDTH_ROWS = 200
 
 
 def centred_kernel(points: Array) -> Array:
-    """The doubly centred Gaussian kernel of the rows, at the median distance."""
+    """The doubly centred Gaussian kernel, (rows, rows), of `points`, (rows, columns).
+
+    Its width is the median distance.
+    """
     sample = pdist(points[:: -(-len(points) // _WIDTH_ROWS)], "sqeuclidean")
     apart = sample[sample > 0]
     width = np.median(apart) if len(apart) else 1.0

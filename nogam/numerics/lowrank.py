@@ -6,17 +6,22 @@ from scipy.linalg import lapack
 from nogam.numerics import Array, Single
 from nogam.numerics.kernels import landmark_kernel
 
+# The most landmarks for a residual and for the score: detail against time, quadratic in them.
 _LANDMARKS = 64
 _SCORE_LANDMARKS = 150
+# Ridges on the kernels' weights: more gives a smoother, more biased estimate.
 _SCORE_RIDGE = 5e-4
 _RESIDUAL_RIDGE = 0.05
+# Centres of the radial functions of a standardised residual. More follow a rougher score, and more
+# noise.
 _BUMPS = np.linspace(-2.5, 2.5, 6, dtype=np.float32)[:, None]
 
 
 def matched_score(points: Single) -> Array:
-    """The score at each point, by score matching (Hyvarinen 2005). Variables are rows.
+    """The gradient of the log density at `points`, by score matching (Hyvarinen 2005).
 
-    Each coordinate is linear plus a sum of kernels on the leading points.
+    Both are (variables, rows). Each coordinate is linear plus a sum of kernels on the leading
+    points.
     """
     size, rows = points.shape
     count = min(_SCORE_LANDMARKS, 20 * size, rows // 4)
@@ -33,7 +38,7 @@ def matched_score(points: Single) -> Array:
 
 
 def residual_given_rest(points: Single, variable: int) -> Array:
-    """The leave-one-out residuals of one variable regressed on all the others."""
+    """The leave-one-out residuals, (rows,), of one of `points`, (variables, rows), on the rest."""
     others = np.delete(points, variable, axis=0)
     size, rows = others.shape
     if not size:

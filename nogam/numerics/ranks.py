@@ -8,7 +8,9 @@ from scipy.special import ndtri
 from nogam.numerics import Array
 from nogam.numerics.canonical import Positions
 
-_WINDOW = 0.05  # the share of the rows, on each side of a tie, that shows the density there
+# The share of the rows, on each side of a tie, that shows the density there. Less is more local,
+# and noisier.
+_WINDOW = 0.05
 
 
 def unit_ranks(x: np.ndarray) -> Array:
@@ -27,8 +29,9 @@ def normal_scores(x: Array) -> Array:
 def spread_ties(
     levels: Array, counts: Positions, level: Positions, rng: np.random.Generator
 ) -> Array:
-    """`levels[level]`, with equal values scattered over the interval that they were rounded from.
+    """Dequantise a column: scatter equal values over the interval that they were rounded from.
 
+    `levels` and `counts` are (distinct,). `level` gives each row's, and the answer is (rows,).
     People round to halves and fives among finer values. Such a heap is spread until it is as
     dense as its surroundings: left as a spike, it would outweigh every dependence in the table.
     """

@@ -15,14 +15,14 @@ _RIDGE = 0.001
 
 
 def stein_score(values: Array) -> Array:
-    """The score at each row of `values`, in the same shape."""
+    """The Stein estimate of the score at each row of `values`. Both are (rows, columns)."""
     centred, kernel, width = _kernel(values)
     gradient = (kernel @ centred - kernel.sum(axis=1)[:, None] * centred) / width**2
     return _ridge_solve(kernel, gradient)
 
 
 def stein_hessian_diagonal(values: Array) -> Array:
-    """The diagonal of the score's Jacobian at each row (Rolland et al. 2022)."""
+    """The diagonal of the score's Jacobian, (rows, columns), as in Rolland et al. (2022)."""
     centred, kernel, width = _kernel(values)
     mass, first, second = kernel.sum(axis=1)[:, None], kernel @ centred, kernel @ centred**2
     gradient = (first - mass * centred) / width**2

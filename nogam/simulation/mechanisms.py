@@ -10,6 +10,7 @@ from nogam.numerics import Array
 
 MECHANISMS = ("gp", "additive", "neural", "linear", "monotone")
 
+# Random Fourier features. More come closer to a true Gaussian process, and take longer.
 _WAVES = 1024
 _WAVES_A_PARENT = 128
 _HIDDEN_UNITS = 10

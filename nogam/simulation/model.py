@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from nogam.errors import InputError, check_choice, check_whole
-from nogam.simulation.equations import Echo, Scale
+from nogam.simulation.equations import DynamicCause, Scale
 from nogam.simulation.graphs import GRAPHS, RANDOM_GRAPHS, lagged_links, unlinked_pairs
 from nogam.simulation.mechanisms import MECHANISMS, draw_curve
 from nogam.simulation.noise import NOISES
-from nogam.simulation.recording import Gauge, record, with_gaps
+from nogam.simulation.recording import Measurement, record, with_gaps
 from nogam.simulation.system import DrawnRows, System, draw_system
-from nogam.simulation.traits import Plan, check_traits, plan_columns
+from nogam.simulation.traits import ColumnSpec, check_traits, plan_columns
 
 UNITS = ("raw", "standardised", "random")
 
@@ -42,7 +42,7 @@ class Simulation:
     feedback: list[tuple[str, str]]
     design: dict[str, Any]
     _system: System = field(repr=False)
-    _gauges: dict[str, Gauge] = field(repr=False)
+    _measurements: dict[str, Measurement] = field(repr=False)
 
     def intervene(
         self, values: Mapping[str, float | str], *, rows: int = 1000, seed: int = 0
@@ -51,19 +51,24 @@ class Simulation:
 
         They come from the whole population, without selection or gaps. In a series the variables
         are held at every step.
+
+        Args:
+            values: the value of each variable that is set.
+            rows: how many to draw.
+            seed: fixes their noise, which is the same for any `values`.
         """
         check_whole("rows", rows, least=1)
         check_whole("seed", seed, least=0)
         fixed = {}
         for name, value in values.items():
-            check_choice("variable", name, self._gauges)
-            gauge = self._gauges[name]
-            fixed[gauge.equation.column] = gauge.true_value(name, value)
+            check_choice("variable", name, self._measurements)
+            measurement = self._measurements[name]
+            fixed[measurement.equation.column] = measurement.true_value(name, value)
         rng = np.random.default_rng(seed)
         drawn = self._system.draw(rows, rng, fixed)
         read = {
-            name: gauge.read(drawn.values[:, gauge.equation.column], rng)
-            for name, gauge in self._gauges.items()
+            name: measurement.read(drawn.values[:, measurement.equation.column], rng)
+            for name, measurement in self._measurements.items()
         }
         return _with_design(pd.DataFrame(read).assign(**values), drawn, self.design)
 
@@ -91,20 +96,29 @@ def simulate(
         nodes: the number of variables.
         edges: the exact number of edges between them; by default one a node, where that many fit.
         rows: the number of rows. The same seed gives the same model for any number.
-        graph: "er" (Erdos-Renyi) or "sf" (scale-free).
-        mechanism: "gp", "additive", "neural", "linear" or "monotone".
+        graph: "er" (Erdos-Renyi) or "sf" (scale-free, by preferential attachment).
+        mechanism: how parents act: "gp" (a Gaussian process of them all), "additive" (one of
+            each), "neural" (a tanh network), "linear", or "monotone" (a bent line of each, nine in
+            ten of them monotone, with an occasional product).
         noise: "normal", "beta", "exponential", "gamma", "gumbel", "laplace", "uniform",
             "student", or "mixed" for a random family a variable.
         units: "raw", "standardised", or "random" for a factor from 0.1 to 10 a column.
         seed: fixes the model and the rows.
         traits: any of "kinds", "uneven", "multiplicative", "floored", "capped", "distorted",
             "rounded", "gaps", "mismeasured", "feedback", "selection", "unequal", "weak", "tight",
-            "trend" and "season".
+            "trend" and "season". `nogam.simulation.TRAITS` describes each.
         hidden: how many unrecorded variables there are, each a cause of two columns.
         subjects: shares the rows among this many subjects, each with its own level of every
             variable, and adds the column "subject".
         lags: makes the rows hours, and adds the column "time". Each variable follows its own
             last value, and half of `edges` reach back by up to this many steps.
+
+    Returns:
+        An object with the table `data`, the true `graph`, the `confounded` pairs, the `feedback`
+        edges, the `design` to pass to `discover`, and `intervene` for rows under an intervention.
+
+    Raises:
+        InputError: for an unknown choice, or counts that the nodes or rows have no room for.
 
     >>> simulation = simulate(nodes=4, edges=3, rows=100, noise="gumbel")
     >>> simulation.data.shape, simulation.graph.number_of_edges()
@@ -134,10 +148,12 @@ def simulate(
         parents = {unseen: [], **parents}
         for column in pair:
             parents[column].append(unseen)
-    echoes = _draw_echoes(nodes, links, edges - present, lags, "feedback" in traits, trait_rng)
-    plans = plan_columns(nodes, traits, trait_rng) + [Plan() for _ in pairs]
+    dynamic_causes = _draw_dynamic_causes(
+        nodes, links, edges - present, lags, "feedback" in traits, trait_rng
+    )
+    plans = plan_columns(nodes, traits, trait_rng) + [ColumnSpec() for _ in pairs]
     system = draw_system(
-        parents, echoes, plans,
+        parents, dynamic_causes, plans,
         mechanism=mechanism, noise=noise, subjects=subjects, lags=lags, rng=model_rng,
     )  # fmt: skip
 
@@ -150,10 +166,10 @@ def simulate(
     names = [f"x{column + 1}" for column in range(nodes)]
     factors = 10 ** unit_rng.uniform(-1, 1, nodes) if units == "random" else np.ones(nodes)
     equations = {each.column: each for each in system.equations}
-    gauges, columns = {}, {}
+    measurements, columns = {}, {}
     for column, name in enumerate(names):
         unit = None if units == "standardised" else Scale(0.0, factors[column])
-        gauges[name], columns[name] = record(
+        measurements[name], columns[name] = record(
             equations[column], drawn.values[:, column], record_rng, unit
         )
     data = pd.DataFrame(columns)
@@ -170,16 +186,20 @@ def simulate(
             for name, plan in zip(names, plans, strict=False)
         )
     truth.add_edges_from((names[cause], names[effect]) for cause, effect in links)
-    back = [(echo, names[effect]) for effect in sorted(echoes) for echo in echoes[effect]]
+    back = [
+        (dynamic, names[effect])
+        for effect in sorted(dynamic_causes)
+        for dynamic in dynamic_causes[effect]
+    ]
     truth.add_edges_from((lagged_name(names[e.column], e.lag), to) for e, to in back if e.lag)
     return Simulation(
         _with_design(data, drawn, design),
         truth,
         [(names[first], names[second]) for first, second in sorted(pairs)],
-        [(names[echo.column], to) for echo, to in back if not echo.lag],
+        [(names[dynamic.column], to) for dynamic, to in back if not dynamic.lag],
         design,
         system,
-        gauges,
+        measurements,
     )
 
 
@@ -210,26 +230,26 @@ def _check_room(
         )
 
 
-def _draw_echoes(
+def _draw_dynamic_causes(
     nodes: int,
     links: list[tuple[int, int]],
     lagged: int,
     lags: int,
     feedback: bool,
     rng: np.random.Generator,
-) -> dict[int, list[Echo]]:
+) -> dict[int, list[DynamicCause]]:
     """For each column, the causes that come from the past or from its own effects."""
-    echoes = defaultdict(list)
+    dynamic_causes = defaultdict(list)
     if lags:
         for column in range(nodes):
-            echoes[column].append(Echo(column, 1, rng.uniform(0.3, 0.6)))
+            dynamic_causes[column].append(DynamicCause(column, 1, rng.uniform(0.3, 0.6)))
         for cause, effect, lag in lagged_links(nodes, lags, lagged, rng):
-            echoes[effect].append(Echo(cause, lag, curve=draw_curve(rng, 0.5, 0.9)))
+            dynamic_causes[effect].append(DynamicCause(cause, lag, curve=draw_curve(rng, 0.5, 0.9)))
     if feedback:
         for index in rng.permutation(len(links))[: (len(links) + 4) // 5]:
             cause, effect = links[index]
-            echoes[cause].append(Echo(effect, 0, curve=draw_curve(rng, 0.3, 0.6)))
-    return echoes
+            dynamic_causes[cause].append(DynamicCause(effect, 0, curve=draw_curve(rng, 0.3, 0.6)))
+    return dynamic_causes
 
 
 def lagged_name(name: str, lag: int) -> str:

@@ -23,8 +23,8 @@ _FAR = np.array([-20.0, 20.0])  # deviations within which a distortion is undone
 
 
 @dataclass(eq=False)
-class Gauge:
-    """How one variable is recorded. Its effects feel the true value, not this record."""
+class Measurement:
+    """The measurement model of one variable. Its effects feel the true value, not this record."""
 
     equation: Equation
     error: float = 0.0
@@ -95,28 +95,31 @@ class Gauge:
 
 def record(
     equation: Equation, true: Array, rng: np.random.Generator, unit: Scale | None
-) -> tuple[Gauge, Any]:
-    """Draw a gauge for these values, and read them. Without a `unit` it standardises."""
-    gauge, traits = Gauge(equation), equation.plan.traits
+) -> tuple[Measurement, Any]:
+    """Draw a measurement for these values, and read them. Without a `unit` it standardises."""
+    measurement, traits = Measurement(equation), equation.plan.traits
     if equation.plan.kind != "number":
-        return gauge, gauge.read(true, rng)
-    error = rng.uniform(0.2, 0.5) * float(equation.scale.spread) * ("mismeasured" in traits)
-    measured = Gauge(equation, error).measure(true, rng)
+        return measurement, measurement.read(true, rng)
+    # It is drawn in either case, so that the trait leaves the later draws as they are.
+    error = rng.uniform(0.2, 0.5) * float(equation.scale.spread)
+    if "mismeasured" not in traits:
+        error = 0.0
+    measured = Measurement(equation, error).measure(true, rng)
     if "distorted" in traits:
-        gauge.distortion = _DISTORTIONS[rng.integers(len(_DISTORTIONS))]
-    if gauge.distortion == "ranks":
+        measurement.distortion = _DISTORTIONS[rng.integers(len(_DISTORTIONS))]
+    if measurement.distortion == "ranks":
         distinct, counts = np.unique(measured, return_counts=True)
-        gauge.ranks = distinct, np.cumsum(counts) - counts + 1.0
-    seen = gauge.distort(measured)
-    gauge.units = unit or _standard(seen)
+        measurement.ranks = distinct, np.cumsum(counts) - counts + 1.0
+    seen = measurement.distort(measured)
+    measurement.units = unit or _standard(seen)
     if "rounded" in traits:
         # The round number nearest to an eighth of the range of the middle two thirds.
-        wanted = np.ptp(np.quantile(gauge.units(seen), [1 / 6, 5 / 6])) / 8 or 1.0
+        wanted = np.ptp(np.quantile(measurement.units(seen), [1 / 6, 5 / 6])) / 8 or 1.0
         steps = 10 ** np.floor(np.log10(wanted)) * np.array([1, 2, 10])
-        gauge.step = float(steps[np.argmin(np.abs(np.log(steps / wanted)))])
-    column = gauge.read(measured, rng)
-    gauge.error = error
-    return gauge, column
+        measurement.step = float(steps[np.argmin(np.abs(np.log(steps / wanted)))])
+    column = measurement.read(measured, rng)
+    measurement.error = error
+    return measurement, column
 
 
 def _standard(values: Array) -> Scale:

@@ -33,36 +33,40 @@ def own_relation(simulation: Simulation, cause: str, effect: str) -> Relation:
     """The relation of this edge of `simulation.graph`."""
     if not simulation.graph.has_edge(cause, effect):
         raise InputError(f"The true graph has no edge from {cause!r} to {effect!r}. Name one.")
-    system, gauges = simulation._system, simulation._gauges
+    system, measurements = simulation._system, simulation._measurements
     source, lag = next(
-        (gauge, lag)
-        for name, gauge in gauges.items()
+        (measurement, lag)
+        for name, measurement in measurements.items()
         for lag in range(system.lags + 1)
         if lagged_name(name, lag) == cause
     )
-    column, equation = source.equation.column, gauges[effect].equation
+    column, equation = source.equation.column, measurements[effect].equation
     rng = np.random.default_rng(0)
     values = system.draw(_DOTS, rng, {}).values
     typical = np.quantile(values[:, equation.parents], 0.5, axis=0, method="lower")
 
     def respond(true: Array, noise: Array) -> Array:
-        parents, outside = np.tile(typical, (len(true), 1)), np.zeros(len(true))
+        parents, offset = np.tile(typical, (len(true), 1)), np.zeros(len(true))
         if lag:
-            [echo] = [each for each in equation.echoes if (each.column, each.lag) == (column, lag)]
-            outside = echo(source.equation.scale(true))
+            [dynamic] = [
+                each for each in equation.dynamic_causes if (each.column, each.lag) == (column, lag)
+            ]
+            offset = dynamic(source.equation.scale(true))
         else:
             parents[:, equation.parents.index(column)] = true
-        return equation(parents, outside, noise)
+        return equation(parents, offset, noise)
 
     true = values[:, column]
-    effects = gauges[effect].read(respond(true, equation.noise(_DOTS, rng)), rng)
+    effects = measurements[effect].read(respond(true, equation.noise(_DOTS, rng)), rng)
     dots = pd.DataFrame({cause: source.read(true, rng), effect: effects})
 
     grid = np.unique(true)
     if source.equation.plan.kind == "number":
         grid = np.linspace(np.quantile(true, 0.005), np.quantile(true, 0.995), _POINTS)
     noise = equation.noise(_DRAWS, rng)  # the same at every point, so that the curve is smooth
-    exact_cause, exact_effect = (replace(g, error=0.0, step=None) for g in (source, gauges[effect]))
+    exact_cause, exact_effect = (
+        replace(g, error=0.0, step=None) for g in (source, measurements[effect])
+    )
     drawn = respond(np.repeat(grid, _DRAWS), np.concatenate([noise] * len(grid)))
     seen = pd.get_dummies(pd.DataFrame({effect: exact_effect.read(drawn, rng)}), "", "")
     curve = seen.groupby(np.repeat(exact_cause.read(grid, rng), _DRAWS)).mean()

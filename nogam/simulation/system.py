@@ -1,4 +1,4 @@
-"""All the equations together: drawing them on a graph, and drawing rows from them."""
+"""A structural causal model: drawing its equations on a graph, and drawing rows from it."""
 
 from __future__ import annotations
 
@@ -9,19 +9,20 @@ import numpy as np
 
 from nogam.numerics import Array
 from nogam.numerics.canonical import Positions
-from nogam.simulation.equations import Echo, Equation, draw_equation, label_scores
-from nogam.simulation.traits import Plan
+from nogam.simulation.equations import DynamicCause, Equation, draw_equation, label_scores
+from nogam.simulation.traits import ColumnSpec
 
 # The model's scales are set on rows of their own, so they do not depend on the rows asked for.
 _CALIBRATION_ROWS = 2000
 _RUN_IN = 20  # steps of a series before its first recorded one
-_ROUNDS = 12  # of a feedback loop
+# Fixed-point iterations of a feedback loop: nearness to its equilibrium against time.
+_ROUNDS = 12
 _DAY, _WEEK = 24, 168
 
 
 @dataclass(frozen=True, eq=False)
 class DrawnRows:
-    """Drawn `values`, with each row's subject and its step within that subject."""
+    """Drawn `values`, (rows, columns), with each row's subject and its step within that subject."""
 
     values: Array
     subjects: Positions
@@ -33,7 +34,10 @@ class DrawnRows:
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """The `equations` in causal order, and each column's weights on the functions of time."""
+    """A structural causal model: `equations` in causal order, and `timing`, (columns, 8).
+
+    `timing` holds each column's weights on the functions of time.
+    """
 
     equations: list[Equation]
     timing: Array
@@ -47,29 +51,29 @@ class System:
         lengths = np.full(people, rows // people + run_in) + (np.arange(people) < rows % people)
         subjects = np.repeat(np.arange(people), lengths)
         steps = np.arange(len(subjects)) - (np.cumsum(lengths) - lengths)[subjects] - run_in
-        clock = _clock(steps) if self.timing.any() else None
+        time_basis = _time_basis(steps) if self.timing.any() else None
 
-        def chance(equation: Equation) -> tuple[Array, Array]:
-            outside = np.zeros(len(steps))
+        def draw_exogenous(equation: Equation) -> tuple[Array, Array]:
+            offset = np.zeros(len(steps))
             if self.subjects:
-                outside += rng.normal(size=people)[subjects]
-            if clock is not None:
-                outside += clock @ self.timing[equation.column]
-            return outside, equation.noise(len(steps), rng)
+                offset += rng.normal(size=people)[subjects]
+            if time_basis is not None:
+                offset += time_basis @ self.timing[equation.column]
+            return offset, equation.noise(len(steps), rng)
 
         values = np.zeros((len(steps), len(self.equations)))
-        if any(equation.echoes for equation in self.equations):
-            self._settle(values, [chance(each) for each in self.equations], fixed)
+        if any(equation.dynamic_causes for equation in self.equations):
+            self._settle(values, [draw_exogenous(each) for each in self.equations], fixed)
         else:
             for each in self.equations:
                 # A fixed node still draws its noise, so one seed gives the others the same noise.
-                drawn = each(values[:, each.parents], *chance(each))
+                drawn = each(values[:, each.parents], *draw_exogenous(each))
                 values[:, each.column] = fixed.get(each.column, drawn)
         table = DrawnRows(values, subjects, steps)
         return table.take(np.flatnonzero(steps >= 0)) if run_in else table
 
     def _settle(
-        self, values: Array, chances: list[tuple[Array, Array]], fixed: Mapping[int, float]
+        self, values: Array, exogenous: list[tuple[Array, Array]], fixed: Mapping[int, float]
     ) -> None:
         """Fill `values` where variables depend on the past or on their own effects.
 
@@ -77,7 +81,7 @@ class System:
         start was a guess, until the guess is forgotten and nothing changes any more.
         """
         scales = {each.column: each.scale for each in self.equations}
-        loops = any(echo.lag == 0 for each in self.equations for echo in each.echoes)
+        loops = any(dynamic.lag == 0 for each in self.equations for dynamic in each.dynamic_causes)
         stretch = int(np.sqrt(len(values))) + self.lags if self.lags else 1
         unchanged = 0
         for step in range(self.lags, len(values)):
@@ -85,10 +89,12 @@ class System:
             before = values[rows]
             values[rows] = 0
             for _ in range(_ROUNDS if loops else 1):
-                for each, (outside, noise) in zip(self.equations, chances, strict=True):
-                    pull = outside[rows]
-                    for echo in each.echoes:
-                        pull += echo(scales[echo.column](values[rows - echo.lag, echo.column]))
+                for each, (offset, noise) in zip(self.equations, exogenous, strict=True):
+                    pull = offset[rows]
+                    for dynamic in each.dynamic_causes:
+                        pull += dynamic(
+                            scales[dynamic.column](values[rows - dynamic.lag, dynamic.column])
+                        )
                     drawn = each(values[rows[:, None], each.parents], pull, noise[rows])
                     values[rows, each.column] = fixed.get(each.column, drawn)
             same = step >= stretch + self.lags and np.allclose(before, values[rows], atol=1e-6)
@@ -97,7 +103,7 @@ class System:
                 return
 
 
-def _clock(steps: Positions) -> Array:
+def _time_basis(steps: Positions) -> Array:
     """Two trends and three cycles, each as a sine and a cosine, all of deviation near 1."""
     span = 2 * steps / max(steps.max(), 1) - 1
     angles = 2 * np.pi * steps[:, None] / np.array([_DAY, _DAY / 2, _WEEK])
@@ -105,7 +111,7 @@ def _clock(steps: Positions) -> Array:
     return np.hstack([trends, np.sqrt(2) * np.sin(angles), np.sqrt(2) * np.cos(angles)])
 
 
-def _timing(plan: Plan, rng: np.random.Generator) -> Array:
+def _timing(plan: ColumnSpec, rng: np.random.Generator) -> Array:
     weights = np.zeros(8)
     if "trend" in plan.traits:
         weights[:2] = rng.uniform(0.5, 1) * rng.choice([-1, 1]), rng.uniform(-0.4, 0.4)
@@ -117,8 +123,8 @@ def _timing(plan: Plan, rng: np.random.Generator) -> Array:
 
 def draw_system(
     parents: Mapping[int, list[int]],
-    echoes: Mapping[int, list[Echo]],
-    plans: list[Plan],
+    dynamic_causes: Mapping[int, list[DynamicCause]],
+    plans: list[ColumnSpec],
     *,
     mechanism: str,
     noise: str,
@@ -129,21 +135,21 @@ def draw_system(
     """Draw an equation for each column of `parents`, which is in causal order."""
     calibration = np.zeros((_CALIBRATION_ROWS, len(plans)))
     timing = np.array([_timing(plan, rng) for plan in plans])
-    clock = _clock(np.arange(_CALIBRATION_ROWS))
+    time_basis = _time_basis(np.arange(_CALIBRATION_ROWS))
     equations = []
     for column, causes in parents.items():
-        equation = Equation(column, causes, echoes.get(column, []), plans[column])
+        equation = Equation(column, causes, dynamic_causes.get(column, []), plans[column])
         for place, cause in enumerate(causes):
             if plans[cause].kind == "category":
                 equation.scores[place] = label_scores(rng)
         # What lies outside the order is not drawn yet, so normal values stand in for it.
-        outside = clock @ timing[column]
-        for echo in equation.echoes:
-            outside += echo(rng.normal(size=_CALIBRATION_ROWS))
+        offset = time_basis @ timing[column]
+        for dynamic in equation.dynamic_causes:
+            offset += dynamic(rng.normal(size=_CALIBRATION_ROWS))
         if subjects:
-            outside += rng.normal(size=_CALIBRATION_ROWS)
+            offset += rng.normal(size=_CALIBRATION_ROWS)
         calibration[:, column] = draw_equation(
-            equation, mechanism, noise, calibration[:, causes], outside, rng
+            equation, mechanism, noise, calibration[:, causes], offset, rng
         )
         equations.append(equation)
     return System(equations, timing, subjects, lags)

@@ -51,7 +51,7 @@ _ON_NUMBERS = ("uneven", "multiplicative", "distorted", "rounded")
 
 
 @dataclass
-class Plan:
+class ColumnSpec:
     """One column's kind, and the traits that fall on it."""
 
     kind: Kind = "number"
@@ -68,9 +68,9 @@ def check_traits(traits: str | Iterable[str]) -> set[str]:
     return set(names)
 
 
-def plan_columns(nodes: int, traits: set[str], rng: np.random.Generator) -> list[Plan]:
+def plan_columns(nodes: int, traits: set[str], rng: np.random.Generator) -> list[ColumnSpec]:
     """Deal the traits out. Those of numbers pass over the columns of other kinds."""
-    plans = [Plan(traits=traits & _ON_ALL) for _ in range(nodes)]
+    plans = [ColumnSpec(traits=traits & _ON_ALL) for _ in range(nodes)]
     if "kinds" in traits:
         for turn, column in enumerate(rng.permutation(nodes)[: (nodes + 1) // 2]):
             plans[column].kind = _MIXED[turn % len(_MIXED)]

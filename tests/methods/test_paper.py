@@ -14,9 +14,9 @@ from nogam.methods.pruning.cam import _best_smoothing
 
 
 @pytest.mark.parametrize("case", ["gumbel-5", "exponential-6", "laplace-4"])
-def test_agrees_with_the_authors_library(shared_data, case):
-    expected = json.loads((shared_data / "parity/expected.json").read_text())[case]
-    table = pd.read_csv(shared_data / f"parity/{case}.csv")
+def test_agrees_with_the_authors_library(own_data, case):
+    expected = json.loads((own_data / "parity/expected.json").read_text())[case]
+    table = pd.read_csv(own_data / f"parity/{case}.csv")
     result = nogam.discover(table, "paper", alpha=expected["alpha"], gamma=expected["gamma"])
     assert result.order == expected["order"]
     for step, reference in zip(result.steps, expected["steps"], strict=True):

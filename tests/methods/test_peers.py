@@ -34,9 +34,9 @@ def straight():
 
 
 @pytest.mark.parametrize("case", ["gumbel-5", "exponential-6", "laplace-4"])
-def test_score_orders_as_the_reference_does(shared_data, case):
-    expected = json.loads((shared_data / "parity/expected.json").read_text())[case]
-    data = pd.read_csv(shared_data / f"parity/{case}.csv")
+def test_score_orders_as_the_reference_does(own_data, case):
+    expected = json.loads((own_data / "parity/expected.json").read_text())[case]
+    data = pd.read_csv(own_data / f"parity/{case}.csv")
     assert discover(data, "score", prune=False).order == expected["score_method_order"]
 
 

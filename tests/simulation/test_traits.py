@@ -261,8 +261,10 @@ def test_a_series_follows_its_true_lags_in_every_row():
     ties = [abs(spearmanr(data[cause][:-back], data[effect][back:])[0]) for back in (1, 2, 3)]
     assert np.argmax(ties) + 1 == lag and max(ties) > 0.3
     # The noise is bounded, so a single row that followed the wrong past would stand out.
-    [equation] = [each for each in made._system.equations if len(each.echoes) == 1]
-    past = equation.reach * equation.echoes[0](equation.scale(data[cause].shift()))
+    [equation] = [each for each in made._system.equations if len(each.dynamic_causes) == 1]
+    past = equation.total_deviation * equation.dynamic_causes[0](
+        equation.scale(data[cause].shift())
+    )
     assert (data[cause] - past).abs().max() <= np.sqrt(3) * equation.deviation + 1e-4
 
 

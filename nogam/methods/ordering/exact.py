@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from nogam.methods import Problem
-from nogam.methods.ordering.leaves import Prediction, select_leaves
+from nogam.methods.ordering.leaves import Prediction, nogam_order
 from nogam.numerics import Array
 from nogam.numerics.stein import stein_score
 from nogam.result import Step
@@ -15,13 +15,19 @@ Regressor = Callable[[Array, Array], tuple[Array, Array]]
 
 
 def exact_order(problem: Problem, regress: Regressor, share: float) -> tuple[list[int], list[Step]]:
-    """Algorithm 1. `regress(inputs, target)` gives held-out errors and fitted values."""
+    """The order and its steps by Algorithm 1 of Montagna et al. (2023).
+
+    `regress(inputs, target)` gives held-out errors and fitted values. Progress runs from 0 to
+    `share`.
+    """
 
     def predict(remaining: list[int]) -> list[Prediction]:
         values = problem.values[:, remaining]
+        # Steps 1 and 2: the score at every row, and each variable's residual given the rest.
         jobs: list[Callable[[], Array]] = [partial(stein_score, values)]
         jobs += [partial(residual_of, values, column) for column in range(len(remaining))]
         scores, *residuals = problem.spread(lambda job: job(), jobs)
+        # Step 3: predict each score from its residual. Step 4, the least error, is in `leaves`.
         return list(problem.spread(score_from_residual, zip(residuals, scores.T, strict=True)))
 
     def residual_of(values: Array, column: int) -> Array:
@@ -32,4 +38,4 @@ def exact_order(problem: Problem, regress: Regressor, share: float) -> tuple[lis
         errors, fitted = regress(residual[:, None], score)
         return Prediction.of(float(np.mean(errors**2)), residual, score, fitted)
 
-    return select_leaves(problem, predict, share)
+    return nogam_order(problem, predict, share)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from nogam.methods import Problem
-from nogam.methods.ordering.leaves import Prediction, select_leaves
+from nogam.methods.ordering.leaves import Prediction, nogam_order
 from nogam.methods.ordering.refinement import foresee_settling
 from nogam.methods.pruning.selection import Selector
 from nogam.methods.team import Team
@@ -15,8 +15,11 @@ from nogam.result import Step
 
 Key = tuple[str, tuple[int, ...], int]  # some nodes, of which so many leading ones are judged
 
-_WHOLE = 10  # with more columns left than this, each is judged among its neighbours alone
+# With more columns left than this, each is judged among its nearest neighbours alone. Kernels blur
+# in many dimensions, but a small neighbourhood can miss a child.
+_WHOLE = 10
 _NEIGHBOURS = 6
+# Rows for this stage. It only gives the search its start, so more would cost more than they save.
 _ROWS = 2000
 
 
@@ -44,7 +47,7 @@ def lowrank_order(problem: Problem, team: Team, share: float) -> tuple[list[int]
         return [each for key in keys for each in local_scores.known[key]]
 
     unscored = list(dict.fromkeys(first + labelled))
-    return select_leaves(problem, predict, share, unscored, partial(foresee_settling, team))
+    return nogam_order(problem, predict, share, unscored, partial(foresee_settling, team))
 
 
 def _remembered(selector: Selector, key: Key) -> list[Prediction]:
@@ -53,7 +56,7 @@ def _remembered(selector: Selector, key: Key) -> list[Prediction]:
 
 
 def _predictions(points: Single, count: int) -> list[Prediction]:
-    """Those of the first `count` variables among `points`."""
+    """The prediction of each of the first `count` variables among `points`, (variables, rows)."""
     found = []
     for variable, score in enumerate(matched_score(points)[:count]):
         residual = residual_given_rest(points, variable)

@@ -1,4 +1,4 @@
-"""An order with each node's parents, and the nearest ones that differ from it in one respect."""
+"""The moves of the order search: one node to its best position, or one edge reversed."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from functools import cached_property
 from nogam.methods.pruning.selection import Selector
 from nogam.model.local_scores import mask_of, nodes_of
 
-_HOPELESS = 0.06  # nats a row lost, beyond which a node is moved no further that way
+# Nats a row lost, beyond which a node is moved no further that way: fits against far optima.
+_HOPELESS = 0.06
 
 
 @dataclass(frozen=True)
@@ -33,25 +34,29 @@ class OrderedDag:
 
         This is Chickering's (1995) labelling of the compelled edges.
         """
-        compelled, loose = [0] * len(self.order), [0] * len(self.order)
+        compelled, reversible = [0] * len(self.order), [0] * len(self.order)
         for node in (node for node in self.order if self.parents[node]):
             own = self.parents[node]
             last = max(nodes_of(own), key=lambda parent: self.before[parent].bit_count())
             forced = compelled[last] & ~own or own & ~self.parents[last] & ~(1 << last)
             compelled[node] = own if forced else compelled[last]
             for parent in nodes_of(own & ~compelled[node]):
-                loose[node] |= 1 << parent
-                loose[parent] |= 1 << node
-        return loose
+                reversible[node] |= 1 << parent
+                reversible[parent] |= 1 << node
+        return reversible
 
 
 Trial = tuple[float, OrderedDag]  # the nats gained, and by what
 
 
-def best_move(selector: Selector, now: OrderedDag, node: int) -> Trial:
-    """`now` with `node` at its best position."""
+def best_position_move(selector: Selector, now: OrderedDag, node: int) -> Trial:
+    """The best-position move of BOSS (Andrews et al. 2023): slide `node` to where it scores best.
+
+    Each swap of neighbours chooses those two nodes' parents again. Unlike BOSS, it starts from
+    their present parents, and tries only what the score tests suggest.
+    """
     best: Trial = (0.0, now)
-    home, leads = now.order.index(node), selector.local_scores.leads
+    home, candidates = now.order.index(node), selector.local_scores.candidates
     for step in (-1, 1):
         order, parents, gain = list(now.order), list(now.parents), 0.0
         earlier = now.before[node]
@@ -68,7 +73,7 @@ def best_move(selector: Selector, now: OrderedDag, node: int) -> Trial:
                 changes.append(
                     (first, parents[first], selector.select(first, common, parents[first]))
                 )
-            if linked or leads(second, parents[second]).union >> first & 1:
+            if linked or candidates(second, parents[second]).union >> first & 1:
                 chosen = selector.select(second, common | 1 << first, parents[second])
                 changes.append((second, parents[second], chosen))
             if changes:
@@ -83,7 +88,7 @@ def best_move(selector: Selector, now: OrderedDag, node: int) -> Trial:
 
 
 def reversals(selector: Selector, now: OrderedDag, cause: int, effect: int) -> list[Trial]:
-    """The nearest arrangements that the constraints allow with `effect` before `cause`."""
+    """The nearest graphs that the constraints allow with `effect` before `cause`, with gains."""
     trials = []
     for order, turned in _reversed_orders(now, cause, effect, selector.earlier):
         new = OrderedDag(order, now.parents)
@@ -96,7 +101,7 @@ def reversals(selector: Selector, now: OrderedDag, cause: int, effect: int) -> l
             if node in turned:
                 parents[node] = turned[node] & selector.allowed[node]
             elif parents[node] & lost or (
-                won and won & selector.local_scores.leads(node, parents[node]).union
+                won and won & selector.local_scores.candidates(node, parents[node]).union
             ):
                 parents[node] = selector.select(node, new.before[node], parents[node])
         gain = selector.advantage(zip(range(len(order)), now.parents, parents, strict=True))
@@ -105,7 +110,7 @@ def reversals(selector: Selector, now: OrderedDag, cause: int, effect: int) -> l
 
 
 def best_reversal(selector: Selector, now: OrderedDag, node: int) -> Trial:
-    """`now` with the edge into `node` turned that gains most by it."""
+    """The best graph that reverses one edge into `node`, with its gain."""
     trials = (t for p in nodes_of(now.parents[node]) for t in reversals(selector, now, p, node))
     return max(trials, key=lambda trial: trial[0], default=(0.0, now))
 
@@ -113,7 +118,7 @@ def best_reversal(selector: Selector, now: OrderedDag, node: int) -> Trial:
 def _reversed_orders(
     now: OrderedDag, cause: int, effect: int, earlier: Sequence[int]
 ) -> Iterator[tuple[tuple[int, ...], Mapping[int, int]]]:
-    """Orders, each with any parents that go with it.
+    """The orders that reverse an edge, each with any parents that go with it.
 
     The effect goes ahead with its ancestors, or the cause goes behind with its descendants. But
     either can make a new collider and fit badly, where turning the edges upstream as well would

@@ -1,15 +1,22 @@
-"""Improve an order by moving one node at a time, to raise the families' total gain."""
+"""Hill climbing over orders, in the manner of BOSS (Andrews et al. 2023), on the local scores."""
 
 from collections.abc import Callable, Iterator, Sequence
 
-from nogam.methods.ordering.moves import OrderedDag, Trial, best_move, best_reversal, sorted_within
+from nogam.methods.ordering.moves import (
+    OrderedDag,
+    Trial,
+    best_position_move,
+    best_reversal,
+    sorted_within,
+)
 from nogam.methods.pruning.selection import Selector
 from nogam.methods.team import Job, Team, jobs
 from nogam.model.local_scores import mask_of, nodes_of
 
 Progression = tuple[int | None, float, OrderedDag]  # any node moved, the nats gained, the outcome
 
-_LEAST_GAIN = 1.0  # nats
+# Nats that a move must gain. Less follows the scores' own rounding, and takes more rounds.
+_LEAST_GAIN = 1.0
 _STRAINED = 4  # families, for a second start
 _WITHIN_REACH = 0.05  # nats a row
 
@@ -23,8 +30,8 @@ def foresee_settling(team: Team, leaves: list[int]) -> None:
     team.foresee(likely[::-1])
 
 
-def settled(team: Team, now: OrderedDag, tick: Callable[[], None]) -> OrderedDag:
-    """`now` with every node's parents chosen thoroughly."""
+def reselect_parents(team: Team, now: OrderedDag, tick: Callable[[], None]) -> OrderedDag:
+    """The same order, with every node's parents chosen again by a thorough search."""
     parents, last_first = list(now.parents), now.order[::-1]  # the slowest first
     for node, chosen in zip(last_first, team.map(_thorough, last_first, now), strict=True):
         parents[node] = chosen
@@ -60,7 +67,7 @@ def refine(team: Team, now: OrderedDag, tick: Callable[[], None]) -> Iterator[Pr
     order = sorted_within(sorted(now.order, key=company.__getitem__), selector.earlier)
     if order is None or order == now.order:
         return
-    other = settled(team, OrderedDag(order, now.parents), tick)
+    other = reselect_parents(team, OrderedDag(order, now.parents), tick)
     if lead(other) > -_WITHIN_REACH * selector.local_scores.count:
         *_, (_, _, other) = _climb(team, other, tick)
         if (gain := lead(other)) > _LEAST_GAIN and other.order != now.order:
@@ -72,11 +79,11 @@ def _climb(team: Team, now: OrderedDag, tick: Callable[[], None]) -> Iterator[Pr
     """Every node's best move is found against the same order, side by side, and then they are made
     in turn, the best first. Reversals are tried when no single node gains by moving.
     """
-    kinds, kind = (best_move, best_reversal), 0
+    kinds, kind = (best_position_move, best_reversal), 0
     seen = {now.parents}  # with gaps, comparisons can go round in a circle
     while kind <= len(kinds):
         if kind == len(kinds):
-            now = settled(team, now, tick)
+            now = reselect_parents(team, now, tick)
             kind = kind + 1 if now.parents in seen else 0
             seen.add(now.parents)
             yield None, 0.0, now

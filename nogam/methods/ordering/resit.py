@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from nogam.methods import Problem
-from nogam.methods.ordering.peeling import peel
+from nogam.methods.ordering.leaves import eliminate_leaves
 from nogam.numerics.additive import AdditiveFits
 from nogam.numerics.hsic import centred_kernel, log_p_value
 
@@ -19,4 +19,4 @@ def resit_order(problem: Problem, fits: AdditiveFits, share: float) -> list[int]
 
         return problem.spread(dependence, remaining)
 
-    return peel(problem, dependences, share)
+    return eliminate_leaves(problem, dependences, share)

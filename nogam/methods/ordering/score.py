@@ -1,7 +1,7 @@
 """SCORE (Rolland et al. 2022): with Gaussian noise, a leaf's score has a constant slope."""
 
 from nogam.methods import Problem
-from nogam.methods.ordering.peeling import peel
+from nogam.methods.ordering.leaves import eliminate_leaves
 from nogam.numerics import Array
 from nogam.numerics.stein import stein_hessian_diagonal
 
@@ -12,4 +12,4 @@ def score_order(problem: Problem, share: float) -> list[int]:
     def slope_variances(remaining: list[int]) -> Array:
         return stein_hessian_diagonal(problem.values[:, remaining]).var(axis=0)
 
-    return peel(problem, slope_variances, share)
+    return eliminate_leaves(problem, slope_variances, share)

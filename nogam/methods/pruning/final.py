@@ -9,6 +9,7 @@ from nogam.methods.pruning.strength import parent_gains
 from nogam.model.local_scores import mask_of, nodes_of
 from nogam.model.table import search_rows
 
+# The share of its family's gain that a shortcut must add: false edges against weak true ones.
 _SHORTCUT_SHARE = 0.02
 
 
@@ -22,7 +23,7 @@ def final_parents(selector: Selector, now: OrderedDag, node: int) -> dict[int, f
         return dict(rough)
     parents = _without_shortcuts(selector, now, node, parents)
     sure = (
-        local_scores.leads(node, parents).sure
+        local_scores.candidates(node, parents).sure
         if local_scores.count > search_rows(len(now.order))
         else 0
     )
@@ -32,7 +33,7 @@ def final_parents(selector: Selector, now: OrderedDag, node: int) -> dict[int, f
 
 
 def is_dense(now: OrderedDag) -> bool:
-    """Whether it has edges enough that rough functions are worth looking for everywhere."""
+    """Whether a graph has edges enough that rough functions are worth looking for everywhere."""
     return sum(each.bit_count() for each in now.parents) > 1.5 * len(now.order)
 
 
@@ -46,14 +47,17 @@ def _rough(selector: Selector, now: OrderedDag, node: int, parents: int) -> dict
 
 
 def rough_parents(selector: Selector, now: OrderedDag, node: int) -> int:
-    """Those of a node whose family shows few."""
+    """The parents that an exact Gaussian process finds, where the local model shows few."""
     parents = now.parents[node]
     rough = parents.bit_count() < 3 and _rough(selector, now, node, parents)
     return mask_of(rough) if rough and len(rough) > 3 else 0
 
 
 def all_gains(selector: Selector, family: tuple[int, dict[int, float]]) -> dict[int, float]:
-    """A sample measures a strong parent well enough, and far more cheaply than a long table."""
+    """A family's gains, with those that `final_parents` left as NaN filled in.
+
+    A sample measures a strong parent well enough, and far more cheaply than a long table.
+    """
     node, gains = family
     strong = mask_of(parent for parent, gain in gains.items() if math.isnan(gain))
     return (
@@ -64,8 +68,9 @@ def all_gains(selector: Selector, family: tuple[int, dict[int, float]]) -> dict[
 
 
 def _without_shortcuts(selector: Selector, now: OrderedDag, node: int, parents: int) -> int:
-    """Where the noise is not plainly additive, a relative of a cause mends a little of the fit.
+    """The parents, less those that only make up for a misspecified likelihood.
 
+    Where the noise is not plainly additive, a relative of a cause mends a little of the fit.
     That little grows with all that the family explains. So a parent which is linked to another
     must gain a share of that beyond the penalty.
     """

@@ -11,17 +11,21 @@ import numpy as np
 
 from nogam.model.likelihoods.additive import Additive
 from nogam.model.local_scores import LocalScores, mask_of
-from nogam.model.regression import clipped
+from nogam.model.regression import winsorised
 from nogam.model.screening import edge_penalty
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import standardise
-from nogam.numerics.entropy import noise_cost
-from nogam.numerics.gaussian_process import neighbour_agreement, process_cost
+from nogam.numerics.entropy import code_length
+from nogam.numerics.gaussian_process import gp_code_length, residual_autocorrelation
 
+# The exact process is cubic in its rows, and needs more of them with every cause.
 _ROWS = 1500
 _MOST_CAUSES = 10
+# The probe's kernel width in deviations. Narrower sees rougher functions, from fewer pairs of rows.
 _PROBE_WIDTH = 0.7
-_AGREEMENT = 3.0  # the z-score that earns an exact fit
+# The z-score that earns an exact fit: time against missed functions.
+_AGREEMENT = 3.0
+# Ratios of the hyperparameters' grid. Finer fits closer, at a factorisation a point.
 _WIDTH_STEP, _NOISE_STEP = 1.3, 2.5
 
 
@@ -53,16 +57,16 @@ def rough_gains(
         lines = np.array([columns[cause].terms.main[0, :_ROWS] for cause in causes])
         return 4 * np.arcsinh(lines / 4)
 
-    residuals = clipped(fit.errors[:_ROWS])
+    residuals = winsorised(fit.errors[:_ROWS])
     lines = np.array([columns[other].terms.shapes[0, :_ROWS] for other in others])
 
     def agreement(causes: Sequence[int]) -> tuple[float, Array]:
-        return neighbour_agreement(points(causes) / _PROBE_WIDTH, residuals, lines)
+        return residual_autocorrelation(points(causes) / _PROBE_WIDTH, residuals, lines)
 
     ranked, starts = others, []
     if parents:
-        z, leads = agreement(parents)
-        ranked = [others[at] for at in np.argsort(-leads)]
+        z, candidates = agreement(parents)
+        ranked = [others[at] for at in np.argsort(-candidates)]
         starts = [(z, parents)]
     ranked = ranked[: _MOST_CAUSES - len(parents)]
     for count in {len(ranked), (len(ranked) + 1) // 2}:
@@ -74,9 +78,9 @@ def rough_gains(
     @cache
     def cost(causes: frozenset[int], width: int, noise: int) -> float:
         if not causes:
-            return noise_cost(target)
+            return code_length(target)
         scaled = points(sorted(causes)) / (0.9 * _WIDTH_STEP**width)
-        return process_cost(scaled, target, 0.5 * _NOISE_STEP**noise) + penalty * len(causes)
+        return gp_code_length(scaled, target, 0.5 * _NOISE_STEP**noise) + penalty * len(causes)
 
     def tuned(causes: frozenset[int], width: int, noise: int) -> tuple[int, int]:
         for along, across in ((0, -1), (0, 1), (1, 0), (-1, 0)):
@@ -96,7 +100,7 @@ def rough_gains(
             break
         settings = tuned(chosen, *settings)
     best = cost(chosen, *settings)
-    low_rank = noise_cost(target) - fit.gain * rows / local_scores.count
+    low_rank = code_length(target) - fit.gain * rows / local_scores.count
     if len(chosen) == len(parents) or best - penalty * len(parents) >= low_rank:
         return None
     return {cause: (cost(chosen - {cause}, *settings) + penalty - best) / rows for cause in chosen}

@@ -1,4 +1,4 @@
-"""Choose a node's parents by adding, dropping and exchanging one at a time."""
+"""Stepwise selection of a node's parents: add, drop or exchange one at a time."""
 
 from __future__ import annotations
 
@@ -15,9 +15,12 @@ from nogam.model.table import SEARCH_ROWS
 
 Change = tuple[int, int, int]  # a node, its old parents and its new ones
 
+# Additions that a thorough search fits in each round: time against a missed weak parent.
 _THOROUGH_TRIES = 4
-_MOST_EXCHANGED = 5  # parents
-_MANY = 3  # parents, from which a quick search tries only the likeliest addition
+# Exchanges are tried up to this many parents. Each costs two fits, and large fits are slow.
+_MOST_EXCHANGED = 5
+# From this many parents, a quick search fits the likeliest addition alone, and not two.
+_MANY = 3
 
 
 class Rules(NamedTuple):
@@ -41,9 +44,8 @@ class Selector:
     ) -> None:
         self.local_scores, self.sparsity = local_scores, sparsity
         self.penalty = sparsity * edge_penalty(local_scores.count, len(local_scores.columns))
-        self.exchanging = (
-            local_scores.count <= SEARCH_ROWS
-        )  # on more rows, an addition shows the same
+        # On more rows, an addition shows what an exchange would.
+        self.exchanging = local_scores.count <= SEARCH_ROWS
         self.allowed, self.required, self.earlier = Rules.of(constraints)
 
     @property
@@ -92,22 +94,26 @@ class Selector:
     def _after_adding(self, node: int, now: int, allowed: int, thorough: bool) -> int | None:
         if not allowed & ~now:
             return None
-        leads = self.local_scores.leads(node, now)
-        additions = leads.promising + leads.possible if thorough else leads.promising
+        candidates = self.local_scores.candidates(node, now)
+        additions = candidates.promising + candidates.possible if thorough else candidates.promising
         possible = [addition for addition in additions if not addition & ~allowed]
-        tries = possible[: _THOROUGH_TRIES if thorough else 1 + (now.bit_count() < _MANY)]
+        quick_tries = 2 if now.bit_count() < _MANY else 1
+        tries = possible[: _THOROUGH_TRIES if thorough else quick_tries]
         for addition in tries + [a for a in possible if a.bit_count() > 1][:1]:
             if self.advantage([(node, now, now | addition)]) > 0:
                 return now | addition
         return None
 
     def _after_dropping(self, node: int, now: int) -> int | None:
-        sure = self.local_scores.leads(node, now).sure if self.sparsity < 3 else 0
+        sure = self.local_scores.candidates(node, now).sure if self.sparsity < 3 else 0
         optional = nodes_of(now & ~self.required[node] & ~sure)
         return self._best(node, now, [now ^ 1 << parent for parent in optional])
 
     def _after_exchanging(self, node: int, now: int, allowed: int) -> int | None:
-        """Two columns that say much the same block each other, so the first found would stay."""
+        """The best exchange of one parent that gains, or None.
+
+        Two columns that say much the same block each other, so the first found would stay.
+        """
         optional = nodes_of(now & ~self.required[node])
         return self._best(
             node, now, [t for p in optional for t in self.exchanges(node, now, p, allowed)]
@@ -118,8 +124,8 @@ class Selector:
         rest = now ^ 1 << parent
         if not allowed & ~now:
             return []
-        leads = self.local_scores.leads(node, rest).promising
-        rivals = [addition for addition in leads if not addition & ~(allowed & ~now)]
+        candidates = self.local_scores.candidates(node, rest).promising
+        rivals = [addition for addition in candidates if not addition & ~(allowed & ~now)]
         return [rest | addition for addition in rivals[:1]]
 
     def _best(self, node: int, now: int, trials: list[int]) -> int | None:

@@ -1,4 +1,4 @@
-"""How much each edge matters."""
+"""The strength of an edge: the share of its effect's remaining variance that the cause explains."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -19,7 +19,8 @@ class Fit(Protocol):
     """A fitted likelihood. Arrays run over the rows fitted, unless they are arguments."""
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The likelihood's name, as users see it."""
 
     @property
     def discrete(self) -> bool:
@@ -27,27 +28,34 @@ class Fit(Protocol):
 
     @property
     def gain(self) -> float:
-        """The log evidence, less that of the column alone, in nats. It is free of units."""
+        """The log Bayes factor against the column alone, in nats. It is free of units."""
 
     @property
-    def regression(self) -> Regression: ...
+    def regression(self) -> Regression:
+        """The features and the posterior of the linear predictor."""
 
     @property
     def centre(self) -> Array:
-        """The regression's value on the likelihood's own scale, a row for each target."""
+        """The linear predictor, (targets, rows), on the likelihood's own scale."""
 
     @property
     def unit(self) -> float:
-        """The deviation on that scale to which the weights' posterior is relative."""
+        """The noise's deviation on the predictor's scale. The posterior is relative to it."""
 
-    def surprises(self) -> Array:
-        """How each row pulls on the fit, in one or more ways. A missing parent predicts these."""
+    def score_residuals(self) -> Array:
+        """Score residuals, (parameters, rows): the log likelihood's gradient in the predictor.
+
+        A missing parent predicts them. Numbers have one for the location and one for the scale.
+        """
 
     def noise(self, rng: np.random.Generator) -> Array:
-        """Each row's noise, which is independent of the parents if the model holds."""
+        """The exogenous noise, (rows,), which is independent of the parents if the model holds."""
 
     def value(self, centre: Array, shapes: Single, noise: Array) -> Array:
-        """What the column would be, in its own units. `shapes` are the parents', stacked."""
+        """The structural equation: the column, (n,), at a predictor and a noise, in its units.
+
+        `centre` is (targets, n), and `shapes` are the parents', stacked.
+        """
 
     def mean(self, centre: Array, shapes: Single) -> Array:
-        """Its mean over the noise. For labels without an order, a column of shares for each."""
+        """The mean of `value` over the noise, (n,), or a category's probabilities, (n, labels)."""

@@ -1,4 +1,4 @@
-"""A number is a function of its parents, plus noise of any shape."""
+"""The additive noise model, X = f(parents) + N, with noise of any shape (Peters et al. 2014)."""
 
 from __future__ import annotations
 
@@ -8,25 +8,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nogam.model.likelihoods import Fit
-from nogam.model.regression import Parents, Regression, clipped
+from nogam.model.regression import Parents, Regression, winsorised
 from nogam.model.variables import Variable
 from nogam.numerics import Array, Single
-from nogam.numerics.entropy import deviation, noise_cost
+from nogam.numerics.entropy import code_length, deviation
 from nogam.numerics.ranks import normal_scores
 
+# A number with fewer values is ordinal: its entropy would mostly be that of the dequantisation.
 _FEWEST_VALUES = 8
+# Quadrature points for a mean over the noise: its precision against time.
 _NOISE_POINTS = 64
 
 
 @dataclass(frozen=True, eq=False)
 class Additive:
-    """warp(column) = centre + width * noise. The other likelihoods of numbers fill these in.
+    """A fit of the form g(column) = centre + width * noise, which all the likelihoods of numbers
+    share.
 
     Attributes:
-        target: the warped column.
-        baseline: the nats that it costs without parents, plus what the warp costs to choose.
-        warp: the warp's values at the column's knots. None leaves the column as it is.
-        width: the noise's width, from the centre and the parents' shapes. None is 1.
+        target: (rows,), g(column).
+        baseline: its code length without parents, less the penalty for choosing g.
+        residuals, errors: (rows,), the target less the centre, and that over the width.
+        warp: g at the column's knots. None leaves the column as it is.
+        width: the noise's scale, from the centre and the parents' shapes. None is 1.
         bounds: the floor and the ceiling, in standard units.
     """
 
@@ -51,7 +55,7 @@ class Additive:
     def unit(self) -> float:
         return deviation(self.errors)
 
-    def surprises(self) -> Array:
+    def score_residuals(self) -> Array:
         scores = normal_scores(self.errors)
         return np.array([scores, np.abs(scores) - np.abs(scores).sum() / len(scores)])
 
@@ -91,28 +95,28 @@ def scored(
     parents: Parents,
     target: Array,
     regression: Regression | None = None,
-    price: float = 0.0,
+    penalty: float = 0.0,
 ) -> Additive:
     """The fit of `target`, with the prior of `regression` if that is given.
 
     It is least squares, then steps towards Huber's estimate if some residuals are far out.
     """
     rows = parents.rows
-    levelled = rows.within(target)
-    regression = regression or parents.regress(levelled[None])
-    features, posterior, pulling = regression.features, regression.posterior, levelled
+    demeaned = rows.within(target)
+    regression = regression or parents.regress(demeaned[None])
+    features, posterior, pulling = regression.features, regression.posterior, demeaned
     for _ in range(3):
         weights = posterior.solve(features @ pulling)
         fitted = weights @ features
-        residuals = levelled - fitted
-        drawn_in = clipped(residuals)
-        if drawn_in is residuals:
+        residuals = demeaned - fitted
+        bounded = winsorised(residuals)
+        if bounded is residuals:
             break
-        pulling = fitted + drawn_in
-    baseline = noise_cost(target) - price * rows.count / rows.freedom
+        pulling = fitted + bounded
+    baseline = code_length(target) - penalty * rows.count / rows.freedom
     regression = replace(regression, posterior=replace(posterior, weights=weights[None]))
-    gain = (baseline - noise_cost(residuals)) * rows.freedom / rows.count
-    gain -= complexity(regression, drawn_in, rows.freedom)
+    gain = (baseline - code_length(residuals)) * rows.freedom / rows.count
+    gain -= complexity(regression, bounded, rows.freedom)
     return Additive(name, gain, effect, regression, target, baseline, residuals, residuals)
 
 
@@ -120,4 +124,4 @@ def complexity(regression: Regression, errors: Array, freedom: float) -> float:
     """The nats that a regression costs beyond its errors' likelihood."""
     posterior = regression.posterior
     size = float(posterior.weights[0] ** 2 @ (1 / posterior.variances))
-    return posterior.volume + 0.5 * freedom * float(np.log1p(size / (errors @ errors + 1e-100)))
+    return posterior.occam + 0.5 * freedom * float(np.log1p(size / (errors @ errors + 1e-100)))

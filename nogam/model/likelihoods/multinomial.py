@@ -1,4 +1,4 @@
-"""A multinomial logit: each label has a score, and its chance grows with it exponentially."""
+"""The multinomial logit of a category, with Laplace's approximation to its evidence."""
 
 from __future__ import annotations
 
@@ -13,14 +13,21 @@ from nogam.model.regression import Parents, Regression
 from nogam.model.variables import Variable
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import Positions
-from nogam.numerics.ridge import Menu, Posterior, better_prior, posterior_root
+from nogam.numerics.ridge import Posterior, PriorGrid, ard_update, posterior_root
 
+# Broad enough for any label's share, and finite so that a separated label stays so.
 _INTERCEPT_VARIANCE = 25.0
 
 
 @dataclass(frozen=True, eq=False)
 class Multinomial:
-    """`centre` has a row for each label in the rows fitted, and `values` holds their positions."""
+    """A fitted multinomial logit.
+
+    Attributes:
+        centre: (labels seen, rows), the logits.
+        level: (rows,), each row's label among those seen.
+        values: (labels seen,), their positions among all the column's `labels`.
+    """
 
     gain: float
     regression: Regression
@@ -32,26 +39,26 @@ class Multinomial:
     unit: float = 1.0
     discrete: bool = True
 
-    def surprises(self) -> Array:
-        shares = _shares(self.centre)
+    def score_residuals(self) -> Array:
+        shares = _softmax(self.centre)
         return (np.eye(len(shares))[:, self.level] - shares)[:-1]
 
     def noise(self, rng: np.random.Generator) -> Array:
-        shares, rows = _shares(self.centre), np.arange(len(self.level))
+        shares, rows = _softmax(self.centre), np.arange(len(self.level))
         top, own = shares.cumsum(axis=0)[self.level, rows], shares[self.level, rows]
         return ndtri((top - own * rng.uniform(size=len(rows))).clip(1e-12, 1 - 1e-12))
 
     def value(self, centre: Array, shapes: Single, noise: Array) -> Array:
-        return self.values[(_shares(centre).cumsum(axis=0)[:-1] < ndtr(noise)).sum(axis=0)]
+        return self.values[(_softmax(centre).cumsum(axis=0)[:-1] < ndtr(noise)).sum(axis=0)]
 
     def mean(self, centre: Array, shapes: Single) -> Array:
         shares = np.zeros((centre.shape[1], self.labels))
-        shares[:, self.values.astype(int)] = _shares(centre).T
+        shares[:, self.values.astype(int)] = _softmax(centre).T
         return shares
 
 
 def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomial | None:
-    """Newton's method, with Laplace's evidence from each label's own block of the Hessian."""
+    """Fit by Newton's method, with Laplace's evidence from each label's block of the Hessian."""
     if not effect.nominal:
         return None
     rows = parents.rows
@@ -63,14 +70,14 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
     targets = (members - base[:, None]) / np.sqrt(base)[:, None]
     extra = rows.expected(targets[:-1]) if rows.has_fixed_effects and count > 1 else None
     pilot = parents.regress(targets[: max(count - 1, 1)], extra)
-    menu, active = pilot.menu, pilot.posterior.active
-    variances = pilot.posterior.variances * np.where(menu.kept, 1.0, count)
+    priors, active = pilot.priors, pilot.posterior.active
+    variances = pilot.posterior.variances * np.where(priors.kept, 1.0, count)
     features = np.vstack([np.ones(rows.count), pilot.features])
     weights = np.zeros((count, len(features)))
     offsets = np.log(base)[:, None]
 
     def evidence(weights: Array, prior: Array) -> tuple[float, Array]:
-        shares = _shares(offsets + weights @ features)
+        shares = _softmax(offsets + weights @ features)
         likelihood = np.log(shares[level, np.arange(rows.count)] + 1e-12).sum()
         return float(likelihood - 0.5 * (weights**2 / prior).sum()), shares
 
@@ -87,40 +94,43 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
         roots = np.array([root for root, _ in blocks])
         gradient = (members - shares) @ features.T - weights / prior
         step = _newton_step(gradient, single, shares, prior, roots.transpose(0, 2, 1) @ roots)
-        promise = float(np.vdot(step, gradient))
-        tuning = tunings and promise < 0.1 * rows.count and not menu.kept.all() and round_ < 12
-        if (promise < 3.0 and not tuning) or round_ == 13:
+        decrement = float(np.vdot(step, gradient))
+        tuning = tunings and decrement < 0.1 * rows.count and not priors.kept.all() and round_ < 12
+        if (decrement < 3.0 and not tuning) or round_ == 13:
             break
-        while (ahead := evidence(weights + step, prior))[0] < now and promise > 1.0:
-            step, promise = step / 2, promise / 2
+        while (ahead := evidence(weights + step, prior))[0] < now and decrement > 1.0:
+            step, decrement = step / 2, decrement / 2
         weights = weights + step
         if tuning:
             tunings, ahead = 0, None
-            stay, variances = _retuned(menu, variances, roots, weights)
-            menu, active = menu.only(stay), active.copy()
+            stay, variances = _updated_prior(priors, variances, roots, weights)
+            priors, active = priors.only(stay), active.copy()
             active[active] = stay
             features, weights = features[np.r_[True, stay]], weights[:, np.r_[True, stay]]
     # The intercepts are there without parents too.
-    volume = sum(each for _, each in blocks) - 0.5 * np.log1p(prior[0] * spreads.sum(axis=1)).sum()
-    volume = volume * (count - 1) / count + float(menu.price.sum())
-    gain = now + promise / 2 - counts @ np.log(base) - volume
-    posterior = Posterior(active, variances, weights[:, 1:], roots[:, 1:, 1:], volume)
-    regression = replace(pilot, features=features[1:], posterior=posterior, plain=False)
+    occam = sum(each for _, each in blocks) - 0.5 * np.log1p(prior[0] * spreads.sum(axis=1)).sum()
+    occam = occam * (count - 1) / count + float(priors.penalty.sum())
+    gain = now + decrement / 2 - counts @ np.log(base) - occam
+    posterior = Posterior(active, variances, weights[:, 1:], roots[:, 1:, 1:], occam)
+    regression = replace(pilot, features=features[1:], posterior=posterior, unweighted=False)
     centre, values = offsets + weights @ features, effect.bins[1]
     return Multinomial(float(gain), regression, centre, level, values[seen], int(values.max()) + 1)
 
 
-def _retuned(
-    menu: Menu, variances: Array, roots: Array, weights: Array
+def _updated_prior(
+    priors: PriorGrid, variances: Array, roots: Array, weights: Array
 ) -> tuple[np.ndarray, Array]:
-    wanted = better_prior(menu, variances, (roots**2).sum(axis=1)[:, 1:], weights[:, 1:])
+    wanted = ard_update(priors, variances, (roots**2).sum(axis=1)[:, 1:], weights[:, 1:])
     return wanted > 0, wanted[wanted > 0]
 
 
 def _newton_step(
     gradient: Array, features: Single, shares: Array, prior: Array, inverses: Array
 ) -> Array:
-    """Conjugate gradients, preconditioned by each label's block: the whole Hessian is too large."""
+    """Newton's step, (labels, features), by conjugate gradients with a block preconditioner.
+
+    The whole Hessian is too large to form.
+    """
     step, left, direction, size = np.zeros_like(gradient), gradient, 0 * gradient, 1.0
     shares = shares.astype(np.float32)
     for turn in range(6):
@@ -136,6 +146,6 @@ def _newton_step(
     return step
 
 
-def _shares(scores: Array) -> Array:
+def _softmax(scores: Array) -> Array:
     odds = np.exp(np.maximum(scores - scores.max(axis=0), -50))
     return odds / odds.sum(axis=0)

@@ -1,4 +1,4 @@
-"""An ordered probit: the column says between which cut points a hidden Gaussian number fell.
+"""The ordered probit (McCullagh 1980): a latent Gaussian number, seen between cut points.
 
 It serves yes/no columns, ratings and counts, and numbers with a floor, a ceiling or heaps.
 """
@@ -17,17 +17,27 @@ from nogam.model.regression import Parents, Regression
 from nogam.model.variables import Variable
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import Positions
-from nogam.numerics.ridge import Posterior, better_prior, posterior_root
+from nogam.numerics.ridge import Posterior, ard_update, posterior_root
 
-_PRICE = 2.0  # nats, where the column could be taken as continuous
-_HEAP = 0.08  # the share of the rows on one value that earns a number this fit
+# Nats for choosing it where the column could be continuous. Less lets it win by chance.
+_PENALTY = 2.0
+# The share of the rows on one value that earns a number this fit. Less spends it on more columns.
+_HEAP = 0.08
+# Stands for an infinite cut point.
 _FAR = 40.0
-_STRAY = 1e-5  # the chance of any level, however far off: one slip must not decide a graph
+# The least probability of any level. It keeps one slip from deciding a graph, and caps a gain.
+_STRAY = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Ordinal:
-    """Level k, which stands for `values[k]`, is seen when centre + noise lies above k cuts."""
+    """A fitted ordered probit: level k is seen when centre + noise lies above k of the cuts.
+
+    Attributes:
+        cuts: (levels + 1,), with a far one at each end.
+        level, slopes: (rows,), each row's level and its score residual.
+        values: (levels,), what each level stands for.
+    """
 
     gain: float
     regression: Regression
@@ -35,13 +45,13 @@ class Ordinal:
     cuts: Array
     level: Positions
     values: Array
-    pulls: Array
+    slopes: Array
     name: str = "ordinal"
     unit: float = 1.0
     discrete: bool = True
 
-    def surprises(self) -> Array:
-        return self.pulls[None]
+    def score_residuals(self) -> Array:
+        return self.slopes[None]
 
     def noise(self, rng: np.random.Generator) -> Array:
         low, high = (self.cuts[self.level + step] - self.centre[0] for step in (0, 1))
@@ -73,7 +83,7 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Ordinal |
     pilot = parents.regress(
         target[None], rows.expected(target[None]) if rows.has_fixed_effects else None
     )
-    features, menu, posterior = pilot.features, pilot.menu, pilot.posterior
+    features, priors, posterior = pilot.features, pilot.priors, pilot.posterior
     cuts = np.r_[-_FAR, ndtri(np.cumsum(counts)[:-1] / rows.count), _FAR]
     if len(counts) < 2:
         return Ordinal(0.0, pilot, np.zeros((1, rows.count)), cuts, level, values, 0 * target)
@@ -87,42 +97,42 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Ordinal |
     members = np.eye(len(counts))[level]
     tunings = 2
     for _ in range(16):
-        point = _Point(features, members, level, cuts, weights)
-        root, volume = posterior_root(point.gram, variances)
+        point = _Expansion(features, members, level, cuts, weights)
+        root, occam = posterior_root(point.gram, variances)
         step = root.T @ (root @ (point.gradient - weights / variances))
-        promise = step @ (point.gradient - weights / variances) + point.cuts_promise
-        if tunings and promise < 30 and not menu.kept.all():
+        decrement = step @ (point.gradient - weights / variances) + point.cuts_decrement
+        if tunings and decrement < 30 and not priors.kept.all():
             tunings -= 1
-            doubts = np.einsum("ij,ij->j", root, root)[None]
-            wanted = better_prior(menu, variances, doubts, (weights + step)[None])
+            posterior_variances = np.einsum("ij,ij->j", root, root)[None]
+            wanted = ard_update(priors, variances, posterior_variances, (weights + step)[None])
             stay = wanted > 0
             moment = (point.gradient + point.gram @ weights)[stay]
-            root, volume = posterior_root(point.gram[stay][:, stay], wanted[stay])
+            root, occam = posterior_root(point.gram[stay][:, stay], wanted[stay])
             step = -weights
             step[stay] += root.T @ (root @ moment)
             cuts = point.moved(step, 1.0)
-            features, menu, variances = features[stay], menu.only(stay), wanted[stay]
+            features, priors, variances = features[stay], priors.only(stay), wanted[stay]
             weights, active = (weights + step)[stay], active.copy()
             active[active] = stay
             continue
-        if promise < 2.0:
+        if decrement < 2.0:
             break
         length = min(1.0, 4 / np.sqrt(np.mean((step @ features) ** 2) + 1e-12))
         cuts, weights = point.moved(step, length), weights + length * step
     else:
-        point, promise = _Point(features, members, level, cuts, weights), 0.0
-        root, volume = posterior_root(point.gram, variances)
-    volume += float(menu.price.sum())
-    gain = point.likelihood + promise / 2 - counts @ np.log(counts / rows.count)
-    gain -= volume + 0.5 * weights**2 @ (1 / variances) + _PRICE * continuous
+        point, decrement = _Expansion(features, members, level, cuts, weights), 0.0
+        root, occam = posterior_root(point.gram, variances)
+    occam += float(priors.penalty.sum())
+    gain = point.likelihood + decrement / 2 - counts @ np.log(counts / rows.count)
+    gain -= occam + 0.5 * weights**2 @ (1 / variances) + _PENALTY * continuous
     centre = (weights @ features)[None]
-    posterior = Posterior(active, variances, weights[None], root, volume)
-    regression = replace(pilot, features=features, posterior=posterior, plain=False)
-    return Ordinal(float(gain), regression, centre, cuts, level, values, point.pulls)
+    posterior = Posterior(active, variances, weights[None], root, occam)
+    regression = replace(pilot, features=features, posterior=posterior, unweighted=False)
+    return Ordinal(float(gain), regression, centre, cuts, level, values, point.slopes)
 
 
-class _Point:
-    """The likelihood, and its gradient and curvature in the weights once the cuts follow them."""
+class _Expansion:
+    """The log likelihood's second-order expansion in the weights, with the cuts profiled out."""
 
     def __init__(
         self, features: Array, members: Array, level: Positions, cuts: Array, weights: Array
@@ -132,10 +142,10 @@ class _Point:
         chance = np.maximum(ndtr(high) - ndtr(low), 0) + _STRAY
         self.likelihood = float(np.log(chance).sum())
         below, above = _density(low) / chance, _density(high) / chance
-        self.pulls = below - above
+        self.slopes = below - above
         across = above * below
-        upper = np.maximum(above * (high - self.pulls), 0)  # minus d2 / (d high d shift)
-        lower = np.maximum(below * (self.pulls - low), 0)
+        upper = np.maximum(above * (high - self.slopes), 0)  # minus d2 / (d high d shift)
+        lower = np.maximum(below * (self.slopes - low), 0)
         ends = np.array([above, below, across, upper, lower]) @ members
         diagonal = (ends[3] + ends[2])[:-1] + (ends[4] + ends[2])[1:] + 1e-6
         curvature = np.diag(diagonal)
@@ -145,9 +155,9 @@ class _Point:
         slope = ends[0, :-1] - ends[1, 1:]
         _, solved, _ = lapack.dposv(curvature, np.column_stack([slope, mixed.T]))
         self._cuts, self._own, self._following = cuts, solved[:, 0], solved[:, 1:]
-        self.cuts_promise = float(slope @ self._own)
+        self.cuts_decrement = float(slope @ self._own)
         self.gram = (by_upper + by_lower) @ features.T - mixed @ self._following
-        self.gradient = features @ self.pulls + mixed @ self._own
+        self.gradient = features @ self.slopes + mixed @ self._own
 
     def moved(self, step: Array, length: float) -> Array:
         """The cuts after that share of a step in the weights. They keep their order."""

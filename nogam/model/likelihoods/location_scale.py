@@ -1,4 +1,7 @@
-"""The size of a number's noise depends on its parents, and its shape does not."""
+"""The location-scale, or heteroscedastic, noise model: X = f(parents) + s(parents) N.
+
+Immer et al. (2023) give its identifiability. Users know it as "uneven".
+"""
 
 from __future__ import annotations
 
@@ -11,23 +14,28 @@ from scipy.special import ndtr
 
 from nogam.model.likelihoods import Fit
 from nogam.model.likelihoods.additive import Additive, complexity
-from nogam.model.regression import Parents, clipped
+from nogam.model.regression import Parents, winsorised
 from nogam.model.variables import SHAPES, Variable
 from nogam.numerics import Array, Single
-from nogam.numerics.entropy import deviation, noise_cost
-from nogam.numerics.ridge import Menu, tuned_ridge
+from nogam.numerics.entropy import code_length, deviation
+from nogam.numerics.ridge import PriorGrid, ard_ridge
 
-_PRICE = 3.0  # nats
-_FUNCTIONS = 3  # of each parent, and of the centre
-_PROMISING = 6.0  # nats that a score test must promise
-_WIDEST = 2.0  # the logarithm of the noise's width stays within this of its mean
+# Nats for choosing this likelihood. Less lets a chance pattern in the spread fake a direction.
+_PENALTY = 3.0
+# Features of the log scale for each parent, and for the centre: detail against overfitting.
+_FUNCTIONS = 3
+# Nats that a score test must show before the fit is made: time against missed mild cases.
+_PROMISING = 6.0
+# The log scale stays within this of its mean, so that no few rows get all the weight.
+_WIDEST = 2.0
 _RANKS = np.linspace(-2.2, 2.2, 12)  # normal scores
-_WITHIN_REACH = 0.25  # nats a row
+# Nats a row by which a transformed fit may lead, for the plain one to be tried too. It costs a fit.
+_WITHIN_REACH = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class _Width:
-    """exp of a weighted sum of functions of each parent and of the centre's rank."""
+class _LogLinearScale:
+    """The noise's scale, log-linear in functions of each parent and of the centre's rank."""
 
     knots: Array
     weights: Array
@@ -44,43 +52,45 @@ class _Width:
 
 
 def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
-    """Builds on the additive fits, warped or not, whose errors show signs of it."""
+    """Add a scale to the additive or post-nonlinear fit, if its residuals are heteroscedastic."""
     bases = [each for each in earlier if isinstance(each, Additive)]
     if not bases or not parents.columns:
         return None
     best = max(bases, key=lambda each: each.gain)
-    found = _with_width(best, parents)
+    found = _with_scale(best, parents)
     # A warp evens out some of the noise, and so can hide a better fit of the column as it stands.
     if found and 0 < best.gain - bases[0].gain < _WITHIN_REACH * parents.rows.count:
-        found = max(found, _with_width(bases[0], parents) or found, key=lambda each: each.gain)
+        found = max(found, _with_scale(bases[0], parents) or found, key=lambda each: each.gain)
     return found
 
 
-def _with_width(base: Additive, parents: Parents) -> Additive | None:
+def _with_scale(base: Additive, parents: Parents) -> Additive | None:
     rows, regression = parents.rows, base.regression
     centre = base.centre[0]
     # The knots are kept apart, or rounding errors would rank the rows that share a centre.
     apart = (0.1 * deviation(centre) + 1e-3 * base.unit) * _RANKS
-    width = _Width(np.sort(centre)[(ndtr(_RANKS) * rows.count).astype(int)] + apart, np.empty(0))
+    width = _LogLinearScale(
+        np.sort(centre)[(ndtr(_RANKS) * rows.count).astype(int)] + apart, np.empty(0)
+    )
     raw = width.features(centre, parents.shapes)
     features = rows.within(raw)
-    sizes = rows.within(np.abs(clipped(base.residuals)))
+    sizes = rows.within(np.abs(winsorised(base.residuals)))
     tests = (features @ sizes) ** 2 / (np.einsum("ij,ij->i", features, features) + 1e-9)
     tests = tests.reshape(-1, _FUNCTIONS) * (0.5 * rows.count / (sizes @ sizes + 1e-100))
     if np.maximum((tests - 1).cumsum(axis=1).max(axis=1) - 1, 0).sum() < _PROMISING:
         return None
 
-    gram, menu = features @ features.T, _menu(len(features) // _FUNCTIONS)
+    gram, priors = features @ features.T, _scale_priors(len(features) // _FUNCTIONS)
     logarithm, residuals = np.zeros(rows.count), base.residuals
     for round_ in range(3):
         # Fisher scoring of the absolute errors' logarithmic mean has equal weights.
-        relative = np.abs(clipped(residuals * np.exp(-logarithm)))
+        relative = np.abs(winsorised(residuals * np.exp(-logarithm)))
         relative *= rows.count / (relative.sum() + 1e-100)
         working = rows.within(logarithm + relative)
         moments = (features @ working)[None]
         if round_ == 0:
-            start = menu.options[:, 3].astype(float)
-            scale = tuned_ridge(gram, moments, float(working @ working), rows.freedom, menu, start)
+            start = priors.options[:, 3].astype(float)
+            scale = ard_ridge(gram, moments, float(working @ working), rows.freedom, priors, start)
         chosen = scale.solve(moments[0, scale.active])
         logarithm = (chosen @ features[scale.active]).clip(-_WIDEST, _WIDEST)
         if round_ == 1:
@@ -90,8 +100,8 @@ def _with_width(base: Additive, parents: Parents) -> Additive | None:
             residuals -= residuals @ precision**2 / (precision @ precision)
     errors = residuals * np.exp(-logarithm)
     size = chosen**2 @ (0.5 / scale.variances) / (relative @ relative / rows.count - 1 + 1e-9)
-    gain = (base.baseline - noise_cost(errors) - logarithm.sum()) * rows.freedom / rows.count
-    gain -= complexity(regression, clipped(errors), rows.freedom) + scale.volume + size + _PRICE
+    gain = (base.baseline - code_length(errors) - logarithm.sum()) * rows.freedom / rows.count
+    gain -= complexity(regression, winsorised(errors), rows.freedom) + scale.occam + size + _PENALTY
     weights = np.zeros(len(features))
     weights[scale.active] = chosen
     width = replace(width, weights=weights, offset=float(weights @ raw.mean(axis=1)))
@@ -107,12 +117,12 @@ def _with_width(base: Additive, parents: Parents) -> Additive | None:
 
 
 @lru_cache(maxsize=32)
-def _menu(blocks: int) -> Menu:
+def _scale_priors(blocks: int) -> PriorGrid:
     profiles = np.array([0.5, 0.1])[:, None] ** np.arange(_FUNCTIONS)
     options = (profiles.T[:, :, None] * 4.0 ** np.arange(-4, 1)).reshape(_FUNCTIONS, -1)
     count = blocks * _FUNCTIONS
     kept = np.zeros(count, dtype=bool)
     kept[-_FUNCTIONS:] = True
     block = np.arange(count) // _FUNCTIONS
-    price = 1.0 * (np.arange(count) % _FUNCTIONS == 0)
-    return Menu(np.tile(options, (blocks, 1)).astype(np.float32), block, price, kept)
+    penalty = np.where(np.arange(count) % _FUNCTIONS == 0, 1.0, 0.0)
+    return PriorGrid(np.tile(options, (blocks, 1)).astype(np.float32), block, penalty, kept)

@@ -1,6 +1,6 @@
-"""Noise is added first, and the sum is then seen through a monotone distortion.
+"""The post-nonlinear model, g(X) = f(parents) + N with g monotone (Zhang and Hyvarinen 2009).
 
-A logarithm is one such warp, so this covers noise that multiplies.
+A logarithm is one such g, so it covers noise that multiplies. Users know it as "warped".
 """
 
 from __future__ import annotations
@@ -17,13 +17,19 @@ from nogam.model.regression import Parents, Regression
 from nogam.model.variables import Variable
 from nogam.numerics import Array
 
-_SCORES_PRICE, _LEARNT_PRICE = 3.0, 12.0  # nats, for the normal scores and for a warp of any shape
-_ALIKE = 0.98  # the correlation from which two targets can share a prior
-_WITHIN_REACH = 15.0  # nats
+# Nats for g as the normal scores, and for a learnt g. With less, a flexible g mends the wrong
+# direction's fit; with more, mild distortions go unmodelled.
+_SCORES_PENALTY, _LEARNT_PENALTY = 3.0, 12.0
+# The correlation from which two targets share an ARD prior: a regression saved against a worse fit.
+_ALIKE = 0.98
+# Nats by which a learnt g may trail and still get a prior of its own, which costs a regression.
+_WITHIN_REACH = 15.0
 
 
 def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Additive | None:
-    """The better of two warps: to normal scores, and that which makes the errors Gaussian."""
+    """The better of two transformations: to normal scores, and that which makes the errors
+    Gaussian.
+    """
     plain = next((each for each in earlier if isinstance(each, Additive)), None)
     if plain is None:
         return None
@@ -31,29 +37,30 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Additive 
     forms = parents.rows.take(effect.warped).astype(float)
     pilot, fits = plain, []
     if _correlation(plain.target, forms[1]) < _ALIKE:
-        pilot = scored("warped", effect, parents, forms[1], price=_SCORES_PRICE)
+        pilot = scored("warped", effect, parents, forms[1], penalty=_SCORES_PENALTY)
         fits.append(replace(pilot, warp=functions[1]))
     slopes = np.diff(functions)
     counts = np.bincount(parents.rows.take(pieces), minlength=slopes.shape[1])
-    mix, rise = _best_mix(
+    mix, rise = _best_transformation(
         parents.rows.within(forms), pilot.regression, slopes, counts, int(bool(fits))
     )
-    if rise > _LEARNT_PRICE or pilot is not plain:
+    if rise > _LEARNT_PENALTY or pilot is not plain:
         target = mix @ forms
-        learnt = scored("warped", effect, parents, target, pilot.regression, _LEARNT_PRICE)
+        learnt = scored("warped", effect, parents, target, pilot.regression, _LEARNT_PENALTY)
         hopeful = learnt.gain > max(plain.gain, pilot.gain) - _WITHIN_REACH
         if hopeful and _correlation(target, pilot.target) < _ALIKE:
-            again = scored("warped", effect, parents, target, price=_LEARNT_PRICE)
+            again = scored("warped", effect, parents, target, penalty=_LEARNT_PENALTY)
             learnt = max(learnt, again, key=lambda each: each.gain)
         fits.append(replace(learnt, warp=mix @ functions))
     return max(fits, key=lambda each: each.gain, default=None)
 
 
-def _best_mix(
+def _best_transformation(
     forms: Array, regression: Regression, slopes: Array, counts: np.ndarray, first: int
 ) -> tuple[Array, float]:
     """The mix of `forms` of greatest Gaussian likelihood, and the nats that it adds to `first`.
 
+    `forms` is (functions, rows), `slopes` is (functions, pieces) and `counts` is (pieces,).
     The log likelihood is concave, and the Jacobian's logarithm keeps every slope positive.
     """
     whitened = forms @ regression.features.T @ regression.posterior.root.T
@@ -71,8 +78,8 @@ def _best_mix(
         relative = slopes / (mix @ slopes)
         gradient = relative @ counts - scatter @ mix
         _, step, failed = lapack.dposv(scatter + (relative * counts) @ relative.T, gradient)
-        promise = step @ gradient
-        if failed or promise < 0.5:
+        decrement = step @ gradient
+        if failed or decrement < 0.5:
             break
         mix = mix + step / max(1.0, -1.4 * (step @ relative).min())
     return mix / np.sqrt(np.mean((mix @ forms) ** 2) + 1e-100), likelihood(mix) - start
