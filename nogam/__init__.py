@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from nogam.evaluation.metrics import compare
     from nogam.knowledge import Knowledge
     from nogam.simulation import simulate
+    from nogam.suggesting import suggest
     from nogam.tables import read_table
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "read_table",
     "simulate",
     "stability",
+    "suggest",
 ]
 
 # Each is imported on first use, so that a command loads only the libraries that it needs.
@@ -37,6 +39,7 @@ _HOMES = {
     "read_table": "tables",
     "simulate": "simulation",
     "stability": "diagnostics.stability.subsampling",
+    "suggest": "suggesting",
 }
 
 if not TYPE_CHECKING:

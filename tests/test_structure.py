@@ -19,7 +19,7 @@ LAYERS = [
     {"diagnostics"},
     {"estimation"},
     {"sentences"},
-    {"checking", "estimating"},
+    {"checking", "estimating", "suggesting"},
     {"figures", "formats", "evaluation"},
     {"cli", "ui"},
 ]

@@ -9,7 +9,7 @@ import click
 
 from nogam.errors import InputError
 
-SUBCOMMANDS = ("app", "discover", "inspect", "simulate", "benchmark")
+SUBCOMMANDS = ("app", "discover", "inspect", "suggest", "simulate", "benchmark")
 
 
 class _Refusal(click.ClickException):

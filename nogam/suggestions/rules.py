@@ -1,38 +1,49 @@
-"""The columns that nothing else in the table is likely to cause."""
+"""The columns that nothing else in the table is likely to cause, by their names or a design."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtr
 
 from nogam import hints
+from nogam.numerics import Array
 
-if TYPE_CHECKING:
-    from nogam.tables.preparing.columns.contents import Column
-
-_MOST_LEVELS = 100
-
-
-def likely_roots(columns: list[Column]) -> list[str]:
-    """Those with names such as age or season, and those whose values form a designed grid."""
-    columns = [column for column in columns if not column.report.derived_from]
-    grid = _grid([column for column in columns if column.report.distinct <= _MOST_LEVELS])
-    return [c.name for c in columns if c.name in grid or hints.names_root(c.name)]
+# A factor of a designed experiment has few levels, and the search over pairs is quadratic.
+_MOST_LEVELS, _MOST_FACTORS = 100, 40
 
 
-def _grid(columns: list[Column]) -> set[str]:
+def root_columns(columns: Mapping[str, Array]) -> list[str]:
+    """The columns with names such as age or season, and the factors of a factorial design.
+
+    Args:
+        columns: name -> values of shape (rows,), with labels as numbers and NaN at gaps.
+    """
+    factors = _factors(columns)
+    return [name for name in columns if name in factors or hints.names_root(name)]
+
+
+def likely_roots(columns: Sequence[Any]) -> list[str]:
+    """`root_columns` of those described columns that are not derived."""
+    return root_columns({c.name: c.values for c in columns if not c.report.derived_from})
+
+
+def _factors(columns: Mapping[str, Array]) -> set[str]:
     """The columns whose values meet another's far more evenly than chance would have them."""
-    even = {}
-    for column in columns:
-        if not column.report.missing:
-            counts = np.unique(column.values, return_counts=True)[1]
-            if counts.min() >= 0.85 * counts.max() and _too_even(counts, 0.05):
-                even[column.name] = np.unique(column.values, return_inverse=True)[1]
+    balanced = {}
+    for name, values in columns.items():
+        # The first rows rule out a continuous column without sorting all of it.
+        if len(np.unique(values[: 10 * _MOST_LEVELS])) > _MOST_LEVELS or np.isnan(values).any():
+            continue
+        counts = np.unique(values, return_counts=True)[1]
+        level = len(counts) <= _MOST_LEVELS and counts.min() >= 0.85 * counts.max()
+        if level and _too_even(counts, 0.05):
+            balanced[name] = np.unique(values, return_inverse=True)[1]
     found: set[str] = set()
-    for (first, a), (second, b) in combinations(list(even.items())[:40], 2):
+    for (first, a), (second, b) in combinations(list(balanced.items())[:_MOST_FACTORS], 2):
         width = b.max() + 1
         cells = np.bincount(a * width + b, minlength=(a.max() + 1) * width)
         if _too_even(cells, 1e-4):
@@ -41,4 +52,5 @@ def _grid(columns: list[Column]) -> set[str]:
 
 
 def _too_even(counts: np.ndarray, chance: float) -> bool:
+    """Whether Pearson's chi-squared against equal counts lies in its lower tail."""
     return bool(chdtr(len(counts) - 1, counts.var() * len(counts) / counts.mean()) < chance)

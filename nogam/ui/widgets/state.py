@@ -183,10 +183,13 @@ class Draft:
     def knowledge(self) -> Knowledge:
         """InputError if the draft contradicts itself."""
         tiers = self._filled_tiers()
+        pairs = {kind: [rule[1:] for rule in self.rules if rule[0] == kind] for kind in RULE_KINDS}
         return Knowledge(
             [tier.members for tier in tiers],
+            pairs["required"],
+            pairs["forbidden"],
+            unlinked=pairs["unlinked"],
             no_edges_within=[level for level, tier in enumerate(tiers) if tier.closed],
-            **{kind: [rule[1:] for rule in self.rules if rule[0] == kind] for kind in RULE_KINDS},
         )
 
 
