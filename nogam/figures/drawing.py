@@ -12,7 +12,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nogam.diagnostics.links import MEANINGS, NAMES, Link, link_kind
+from nogam.diagnostics.links import MEANINGS, NAMES, link_kind
 from nogam.evaluation.metrics import Comparison
 from nogam.figures import style
 from nogam.figures.layout import ARROW_LENGTH, Edge, Layout, Point, arrowhead, line_width
@@ -60,8 +60,9 @@ class Entry:
 
 
 # Each differs in its dashes or heads too, for those who cannot tell the colours apart.
-PENS: dict[Link, Pen] = {
+PENS: dict[str, Pen] = {
     "arrow": Pen(),
+    "unconfirmed": Pen(dash="10px,3px"),
     "open": Pen(dash="5px,4px", hollow=True),
     "hidden": Pen(style.PURPLE, "2px,3px", heads=2, hollow=True),
 }
@@ -168,7 +169,7 @@ def key(
     """What the marks on these links mean. It names only those that are there."""
     every = links.values()
     kinds = {link_kind(marks) for marks in every if "undecided" in marks}
-    entries = [Entry(PENS[kind], NAMES[kind], MEANINGS[kind]) for kind in PENS if kind in kinds]
+    entries = [Entry(PENS[kind], NAMES[kind], MEANINGS[kind]) for kind in NAMES if kind in kinds]
     for verdict, pen in VERDICTS.items():
         if number := sum(marks.get("truth") == verdict for marks in every):
             entries.append(Entry(Pen(*pen), f"{number} {verdict}"))
