@@ -32,6 +32,7 @@ _TRAITS = "\b\nTraits:\n" + "\n".join(f"  {name:15} {text}" for name, text in TR
 @click.option("--hidden", default=0, help="Hidden causes, each of two columns.")
 @click.option("--subjects", default=0, help="Repeated measures of this many subjects.")
 @click.option("--lags", default=0, help="A time series whose causes reach this far back.")
+@click.option("--experiments", default=0, help="More rows for each variable, with it set by hand.")
 @click.option("--seed", default=0, help="Fixes the model and the rows.")
 @click.option("-o", "--output", type=_FILE, help="The table, as CSV.  [default: standard output]")
 @click.option(
@@ -69,6 +70,12 @@ def command(output: Path | None, truth: Path | None, force: bool, **settings: An
         click.echo(f"A hidden cause acts on {first} and {second}.", err=True)
     for effect, cause in simulation.feedback:
         click.echo(f"{effect} also acts back on its cause {cause}.", err=True)
-    if simulation.design:
+    if "intervened" in simulation.design:
+        flags = " ".join(
+            f"--intervened condition={label}:{name}"
+            for label, [name] in simulation.design["intervened"]["condition"].items()
+        )
+        click.echo(f"Some rows are experiments: analyse them with {flags}.", err=True)
+    elif simulation.design:
         flags = " ".join(f"--{name} {value}" for name, value in simulation.design.items())
         click.echo(f"The rows are not independent: analyse them with {flags}.", err=True)

@@ -104,6 +104,10 @@ def run_contender(
     progress: ProgressCallback | None = None,
 ) -> Outcome:
     """Run one of `TITLES` in this thread. Only the methods take `knowledge` and `progress`."""
+    if table.design.intervened and name not in METHODS:
+        raise InputError(
+            "It cannot use rows in which a column was set by hand. Give only the other rows."
+        )
     if name in OUTSIDE:
         return _outside(name, table, seed, knowledge)
     for library in _LIBRARIES:

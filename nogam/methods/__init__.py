@@ -67,7 +67,7 @@ class Method:
         run: called as run(problem, **options).
         options: its options, with their defaults.
         max_rows: above this it is given a seeded sample.
-        takes_knowledge, takes_categories: whether it honours them.
+        takes_knowledge, takes_categories, takes_interventions: whether it honours them.
     """
 
     run: Callable[..., Found]
@@ -75,3 +75,4 @@ class Method:
     max_rows: int
     takes_knowledge: bool = True
     takes_categories: bool = False
+    takes_interventions: bool = False

@@ -126,4 +126,6 @@ def _pruned(problem: Problem, team: Team, now: OrderedDag) -> dict[int, dict[int
     return chosen
 
 
-ROBUST = Method(_run, {"sparsity": 1.0}, max_rows=100_000, takes_categories=True)
+ROBUST = Method(
+    _run, {"sparsity": 1.0}, max_rows=100_000, takes_categories=True, takes_interventions=True
+)

@@ -3,11 +3,14 @@
 Sets of nodes are bit masks. Scores on different rows differ by more than an edge is worth. So where
 values are missing, families are compared on the rows that have every column of all of them
 (test-wise deletion), and nothing is imputed.
+
+A column's own family leaves out the rows in which it was set by hand, and its effects' families
+keep them. That is the likelihood of perfect interventions (Hauser and Buehlmann 2012).
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache, cached_property, lru_cache
 from typing import Any, TypeVar
 
@@ -54,24 +57,36 @@ class LocalScores:
     A fit depends on its node, parents and rows alone, so any order of asking gives the same.
 
     Attributes:
+        intervened: for each node that was set by hand in some rows, the mask of those, (rows,).
         obtain: if set, it is given the key and the work of each answer that is not `known`.
     """
 
     def __init__(
-        self, columns: Sequence[Variable], design: Design, known: dict[Hashable, Any]
+        self,
+        columns: Sequence[Variable],
+        design: Design,
+        known: dict[Hashable, Any],
+        intervened: Mapping[int, Mask],
     ) -> None:
         self.columns, self.design, self.known = columns, design, known
         self.obtain: Callable[[Hashable, Callable[[], Any]], Any] | None = None
+        self.intervened = intervened
+        self._effects = {node: columns[node].without(marks) for node, marks in intervened.items()}
         self.count = len(columns[0].values)
         self.incomplete = mask_of(at for at, each in enumerate(columns) if not each.present.all())
         self._complete = cache(self._complete_with)
-        self._rows = lru_cache(maxsize=32)(lambda nodes: RowSubset(self._chosen(nodes), design))
+        self._rows = lru_cache(maxsize=32)(self._subset)
         kept = min(_FITS_KEPT, _ROWS_KEPT // self.count)
         self._fit = lru_cache(maxsize=kept or 1)(self._fitted)
 
     def rows(self, nodes: int) -> RowSubset:
         """The rows in which all of `nodes` are present."""
-        return self._rows(self._complete(nodes & self.incomplete))
+        return self._rows(self._complete(nodes & self.incomplete), None)
+
+    def family_rows(self, node: int, parents: int, among: int = 0) -> RowSubset:
+        """The rows of `fit`: those that have all its columns, and where `node` was not set."""
+        complete = self._key(node, parents, among)[2]
+        return self._rows(complete, node if node in self.intervened else None)
 
     def fit(self, node: int, parents: int, among: int = 0) -> Fit | None:
         """The family on the rows that also have the columns `among`. None if those are too few."""
@@ -96,7 +111,7 @@ class LocalScores:
         """The further parents that the family's residuals point to."""
 
         def candidates() -> Candidates:
-            fit, rows = self.fit(node, parents), self.rows(parents | 1 << node)
+            fit, rows = self.fit(node, parents), self.family_rows(node, parents)
             found = (
                 self._score_tests.candidates(fit, rows, node, nodes_of(parents))
                 if fit
@@ -149,6 +164,12 @@ class LocalScores:
             chosen &= self.columns[node].present
         return chosen
 
+    def _subset(self, complete: int, effect: int | None) -> RowSubset:
+        chosen = self._chosen(complete)
+        if effect is not None:
+            chosen &= ~self.intervened[effect]
+        return RowSubset(chosen, self.design)
+
     def _complete_with(self, nodes: int) -> int:
         """All the columns that have no gap where `nodes` have none: one name for those rows."""
         chosen = self._chosen(nodes)
@@ -157,7 +178,8 @@ class LocalScores:
         )
 
     def _fitted(self, node: int, parents: int, among: int) -> Fit | None:
-        rows = self._rows(among)
+        rows = self.family_rows(node, parents, among)
         if rows.count < min(_FEWEST_ROWS, self.count) or rows.freedom < 3:
             return None
-        return fit_family(self.columns[node], [self.columns[p] for p in nodes_of(parents)], rows)
+        effect = self._effects.get(node, self.columns[node])
+        return fit_family(effect, [self.columns[p] for p in nodes_of(parents)], rows)

@@ -40,7 +40,9 @@ class CanonicalTable:
     ) -> None:
         values, wild = np.array(values, dtype=float, order="F"), {}
         for column, name, kind in zip(values.T, names, kinds, strict=True):
-            if kind in ("number", "count") and (cells := wild_cells(column)).any():
+            # A value that was set by hand is no error, however far out it lies.
+            natural = np.where(design.intervened.get(name, 0), np.nan, column)
+            if kind in ("number", "count") and (cells := wild_cells(natural)).any():
                 wild[name], column[cells] = column[cells], np.nan
         self.notes = wild_note(wild)
         nominal = np.array([kind == "category" for kind in kinds])
@@ -78,6 +80,12 @@ class CanonicalTable:
         digest = blake2b(repr((self.kinds, self._seed)).encode())
         for part in (values, design.subjects, design.trends):
             digest.update(b"" if part is None else part.tobytes())
-        return LocalScores(
-            columns, design, ({} if memory is None else memory).setdefault(digest.digest(), {})
-        )
+        intervened = {
+            node: design.intervened[name] > 0
+            for node, name in enumerate(self.names)
+            if np.any(design.intervened.get(name, 0))
+        }
+        for node, marks in intervened.items():
+            digest.update(f"set {node}".encode() + marks.tobytes())
+        known = {} if memory is None else memory.setdefault(digest.digest(), {})
+        return LocalScores(columns, design, known, intervened)

@@ -50,7 +50,7 @@ class Variable:
     def __init__(
         self, values: Array, rank: Array, *, nominal: bool, discrete: bool, seed: tuple[int, int]
     ) -> None:
-        self.values, self.seed = values, seed
+        self.values, self.seed, self._rank = values, seed, rank
         self.present: Mask = ~np.isnan(values)
         levels, first, level, counts = np.unique(
             rank[self.present], return_index=True, return_inverse=True, return_counts=True
@@ -70,6 +70,16 @@ class Variable:
         self.terms = self._terms(self.padded((self._grid if self.nominal else self._x)[level]))
         for each in vars(self.terms).values():
             each[:, ~self.present] = 0
+
+    def without(self, rows: Mask) -> Variable:
+        """The column as an effect, if it was set by hand in these rows.
+
+        The values that were set must not count as heaps or floors, nor shape its transformation.
+        """
+        if self.discrete:
+            return self
+        values = np.where(rows, np.nan, self.values)
+        return Variable(values, self._rank, nominal=False, discrete=False, seed=self.seed)
 
     def terms_at(self, values: Array) -> Terms:
         """The terms at other values. Beyond those observed, only the line goes on."""

@@ -33,7 +33,7 @@ class Simulation:
         graph: acyclic. Each node has its `kind`. With lags it has nodes such as "x1 (t-1)".
         confounded: the pairs of columns that share a hidden cause. No edge joins them.
         feedback: the edges that act against an edge of `graph`, and so are not in it.
-        design: the `group`, `time` and `lags` to pass to `discover`, where there are any.
+        design: the `group`, `time`, `lags` and `intervened` to pass to `discover`, if any.
     """
 
     data: pd.DataFrame = field(repr=False)
@@ -87,6 +87,7 @@ def simulate(
     hidden: int = 0,
     subjects: int = 0,
     lags: int = 0,
+    experiments: int = 0,
 ) -> Simulation:
     """Draw a random causal model, by default with additive noise, and `rows` rows from it.
 
@@ -112,6 +113,8 @@ def simulate(
             variable, and adds the column "subject".
         lags: makes the rows hours, and adds the column "time". Each variable follows its own
             last value, and half of `edges` reach back by up to this many steps.
+        experiments: adds this many rows for each variable, in which it is set by hand to random
+            values from its usual range, and the column "condition", as in "do_x1" or "observed".
 
     Returns:
         An object with the table `data`, the true `graph`, the `confounded` pairs, the `feedback`
@@ -126,7 +129,8 @@ def simulate(
     """
     check_whole("nodes", nodes, least=2)
     check_whole("rows", rows, least=2)
-    for name, count in {"seed": seed, "hidden": hidden, "subjects": subjects, "lags": lags}.items():
+    counts = {"hidden": hidden, "subjects": subjects, "lags": lags, "experiments": experiments}
+    for name, count in {"seed": seed, **counts}.items():
         check_whole(name, count, least=0)
     check_choice("graph", graph, GRAPHS)
     check_choice("mechanism", mechanism, MECHANISMS)
@@ -137,6 +141,12 @@ def simulate(
     check_whole("edges", edges, least=0)
     present = edges // 2 if lags else edges
     _check_room(nodes, edges, present, hidden, rows, subjects, lags)
+    in_time = bool(lags or traits & {"trend", "season"})
+    if experiments and (subjects or in_time):
+        raise InputError(
+            "Experiments are drawn as independent rows. Leave out either them, or the subjects, "
+            "lags, trend and season."
+        )
 
     model_rng, row_rng, unit_rng, trait_rng, record_rng = np.random.default_rng(seed).spawn(5)
     adjacency = RANDOM_GRAPHS[graph](nodes, present, model_rng)
@@ -162,6 +172,8 @@ def simulate(
         chosen = drawn.values[:, trait_rng.choice(nodes, 2, replace=False)]
         appeal = Scale.of(chosen)(chosen).sum(axis=1) + 0.5 * row_rng.normal(size=2 * rows)
         drawn = drawn.take(np.sort(np.argsort(appeal)[rows:]))
+    if experiments:
+        drawn = _with_experiments(system, drawn, nodes, experiments, row_rng)
 
     names = [f"x{column + 1}" for column in range(nodes)]
     factors = 10 ** unit_rng.uniform(-1, 1, nodes) if units == "random" else np.ones(nodes)
@@ -177,7 +189,12 @@ def simulate(
         data = with_gaps(data, drawn.values, record_rng)
 
     design: dict[str, Any] = {"group": "subject"} if subjects else {}
-    if lags or traits & {"trend", "season"}:
+    if experiments:
+        labels = {f"do_{name}": [name] for name in names}
+        conditions = np.repeat(["observed", *labels], [rows, *[experiments] * nodes])
+        data.insert(0, "condition", conditions.astype(object))
+        design["intervened"] = {"condition": labels}
+    if in_time:
         design |= {"time": "time", "lags": lags}
     truth = nx.DiGraph()
     for lag in range(lags + 1):
@@ -201,6 +218,18 @@ def simulate(
         system,
         measurements,
     )
+
+
+def _with_experiments(
+    system: System, observed: DrawnRows, nodes: int, rows: int, rng: np.random.Generator
+) -> DrawnRows:
+    """The observed rows, then `rows` more under a perfect intervention on each node in turn."""
+    blocks = [observed.values]
+    for column in range(nodes):
+        usual = system.draw(rows, rng, {}).values[:, column]
+        blocks.append(system.draw(rows, rng, {column: usual}).values)
+    values = np.vstack(blocks)
+    return DrawnRows(values, np.zeros(len(values), dtype=int), np.arange(len(values)))
 
 
 def _check_room(

@@ -44,8 +44,13 @@ class System:
     subjects: int
     lags: int
 
-    def draw(self, rows: int, rng: np.random.Generator, fixed: Mapping[int, float]) -> DrawnRows:
-        """`rows` rows with the columns in `fixed` set. Any subjects are new ones."""
+    def draw(
+        self, rows: int, rng: np.random.Generator, fixed: Mapping[int, float | Array]
+    ) -> DrawnRows:
+        """`rows` rows with the columns in `fixed` set. Any subjects are new ones.
+
+        Without lags, a column may be set to an array, (rows,).
+        """
         people = min(max(self.subjects, 1), rows)
         run_in = _RUN_IN + self.lags if self.lags else 0
         lengths = np.full(people, rows // people + run_in) + (np.arange(people) < rows % people)
@@ -73,7 +78,10 @@ class System:
         return table.take(np.flatnonzero(steps >= 0)) if run_in else table
 
     def _settle(
-        self, values: Array, exogenous: list[tuple[Array, Array]], fixed: Mapping[int, float]
+        self,
+        values: Array,
+        exogenous: list[tuple[Array, Array]],
+        fixed: Mapping[int, float | Array],
     ) -> None:
         """Fill `values` where variables depend on the past or on their own effects.
 

@@ -47,3 +47,9 @@ def test_traits_reach_the_table_and_what_the_edges_cannot_hold_is_said():
     assert "A hidden cause acts on {} and {}.".format(*expected.confounded[0]) in run.stderr
     assert "{} also acts back on its cause {}.".format(*expected.feedback[0]) in run.stderr
     assert "x1 (t-1),x1" in run.stderr and "--time time --lags 1" in run.stderr
+
+
+def test_experiments_come_with_the_flags_that_analyse_them():
+    run = simulate("--experiments", 5)
+    assert run.stdout.count("do_x2,") == 5
+    assert "--intervened condition=do_x1:x1 --intervened condition=do_x2:x2" in run.stderr

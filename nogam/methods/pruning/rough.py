@@ -34,7 +34,8 @@ def rough_gains(
 ) -> dict[int, float] | None:
     """The nats a row that each parent gains an exact Gaussian process, if that takes new parents.
 
-    The `parents` of `node` stay. New ones come from `others`. It needs numbers without gaps.
+    The `parents` of `node` stay. New ones come from `others`. It needs numbers without gaps,
+    and a `node` that was never set by hand.
     """
     columns, fit = local_scores.columns, local_scores.fit(node, mask_of(parents))
     others = [
@@ -46,6 +47,8 @@ def rough_gains(
         mask_of([node, *parents]) & local_scores.incomplete
         or local_scores.rows(0).has_fixed_effects
     ):
+        return None
+    if node in local_scores.intervened:
         return None
     if not isinstance(fit, Additive) or any(columns[parent].nominal for parent in parents):
         return None

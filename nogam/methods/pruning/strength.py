@@ -19,7 +19,7 @@ def parent_gains(
     """The nats a row that each parent among `of` adds to all the others."""
     whole, rows = (
         local_scores.log_bayes_factor(node, parents),
-        local_scores.rows(parents | 1 << node),
+        local_scores.family_rows(node, parents),
     )
     return {
         parent: (whole - local_scores.log_bayes_factor(node, parents ^ 1 << parent, parents))
