@@ -157,6 +157,11 @@ def _prepared(
             f"This table's columns are already chosen. Leave out {', '.join(choices)}."
         )
     table = data if isinstance(data, Prepared) else prepare(data, Choices(**choices))
+    if table.design.intervened and not METHODS[method].takes_interventions:
+        raise InputError(
+            f"The {method} method cannot use rows in which a column was set by hand. Use the "
+            "robust method, or give only the other rows."
+        )
     if METHODS[method].takes_categories:
         return table
     for name in table.cause_only if choices else ():

@@ -52,11 +52,17 @@ class Move:
 
 @dataclass(frozen=True)
 class Progress:
-    """What a `progress` callback receives. `step` is set when a leaf has just been chosen."""
+    """What a `progress` callback receives.
+
+    Attributes:
+        step: set when a leaf has just been chosen.
+        partial: the answer so far, where the work has one.
+    """
 
     fraction: float
     message: str
     step: Step | None = None
+    partial: object = None
 
 
 ProgressCallback = Callable[[Progress], None]
@@ -81,7 +87,7 @@ class Result:
         logged: the columns that `data` holds as natural logarithms.
         kinds: each column's kind: "number", "count", "ordered", "binary" or "category".
         cause_only: the columns that nothing in the table may cause.
-        outcome: the column that was named as the outcome, which causes nothing.
+        outcome: the column that was named as the outcome. It causes only columns of later tiers.
         design: the subjects, the time and the lags, where the rows are not independent.
         derived: for each column that is computed from others, those others. It causes none.
         left_out: the table's other columns, each with the reason.

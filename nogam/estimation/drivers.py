@@ -23,7 +23,7 @@ from nogam.wording import joined, listed, quoted
 _MOST_ADJUSTED, _ROWS_FOR_EACH = 12, 20
 _LEAST_ROWS_KEPT = 0.7  # of those that the gaps in the parents leave
 _LEAST_ASSOCIATION = 0.1
-_WORST_FIRST: tuple[Link, ...] = ("hidden", "open", "arrow")
+_WORST_FIRST: tuple[Link, ...] = ("hidden", "open", "unconfirmed", "arrow")  # type: ignore[assignment]
 
 
 def rank_drivers(
