@@ -57,15 +57,13 @@ class Agreement:
         """The links that `least` methods or more found, with their mean strengths.
 
         A link is an arrow if that many drew it one way, and fewer the other. Otherwise its
-        direction is open, as is that of an arrow that would close a cycle of firmer ones. Where
-        only some methods used both columns, the same share of those is enough.
+        direction is open, as is that of an arrow that would close a cycle of firmer ones. A
+        method that left out either column has not found the link.
         """
         votes, graph = self.votes(), nx.empty_graph(self.names, create_using=nx.DiGraph)
         links, graphs = self.links(), [each.graph for each in self.outcomes.values()]
-        saw = {(a, b): sum(a in each and b in each for each in graphs) for a, b in links}
-        needed = {edge: least * count / len(graphs) for edge, count in saw.items()}
-        kept = [edge for edge, count in links.items() if count >= needed[edge]]
-        firm = {edge for edge in kept if votes[edge] >= max(needed[edge], votes[edge[::-1]] + 1)}
+        kept = [edge for edge, count in links.items() if count >= least]
+        firm = {edge for edge in kept if votes[edge] >= max(least, votes[edge[::-1]] + 1)}
         for edge in sorted(kept, key=lambda edge: edge not in firm):
             found = [
                 each.edges[way]
@@ -178,6 +176,5 @@ def _directed(graph: nx.DiGraph) -> list[Edge]:
 def _mark(graph: nx.DiGraph, edge: Edge) -> str:
     for found, arrow in ((edge, ALONG), (edge[::-1], AGAINST)):
         if graph.has_edge(*found):
-            marks = {"arrow": arrow, "open": UNDIRECTED, "hidden": HIDDEN}
-            return marks[link_kind(graph.edges[found])]
+            return {"arrow": arrow, "hidden": HIDDEN}.get(link_kind(graph.edges[found]), UNDIRECTED)
     return "" if all(name in graph for name in edge) else UNUSED

@@ -59,7 +59,8 @@ def test_methods_that_use_different_columns_are_compared_on_what_each_saw():
     unseen = pairs[["From", "To"]].isin(labelled).any(axis=1)
     assert unseen.any() and (pairs["CAM"] == "n/a").equals(unseen)
     alone = pairs[unseen][["From", "To"]].itertuples(index=False)
-    assert all(found.graph(2).to_undirected().has_edge(*pair) for pair in alone)
+    one, both = (found.graph(least).to_undirected() for least in (1, 2))
+    assert all(one.has_edge(*pair) and not both.has_edge(*pair) for pair in alone)
     scores = found.method_table(world.graph).set_index("Method")
     assert scores["Columns"].tolist() == [4, 2]
     assert scores["SHD"]["CAM"] >= len(world.graph.to_undirected().edges(labelled)) > 0

@@ -100,12 +100,11 @@ def _show(found: Agreement, truth: nx.DiGraph | None) -> None:
         st.markdown("**Arrows that two methods share**")
         show_chart(overlap_figure(found.overlap()), f"{_JOB}-overlap", "Arrows shared by methods")
     st.markdown(f"**Each of the {counted(len(pairs), 'pair')}**")
+    rest = " Scroll the table for the rest." if len(pairs) > _MOST_PAIRS else ""
     st.caption(
         f"{ALONG} as listed, {AGAINST} the other way, {UNDIRECTED} {NAMES['open']}, {HIDDEN} "
         f"{NAMES['hidden']}, {UNUSED} the method left one of the two out. **Agree** counts "
-        "the arrows as listed, and **Link it** the links of any kind."
-        + " Scroll the table for the rest."
-        * (len(pairs) > _MOST_PAIRS)
+        f"the arrows as listed, and **Link it** the links of any kind.{rest}"
     )
     st.dataframe(pairs, hide_index=True, height=38 + 35 * min(len(pairs), _MOST_PAIRS))
     st.download_button(
@@ -133,9 +132,9 @@ def _show_unused(found: Agreement) -> None:
         by_columns.setdefault(tuple(names), []).append(title)
     show_notes(
         [
-            f"{joined(titles)} left out {listed(names)}, so links there rest on the other "
-            "methods alone. Where such a column is a common cause, leaving it out makes a false "
-            "link."
+            f"{joined(titles)} left out {listed(names)}, so fewer methods can find the links "
+            "there: lower the slider to see them. Where such a column is a common cause, leaving "
+            "it out makes a false link."
             for names, titles in by_columns.items()
         ]
     )
