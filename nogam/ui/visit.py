@@ -1,7 +1,8 @@
 """What a visitor's tab gets back after a reload or a lost connection.
 
 Streamlit then starts a new session. That session begins a new visit at once, so a newcomer waits
-for nothing, and changes over to the earlier visit if the tab presents its token.
+for nothing, and changes over to the earlier visit if the tab presents its token. A duplicated tab
+presents the same token, and gets a copy.
 """
 
 from __future__ import annotations
@@ -56,13 +57,17 @@ def resume() -> None:
     state.update(state.pop("visit-values", {}))
     with st.container(key="unseen-visit"):
         said = {"answered": state.get("visit-answered"), "void": state.get("visit-void")}
-        presented = st.components.v2.component("nogam_visit", js=_SCRIPT)(
-            data={"token": visit.token, **said}, key="visit-token", on_token_change=lambda: None
-        ).get("token")
+        answer = st.components.v2.component("nogam_visit", js=_SCRIPT)(
+            data={"token": visit.token, **said}, key="visit-token", on_claim_change=lambda: None
+        ).get("claim")
         st.fragment(_give_a_sign, run_every=server().visits.seconds_between_signs)(visit)
+    claim = answer if isinstance(answer, dict) else {}
+    presented = claim.get("token")
     if presented not in (None, visit.token, *said.values()):
         state["visit-answered"] = presented
         if earlier := server().visits.find(presented):
+            if not claim.get("own"):
+                earlier = server().visits.duplicate(earlier)
             server().visits.erase(visit)
             state["visit-stale"] = visit.remembered
             state["visit"], state["visit-values"] = earlier, dict(earlier.values)

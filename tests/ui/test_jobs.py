@@ -3,15 +3,18 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import psutil
 import pytest
 
 from nogam.errors import InputError
 from nogam.result import Progress
 from nogam.ui.jobs.limits import LimitError, Limits, Room
+from nogam.ui.jobs.machine import usable_memory
 from nogam.ui.jobs.queue import Job, JobQueue
 from nogam.ui.jobs.visits import Visits
 from nogam.ui.jobs.worker import DIED
+from nogam.ui.widgets.state import Source, Upload, Workbench
 from tests.pages.driving import PATIENCE_SECONDS, ROOT
 from tests.ui import work
 
@@ -164,12 +167,83 @@ def test_a_setting_that_cannot_be_used_is_named(monkeypatch, name, text):
         Limits.from_environment()
 
 
-def test_the_time_left_follows_the_recent_pace_and_is_not_guessed_without_one():
-    reports = [Progress(fraction, "") for fraction in (0.5, 0.6, 0.7)]
-    job = Job(began=100, times=[101, 110, 120], reports=reports)
-    assert job.seconds_left(120) == pytest.approx(30)
-    assert job.seconds_left(200) is None
-    assert Job(began=100, times=[101], reports=reports[:1]).seconds_left(101) is None
+def estimates(seconds, fractions):
+    """The time left at each second of a run whose bar passes through these points."""
+    times = list(range(1, seconds[-1]))
+    reports = [Progress(np.interp(time, seconds, fractions), "") for time in times]
+    job = Job(times=times, reports=reports)
+    return {time: left for time in times if (left := job.seconds_left(time)) is not None}
+
+
+def test_the_time_left_is_given_at_a_steady_pace():
+    assert estimates([0, 100], [0, 1]) == pytest.approx({at: 100 - at for at in range(20, 100)})
+
+
+@pytest.mark.parametrize(
+    ("seconds", "fractions"),
+    [([0, 25, 35, 60], [0, 0.05, 0.8, 1]), ([0, 2, 200], [0, 0.7, 1])],
+    ids=["slow start", "quick start"],
+)
+def test_the_time_left_is_not_guessed_when_the_stages_differ_in_pace(seconds, fractions):
+    assert estimates(seconds, fractions) == {}
+
+
+def test_a_running_job_holds_its_latest_partial_answer_alone(queue):
+    job = queue.submit(work.answer_in_parts, (), {})
+    until(lambda: len(job.reports) == 3)
+    assert job.partial == ["a", "b"]
+    assert [report.partial for report in job.reports] == [None] * 3
+
+
+@pytest.mark.parametrize(
+    ("membership", "files"),
+    [
+        ("0::/", {"memory.max": 2**28}),
+        ("0::/class/app", {"class/memory.max": 2**28, "class/app/memory.max": "max"}),
+        ("5:cpu:/x\n4:memory:/docker/x", {"memory/memory.limit_in_bytes": 2**28}),
+    ],
+)
+def test_a_containers_limit_is_the_memory_that_is_there(tmp_path, membership, files):
+    assert usable_memory(tmp_path) == psutil.virtual_memory().total
+    files = {f"sys/fs/cgroup/{name}": limit for name, limit in files.items()}
+    for name, text in (files | {"proc/self/cgroup": membership}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    assert usable_memory(tmp_path) == 2**28
+
+
+@pytest.mark.parametrize(
+    ("megabytes", "expected"), [(2700, (1, 1350, 675)), (64_000, (4, 4096, 4096))]
+)
+def test_the_default_limits_follow_the_memory(monkeypatch, megabytes, expected):
+    monkeypatch.setattr("nogam.ui.jobs.limits.usable_memory", lambda: megabytes * 2**20)
+    monkeypatch.setattr("nogam.ui.jobs.limits.cpu_count", lambda: 8)
+    assert (Limits().workers, Limits().job_mb, Limits().tables_mb) == expected
+
+
+def test_on_macos_a_childs_memory_counts_without_the_privileged_call(queue, monkeypatch):
+    job, pids = spinning(queue)
+    worker = queue._tickets[job].worker
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "darwin")
+        patch.setattr(psutil.Process, "memory_full_info", lambda _: pytest.fail("it may block"))
+        assert worker.memory() > psutil.Process(pids[0]).memory_info().rss
+
+
+def test_a_duplicate_shares_tables_but_no_choices_and_no_running_job(queue):
+    visits = Visits(3600)
+    first, table = visits.begin(), np.ones(3)
+    source = Source("a.csv", 1, table, upload=Upload("a.csv", b"a"))
+    running, _ = spinning(queue)
+    first.state |= {"bench": Workbench(source), "done": Job(source, "done"), "running": running}
+    second = visits.duplicate(first)
+    bench = second.state["bench"]
+    assert bench.source is second.state["done"].stamp is not source
+    assert bench.source.table is table and bench.source.upload is source.upload
+    bench.draft.rules.append(("required", "a", "b"))
+    queue.cancel(second.state["running"])
+    visits.erase(second)
+    assert (first.state["bench"].draft.rules, running.state) == ([], "running")
 
 
 def test_workers_end_with_a_server_that_is_killed():

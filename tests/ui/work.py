@@ -3,10 +3,12 @@
 import os
 import subprocess
 import sys
+import threading
 
 import numpy as np
 
 from nogam.errors import InputError
+from nogam.result import Progress
 
 
 def count(to, progress):
@@ -14,6 +16,12 @@ def count(to, progress):
     for number in range(to):
         progress(number)
     return to, os.getpid()
+
+
+def answer_in_parts(progress):
+    for part in (["a"], ["a", "b"], None):
+        progress(Progress(0.5, "", partial=part))
+    threading.Event().wait()
 
 
 def spin_with_a_child(progress):

@@ -20,14 +20,20 @@ from nogam.ui.widgets.text import markdown_text
 Value = TypeVar("Value")
 
 _POLL_SECONDS = 0.4
+_SECONDS_BEFORE_CLOCK = 15
 
 
 @dataclass
 class _Slot:
-    """The latest job under a key, and the latest that gave a result."""
+    """The latest job under a key, and the latest that gave a result.
+
+    Attributes:
+        drawn: the partial answer that the page was last drawn for.
+    """
 
     job: Job | None = None
     done: Job | None = None
+    drawn: Any = None
 
 
 def start(
@@ -122,10 +128,18 @@ def finished(key: str) -> Job | None:
     return _slot(key).done
 
 
+def partial_answer(key: str) -> Any:
+    """The latest `Progress.partial` of `pending(key)`, or None. `watch` redraws for a newer one."""
+    slot = _slot(key)
+    slot.drawn = slot.job.partial if slot.job is not None else None
+    return slot.drawn
+
+
 def watch(key: str, live: Callable[[list[Any]], None] | None = None) -> Job | None:
     """Show `key`'s progress with a Cancel button, or why it stopped, and return `finished(key)`.
 
-    `live` draws the reports so far under the bar. The page reruns when the job ends.
+    `live` draws the reports so far under the bar. The page reruns when the job ends, and when it
+    has a new partial answer.
     """
     slot = _slot(key)
     job = slot.job
@@ -143,8 +157,8 @@ def watch(key: str, live: Callable[[list[Any]], None] | None = None) -> Job | No
 
 @st.fragment(run_every=_POLL_SECONDS)
 def _show_progress(key: str, live: Callable[[list[Any]], None] | None) -> None:
-    job = _slot(key).job
-    if job is None or not job.active:
+    job, drawn = _slot(key).job, _slot(key).drawn
+    if job is None or not job.active or partial_answer(key) is not drawn:
         st.rerun()
     reports = list(job.reports)
     fraction = min(max(reports[-1].fraction, 0.0), 1.0) if reports else 0.0
@@ -159,7 +173,7 @@ def _show_progress(key: str, live: Callable[[list[Any]], None] | None) -> None:
 def _slot(key: str) -> _Slot:
     slot: _Slot = kept().setdefault(f"job:{key}", _Slot())
     if slot.job is not None and slot.job.state == "done":
-        slot.job, slot.done = None, slot.job
+        slot.job, slot.done, slot.drawn = None, slot.job, None
     return slot
 
 
@@ -170,12 +184,17 @@ def _submit(key: str, stamp: Any, call: Call, quick: bool) -> Job:
     except LimitError as error:
         job = Job(state="failed", error=str(error), limited=True)
     job.stamp = stamp
-    _slot(key).job = job
+    slot = _slot(key)
+    slot.job, slot.drawn = job, None
     return job
 
 
 def _status(job: Job, doing: str) -> str:
     if place := server().queue.place(job):
         return f"Waiting for a free worker: number {place} in the queue"
-    left = job.seconds_left(time.monotonic())
-    return doing if left is None else f"{doing} · about {duration(left)} left"
+    now = time.monotonic()
+    if (left := job.seconds_left(now)) is not None:
+        return f"{doing} · about {duration(left)} left"
+    if now - job.began >= _SECONDS_BEFORE_CLOCK:
+        return f"{doing} · {duration(now - job.began)} so far"
+    return doing

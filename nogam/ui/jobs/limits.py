@@ -12,11 +12,14 @@ from dataclasses import dataclass, field, fields
 from joblib import cpu_count
 
 from nogam.errors import InputError
+from nogam.ui.jobs.machine import usable_memory
 from nogam.wording import counted
 
 MEGABYTE = 2**20  # not from nogam.tables, so that a worker can start before pandas is imported
 # So that a full server still answers those who have a table.
 _ALWAYS_FITS = MEGABYTE // 4
+_MOST_DEFAULT_MB = 4096
+_MB_A_WORKER = 2048  # the machine's memory for each job that may run at once
 
 
 class LimitError(InputError):
@@ -29,15 +32,25 @@ class LimitError(InputError):
     job: str | None = None
 
 
+def _default_workers() -> int:
+    by_cores = min(max(cpu_count(), 2), 4)
+    by_memory = round(usable_memory() / MEGABYTE / _MB_A_WORKER)
+    return max(min(by_cores, by_memory), 1)
+
+
+def _share_of_memory(share: float) -> int:
+    return min(int(share * usable_memory() / MEGABYTE), _MOST_DEFAULT_MB)
+
+
 @dataclass(frozen=True)
 class Limits:
     """Each is set by an environment variable: `job_mb` by NOGAM_JOB_MB. See docs/serving.md."""
 
-    workers: int = field(default_factory=lambda: min(max(cpu_count(), 2), 4))
+    workers: int = field(default_factory=_default_workers)
     job_minutes: float = 60.0
     quick_job_minutes: float = 5.0
-    job_mb: int = 4096
-    tables_mb: int = 4096
+    job_mb: int = field(default_factory=lambda: _share_of_memory(1 / 2))
+    tables_mb: int = field(default_factory=lambda: _share_of_memory(1 / 4))
     keep_minutes: float = 60.0
 
     @classmethod

@@ -7,7 +7,8 @@ import time
 from bisect import bisect
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, Literal
 
 from nogam.errors import InputError
@@ -23,6 +24,9 @@ _SPARE_WORKERS = 2
 # A worker seldom hands memory back to the system, so one that has grown is replaced.
 _MOST_IDLE_BYTES = 600 * MEGABYTE
 _SECONDS_BEFORE_ESTIMATES = 8.0
+# Looser values show the time left sooner and more often, and let it swing more.
+_LEAST_DONE_FOR_ESTIMATES = 0.2
+_MOST_CHANGE_OF_PACE = 1.6
 
 
 @dataclass(eq=False)
@@ -31,6 +35,7 @@ class Job:
 
     Attributes:
         reports: all that the function has passed to `progress` so far.
+        partial: the latest partial answer that a report has brought, until the job is done.
         value: what it returned, once the state is "done".
         error: a plain message, once the state is "failed".
         limited: it failed for the server's reasons, so the same call may work another time.
@@ -49,21 +54,35 @@ class Job:
     began: float = 0.0
     times: list[float] = field(default_factory=list, repr=False)
     ended: threading.Event = field(default_factory=threading.Event, repr=False)
+    partial: Any = field(default=None, repr=False)
 
     @property
     def active(self) -> bool:
         return self.state in ("queued", "running")
 
+    def take(self, report: Any) -> None:
+        """Record a report. Of the partial answers, which may be large, only the latest is held."""
+        if getattr(report, "partial", None) is not None:
+            self.partial, report = report.partial, replace(report, partial=None)
+        self.reports.append(report)
+        self.times.append(time.monotonic())
+
     def seconds_left(self, now: float) -> float | None:
-        """At the pace of the latter half of the run so far. None if there is none to go by."""
-        half = (now - self.began) / 2
-        done, earlier = (
-            self.reports[count - 1].fraction if count else 0.0
-            for count in (len(self.times), bisect(self.times, now - half))
-        )
-        if 2 * half < _SECONDS_BEFORE_ESTIMATES or not earlier < done < 1:
+        """The time left at the pace so far, or None unless that pace has been steady.
+
+        A run's stages move its bar at speeds that depend on the table. So the pace counts as
+        known only if each third of the time so far has brought about as much as the others.
+        """
+        elapsed = now - self.began
+        counts = [bisect(self.times, now - elapsed * thirds / 3) for thirds in (2, 1, 0)]
+        fractions = [self.reports[count - 1].fraction if count else 0.0 for count in counts]
+        gains = [later - earlier for earlier, later in pairwise([0.0, *fractions])]
+        done = fractions[-1]
+        if elapsed < _SECONDS_BEFORE_ESTIMATES or not _LEAST_DONE_FOR_ESTIMATES <= done < 1:
             return None
-        return half * (1 - done) / (done - earlier)
+        if max(gains) > _MOST_CHANGE_OF_PACE * min(gains):
+            return None
+        return elapsed * (1 - done) / done
 
 
 @dataclass(eq=False)
@@ -142,6 +161,8 @@ class JobQueue:
     def _end(self, job: Job, state: State) -> None:
         quick = self._tickets.pop(job).quick
         job.state = state
+        if state == "done":
+            job.partial = None
         job.ended.set()
         self._last_end = time.monotonic()
         self._advance(quick)
@@ -169,14 +190,10 @@ class JobQueue:
         return Worker()
 
     def _attend(self, job: Job, worker: Worker, call: Call) -> None:
-        def report(value: Any) -> None:
-            job.reports.append(value)
-            job.times.append(time.monotonic())
-
         state: State = "failed"
         value, error, limited = None, "The run's answer could not be read.", False
         try:
-            value, error, state = worker.run(call, report, self._room, job), "", "done"
+            value, error, state = worker.run(call, job.take, self._room, job), "", "done"
         except InputError as refusal:
             error, limited = str(refusal), isinstance(refusal, LimitError)
         finally:

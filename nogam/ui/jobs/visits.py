@@ -8,6 +8,8 @@ import time
 from dataclasses import dataclass, field
 from typing import Any
 
+from nogam.ui.jobs.copying import copy_of_work
+
 _MOST_SECONDS_BETWEEN_SIGNS = 30.0
 # A browser lets a tab in the background give a sign once a minute.
 _SECONDS_UNTIL_AWAY = 180.0
@@ -51,6 +53,13 @@ class Visits:
         visit = Visit()
         self._by_token[visit.token] = visit
         return visit
+
+    def duplicate(self, visit: Visit) -> Visit:
+        """A new visit that starts with the work of `visit`, and from then on goes its own way."""
+        twin = self.begin()
+        twin.state, twin.values = copy_of_work((visit.state, visit.values))
+        twin.remembered, twin.editions = visit.remembered.copy(), visit.editions.copy()
+        return twin
 
     def find(self, token: object) -> Visit | None:
         return self._by_token.get(token) if isinstance(token, str) else None

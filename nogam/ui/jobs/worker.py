@@ -62,8 +62,8 @@ class Worker:
             process = psutil.Process(self._process.pid)
             total += process.memory_info().rss
             for child in process.children(recursive=True):
-                with suppress(psutil.Error):  # a fork shares most of its pages with its parent
-                    total += child.memory_full_info().uss
+                with suppress(psutil.Error):
+                    total += _own_bytes(child)
         return total
 
     def run(self, call: Call, report: Callable[[Any], None], room: Room, owner: object) -> Any:
@@ -108,6 +108,17 @@ class Worker:
 def plainly(function: Callable[..., Any], /, *args: Any, progress: object, **kwargs: Any) -> Any:
     """Call a function that reports no progress."""
     return function(*args, **kwargs)
+
+
+def _own_bytes(child: psutil.Process) -> int:
+    """A child's resident bytes, on Linux without those that a fork shares with its parent.
+
+    On macOS the call that tells them apart needs privileges, and can block.
+    """
+    if sys.platform == "linux":
+        with suppress(psutil.AccessDenied):
+            return int(child.memory_full_info().uss)
+    return int(child.memory_info().rss)
 
 
 def _kill_tree(pid: int) -> None:

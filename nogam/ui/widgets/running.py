@@ -57,7 +57,7 @@ def run_step(
         disabled=inputs is None,
     )
     if inputs is None:
-        about.caption("First mend what is marked in red.")
+        about.caption("First settle what is marked above.")
     elif pressed or go:
         shown = background.finished(slot)
         same = shown is not None and shown.stamp.source.identity == source.identity
