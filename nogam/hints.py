@@ -36,49 +36,49 @@ def words(name: str) -> str:
 
 
 def names_subject(name: str) -> bool:
-    """Such as `subject`, `Sample No` or `patient_id`."""
+    """Whether a name is a subject's, such as `subject`, `Sample No` or `patient_id`."""
     return bool(re.fullmatch(rf"({_SUBJECT}) ?({_NUMBER}|id)?|u?subjid|pid", words(name)))
 
 
 def names_identifier(name: str) -> bool:
-    """A subject's name, or one such as `OrderID`."""
+    """Whether a name is a subject's or another identifier's, such as `OrderID`."""
     return names_subject(name) or bool(_IDENTIFIER.fullmatch(name))
 
 
 def names_counter(name: str) -> bool:
-    """Such as `No` or `Unnamed: 0`. NO in capitals is nitric oxide."""
+    """Whether a name is a row counter's, such as `No` or `Unnamed: 0`. `NO` is nitric oxide."""
     return bool(_UNNAMED.fullmatch(name) or (name != "NO" and _COUNTER.fullmatch(name)))
 
 
 def names_date(name: str) -> bool:
-    """Such as `visit date`."""
+    """Whether a name is a date's, such as `visit date`."""
     return bool(re.search(r"\b(date|datetime|timestamp|epoch|datum|fecha)\b", words(name)))
 
 
 def names_calendar(name: str) -> bool:
-    """A part of a date, such as `month`."""
+    """Whether a name is that of a part of a date, such as `month`."""
     return bool(re.fullmatch(_CALENDAR, words(name)))
 
 
 def names_time(name: str) -> bool:
-    """A date, a part of one, or a count of steps such as `wave`."""
+    """Whether a name is that of a date, a part of one, or a count of steps such as `wave`."""
     steps = r"(t|time|step|time ?step|time ?point|period|wave|visit|session|occasion)( .*)?"
     return names_date(name) or names_calendar(name) or bool(re.fullmatch(steps, words(name)))
 
 
 def names_root(name: str) -> bool:
-    """Something that no measurement can cause, such as `age` or `season`."""
+    """Whether a name is that of something no measurement can cause, such as `age` or `season`."""
     core = " ".join(_PLAIN_WORDS.sub("", words(name)).split())
     return any(re.fullmatch(f"{_TRAITS}|{_CALENDAR}", each) for each in (core, words(name)))
 
 
 def names_quantity(name: str) -> bool:
-    """A root whose numbers measure something, and are no codes."""
+    """Whether a name is that of a root whose numbers measure something, and are no codes."""
     return names_root(name) and bool(re.search(r"\b(age|year|yr|hour)\b", words(name)))
 
 
 def names_formula(name: str) -> bool:
-    """Such as `bmi`, `total` or `log_income`."""
+    """Whether a name is a computed column's, such as `bmi`, `total` or `log_income`."""
     return bool(
         re.search(
             r"\b(bmi|ratio|rate|per|pct|percent|percentage|share|index|density|total|tot|sum|net"

@@ -30,7 +30,7 @@ def listed(names: Iterable[object], most: int = 6) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """`1 row` or `1,200 rows`."""
+    """A count with its noun: `1 row` or `1,200 rows`."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 

@@ -8,9 +8,9 @@ MAX_RECORDS_BYTES = 200 * MEGABYTE  # JSON and ARFF, whose every cell becomes a 
 MAX_UNPACKED_BYTES = 1000 * MEGABYTE
 MAX_CELLS = 100_000_000
 MAX_FILE_COLUMNS = 20_000
-MAX_COLUMNS = 300
-MIN_ROWS = 30
-MAX_CATEGORIES = 30
+MAX_COLUMNS = 300  # the search's time grows with their square or faster
+MIN_ROWS = 30  # with fewer, hardly any link beats its penalty
+MAX_CATEGORIES = 30  # each label costs a weight in every fit that has the column
 
 
 def refuse_shape(rows: int, columns: int) -> None:

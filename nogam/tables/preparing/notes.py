@@ -14,7 +14,7 @@ _PLACED = ("the group", "the time")
 
 
 def on_left_out(reports: list[ColumnReport]) -> list[str]:
-    """One sentence for each reason."""
+    """The notes on the columns that are left out, one for each reason."""
     by_reason = defaultdict(list)
     for report in reports:
         if not report.used and report.reason not in _PLACED:

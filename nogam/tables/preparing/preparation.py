@@ -28,11 +28,19 @@ from nogam.tables.preparing.rows.subjects import likely_group
 from nogam.tables.reading.options import NOTES
 from nogam.wording import counted, listed, quoted
 
-_MANY_GAPS = 0.1
+_MANY_GAPS = 0.1  # of the cells, to count as a limit. Lower, and most tables would show it
 
 
 def prepare(data: Any, choices: Choices | None = None) -> Prepared:
-    """Apply the rules and the user's choices. InputError if too little or too much is left."""
+    """Apply the rules and the user's choices to a table, giving what a method can take.
+
+    Args:
+        data: a DataFrame or a 2-D array, of shape (rows, columns).
+        choices: the user's decisions. None leaves all to the rules.
+
+    Raises:
+        InputError: a choice cannot be met, or too little or too much of the table is left.
+    """
     report, table = _assess(frames.as_frame(data), choices or Choices())
     if table is None:
         raise InputError(report.problem)
@@ -40,7 +48,17 @@ def prepare(data: Any, choices: Choices | None = None) -> Prepared:
 
 
 def inspect_table(data: Any, choices: Choices | None = None) -> TableReport:
-    """What `prepare` would do. A table that it would refuse is reported with its `problem`."""
+    """Report what `prepare` would do with each column and row.
+
+    A table that it would refuse is reported too, with its `problem`.
+
+    Args:
+        data: a DataFrame or a 2-D array, of shape (rows, columns).
+        choices: the user's decisions. None leaves all to the rules.
+
+    Raises:
+        InputError: a choice names a column that the table lacks, or undoes another.
+    """
     return _assess(frames.as_frame(data), choices or Choices())[0]
 
 
@@ -78,10 +96,11 @@ def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, Prepare
         report,
         notes=[*said, *report.notes, *report.suggestions],
         rows_complete=complete,
-        limits=(*on_codes, *report.limits, *questions, *on_gaps * many_gaps),
+        limits=(*on_codes, *report.limits, *questions, *(on_gaps if many_gaps else ())),
         formulas=tuple(formulas),
     )
     asked = [c.report for c in used if c.name in (choices.columns or ()) and not c.fixed]
+    on_roots = report.suggestions[:1] if report.roots else ()
     return report, replace(
         table,
         notes=report.notes,
@@ -92,7 +111,7 @@ def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, Prepare
         derived={c.name: c.report.derived_from for c in used if c.report.derived_from},
         limits=report.limits,
         as_numbers=tuple(each.name for each in asked if each.low is not None),
-        model_notes=(*table.model_notes, *model_notes, *report.suggestions[: bool(report.roots)]),
+        model_notes=(*table.model_notes, *model_notes, *on_roots),
     )
 
 
@@ -120,10 +139,12 @@ def _choose(columns: list[Column], choices: Choices, said: list[str]) -> str | N
         try:
             remarks = settle(column, choices)
         except InputError as error:
-            problems += [str(error)] * (column.name not in choices.exclude)
+            if column.name not in choices.exclude:
+                problems.append(str(error))
             remarks = []
         selection.decide(column, choices)
-        said += remarks * column.report.used
+        if column.report.used:
+            said += remarks
     for joined, parts in dummies:
         for part in parts:
             selection.leave_out(part, f"one-hot columns, joined into {quoted(joined.name)}")
@@ -140,7 +161,7 @@ def _used(columns: list[Column]) -> list[Column]:
 
 
 def _leave_out_leaks(columns: list[Column], choices: Choices) -> None:
-    """The outcome may not cause what is computed from it, so other columns would seem to."""
+    """Leave out what is computed from the outcome, which other columns would seem to cause."""
     leaks = {choices.outcome}
     while found := [c for c in _used(columns) if leaks & set(c.report.derived_from)]:
         for column in found:
@@ -175,7 +196,8 @@ def _suggestions(report: TableReport, columns: list[Column], choices: Choices) -
     roots = tuple(name for name in likely_roots(used) if name not in settled)
     if len(roots) + len(choices.cause_only) >= len(used):
         roots = ()
-    proposals = (*[notes.on_roots(list(roots))] * bool(roots), *map(" ".join, limits + mild))
+    on_roots = [notes.on_roots(list(roots))] if roots else []
+    proposals = (*on_roots, *map(" ".join, limits + mild))
     return replace(report, roots=roots, notes=said, suggestions=proposals, limits=tuple(limits))
 
 
@@ -188,7 +210,8 @@ def _check_size(columns: list[Column], rows: int, kept: int, lags: int) -> None:
     if len(used) < 2:
         have = "No numeric column or category"
         for only in used:
-            have = f"Only one {'numeric ' * (not only.labels)}column, {quoted(only.name)},"
+            noun = "column" if only.labels else "numeric column"
+            have = f"Only one {noun}, {quoted(only.name)},"
         unsplit = len(columns) == 1 or any(
             column.report.kind in ("text", "identifier")
             and all(re.search(r"\S[;\t|,]\S", x) for x in column.report.labels or [""])
@@ -207,10 +230,11 @@ def _check_size(columns: list[Column], rows: int, kept: int, lags: int) -> None:
     if all(report.cause_only for report in used):
         raise InputError("Every column is a cause only, so none can have a link. Choose fewer.")
     if len(used) * (lags + 1) > MAX_COLUMNS:
-        past = f", or {len(used) * (lags + 1):,} with their lags" * bool(lags)
+        past = f", or {len(used) * (lags + 1):,} with their lags" if lags else ""
+        fewer_lags = ", or fewer lags" if lags else ""
         raise InputError(
             f"The table has {len(used):,} usable columns{past}, and at most {MAX_COLUMNS} can be "
-            f"analysed. Choose the columns to use (--columns){', or fewer lags' * bool(lags)}."
+            f"analysed. Choose the columns to use (--columns){fewer_lags}."
         )
     if kept < MIN_ROWS:
         raise InputError(

@@ -21,7 +21,7 @@ class Prepared:
     """The columns and rows in use. The fields that a Result has too mean what they mean there.
 
     Attributes:
-        data: floats, with NaN at gaps. The index is the source's.
+        data: floats of shape (rows, columns), with NaN at gaps. The index is the source's.
         kinds: a column that is not listed is a number.
         as_numbers: the yes/no columns of numbers that were asked for by name.
         with_copies: `data` before its duplicate rows were left out, if any were.
@@ -53,7 +53,7 @@ class Prepared:
         object.__setattr__(self, "kinds", kinds)
 
     def take(self, rows: Positions) -> Prepared:
-        """These rows, in that order."""
+        """The table of these rows, in that order."""
         design = self.design.take(rows)
         if design.subjects is not None:
             numbers = np.unique(design.subjects, return_inverse=True)[1]
@@ -157,7 +157,7 @@ class Prepared:
     def _again_without(
         self, flat: list[str], note: str, method: str, keep: tuple[str, ...]
     ) -> Prepared:
-        """Such a column's own gaps must cost no rows."""
+        """The numeric table without the `flat` columns, whose own gaps must cost no rows."""
         whole = self if self.with_copies is None else replace(self, data=self.with_copies)
         fewer = whole.without(dict.fromkeys(flat, "constant in the complete rows"))
         return replace(fewer, notes=[*self.notes, note], with_copies=None).numeric(method, keep)

@@ -18,7 +18,7 @@ Limit = tuple[str, str]  # a finding that limits the answer, and its remedy
 
 @dataclass
 class ColumnReport:
-    """One column of the table.
+    """What one column of the table holds, and what is done with it.
 
     Attributes:
         kind: what it holds.
@@ -68,7 +68,7 @@ class ColumnReport:
 
 @dataclass(frozen=True)
 class TableReport:
-    """The whole table.
+    """What is done with a table's columns and rows, and which choices seem to be lacking.
 
     Attributes:
         problem: why it cannot be analysed as it stands, if it cannot.

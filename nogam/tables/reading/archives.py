@@ -20,7 +20,7 @@ SUFFIXES = (
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _STREAMS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ"}
 _ASIDE = re.compile(r"(?i)(^|/)(\.[^./]|__MACOSX|readme|licen[cs]e)|\.sas7bcat$")
-_DEEPEST = 3
+_DEEPEST = 3  # wrappers. Each may unpack to the limit, so more would multiply the time
 
 
 @dataclass
@@ -42,7 +42,10 @@ class Unpacked:
 
 
 def unpack(content: bytes, sheet: str | None) -> Unpacked:
-    """A workbook stays as it is. `sheet` may name a member, or be `member:sheet`."""
+    """Take a file out of its compression and archives. A workbook stays as it is.
+
+    `sheet` may name an archive's member, or be `member:sheet`.
+    """
     file = Unpacked(content, sheet)
     for _ in range(_DEEPEST + 1):
         if not file.content:

@@ -87,16 +87,23 @@ def read_table(
     with the DataFrame, and `discover` repeats them in `Result.notes`.
 
     Args:
+        source: a path, the file's bytes, or an open file. Its kind is told by its content.
         sheet: a workbook's sheet or a zip archive's file, by name.
         encoding: a text file's encoding, such as "cp1252".
-        separator: one character, or "whitespace".
-        decimal: "." or ",".
+        separator: between a text file's cells: one character, or "comma", "semicolon", "tab",
+            "pipe" or "whitespace".
+        decimal: the decimal mark, "." or ",". The other one may then group thousands.
         skip_rows: rows above the header, empty ones included.
         header_rows: rows of names; 0 if there are none.
         skip_footer: rows below the data, empty ones not counted.
 
+    Returns:
+        A row per observation. Numbers are floats with NaN at gaps, labelled columns are
+        categories, and the others are texts.
+
     Raises:
-        InputError: the file holds no table, or is over a limit.
+        InputError: the file holds no table, is damaged or is over a limit, or an override is
+            not valid.
 
     >>> read_table(b"Trial 7\ndose;gain\n1,5;20 %\n2,5;?\n3,5;40 %\n")
        dose  gain
@@ -109,7 +116,15 @@ def read_table(
 
 
 def load_table(source: Source, options: ReadOptions | None = None) -> LoadedTable:
-    """As `read_table`, and with the guesses that were made."""
+    """Read a table as `read_table` does, and give the guesses and notes with it.
+
+    Args:
+        source: a path, the file's bytes, or an open file.
+        options: overrides of the reader's guesses. None leaves all to the reader.
+
+    Raises:
+        InputError: the file holds no table, is damaged or is over a limit.
+    """
     given = options or ReadOptions()
     file = unpack(read_bytes(source), given.sheet)
     table = _read(file, replace(given, sheet=file.sheet))

@@ -12,7 +12,7 @@ Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[Any]
 
 
 def read_bytes(source: Source, most: int = MAX_FILE_BYTES) -> bytes:
-    """All of `source`. No more than `most` bytes and one are ever read."""
+    """The content of `source`, refused as soon as it is seen to exceed `most` bytes."""
     too_large = InputError(
         f"The file is larger than {most // MEGABYTE} MB, which is the limit. "
         "Save a smaller one, with fewer rows or columns."

@@ -46,7 +46,9 @@ def code_label(code: Code) -> str:
 
 
 def _row(column: ColumnReport, choices: Choices) -> dict[str, Any]:
-    remarks = [column.reason, *column.cautions, *["skewed: try Log"] * wants_log(column)]
+    remarks = [column.reason, *column.cautions]
+    if wants_log(column):
+        remarks.append("skewed: try Log")
     return {
         "Column": column.name,
         "Use": column.used,
@@ -65,7 +67,8 @@ def _values(column: ColumnReport) -> str:
     if column.labels and column.used_as == "ordered":
         return " < ".join(column.labels)
     if column.labels:
-        return ", ".join(label[:20] for label in column.labels[:3]) + "…" * (column.distinct > 3)
+        first = ", ".join(label[:20] for label in column.labels[:3])
+        return f"{first}…" if column.distinct > 3 else first
     return "" if column.low is None else f"{column.low:.6g} to {column.high:.6g}"
 
 
@@ -86,7 +89,9 @@ def _editor(bench: Workbench, choices: Choices, report: TableReport) -> None:
         bench.choose(changed)
 
     hint = "Double-click a name to rename its column, or a kind to change it."
-    st.caption(hint + f" Scroll down the table for all {len(rows):,}." * (len(rows) > _MOST_ROWS))
+    if len(rows) > _MOST_ROWS:
+        hint += f" Scroll down the table for all {len(rows):,}."
+    st.caption(hint)
     longest = max(len(column.name) for column in report.columns)
     st.data_editor(
         pd.DataFrame(rows),

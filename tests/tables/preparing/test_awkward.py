@@ -1,4 +1,4 @@
-"""The shared awkward tables come out as their README says."""
+"""The awkward tables get their right reading."""
 
 import networkx as nx
 import pytest
@@ -8,8 +8,8 @@ from nogam.tables import inspect_table
 
 
 @pytest.fixture
-def awkward(shared_data):
-    return lambda name: nogam.read_table(shared_data / "awkward" / f"{name}.csv")
+def awkward(own_data):
+    return lambda name: nogam.read_table(own_data / "awkward" / f"{name}.csv")
 
 
 def test_survey_words(awkward):

@@ -38,7 +38,7 @@ def _usual(levels: Array, counts: np.ndarray) -> list[float]:
 
 
 def _beyond_scale(levels: Array, counts: np.ndarray) -> list[float]:
-    """8 or 9, say, after the answers 1 to 5. A count thins out instead, and so has no last step."""
+    """The codes beyond a short scale, such as 8 and 9 after 1 to 5. A count thins out instead."""
     if len(levels) > 15 or levels[0] not in (0, 1):
         return []
     steps = int((levels == levels[0] + np.arange(len(levels))).cumprod().sum())

@@ -17,10 +17,10 @@ from nogam.tables.preparing.columns.codes import likely_codes
 from nogam.tables.preparing.report import ColumnReport, Content
 from nogam.wording import number_label
 
-FEW_VALUES = 10
-BINS = 16
+FEW_VALUES = 10  # up to which numbers are ordered steps. Each step costs the fit a threshold
+BINS = 16  # of a histogram
 
-_MOST_COUNTED = 50
+_MOST_COUNTED = 50  # values. Beyond them a count is as well fitted as a number, and quicker
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(
     r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{4}[-/ ]?[qwm]\d\d?|q\d[-/ ]\d{2,4}"
@@ -67,7 +67,7 @@ class Column:
         self.report.missing = len(self.values) - int(tally.sum())
 
     def tally(self) -> np.ndarray:
-        """The rows with each label."""
+        """How many rows have each label."""
         assert self.labels is not None
         present = self.values[~np.isnan(self.values)]
         return np.bincount(present.astype(np.intp), minlength=len(self.labels))
@@ -160,7 +160,7 @@ def _text_content(name: str, uniques: pd.Index, counts: np.ndarray) -> Content:
 
 
 def _numeric_content(name: str, levels: Array, count: int) -> Content:
-    """Judged on the sorted values, so that the order of the rows has no say."""
+    """What numbers hold, judged on their sorted values, so that the rows' order has no say."""
     if not count:
         return "empty"
     low, high = float(levels[0]), float(levels[-1])
@@ -192,7 +192,7 @@ def _in_a_calendar(low: float, high: float, whole: bool) -> bool:
 
 
 def _is_count(levels: Array, counts: np.ndarray) -> bool:
-    """Multiples of one step, in any unit, that start near 0 and thin out at the top."""
+    """Whether values are multiples of one step that start near 0 and thin out at the top."""
     if not 3 <= len(levels) <= _MOST_COUNTED or levels[0] < 0:
         return False
     with np.errstate(over="ignore", invalid="ignore"):
@@ -207,7 +207,7 @@ def _is_count(levels: Array, counts: np.ndarray) -> bool:
 
 
 def _logarithm_helps(levels: Array, counts: np.ndarray) -> bool:
-    """Compares the two tails by quantiles, which one wild cell cannot move."""
+    """Whether a logarithm evens out the tails, by quantiles, which one wild cell cannot move."""
     ranks = (np.array([0.025, 0.5, 0.975]) * (counts.sum() - 1)).round()
     points = levels[np.searchsorted(np.cumsum(counts), ranks, side="right")]
 

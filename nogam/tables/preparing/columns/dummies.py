@@ -73,7 +73,8 @@ def _category(parts: list[Column], taken: set[str], choices: Choices) -> Column 
     if total.max() > 1 or not convincing or len(parts) > 10 * MAX_CATEGORIES:
         return None
     labels = [name[len(stem) + 1 :].rstrip("]") or name for name in names] if stem else names
-    original = stem.strip() or " / ".join(sorted(names)[:3]) + " / ..." * (len(names) > 3)
+    shown = sorted(names) if len(names) <= 3 else [*sorted(names)[:3], "..."]
+    original = stem.strip() or " / ".join(shown)
     while original in taken:
         original += " (joined)"
     cells = np.array([*labels, "(none)", None], dtype=object)

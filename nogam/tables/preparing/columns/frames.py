@@ -83,7 +83,7 @@ def check_renames(originals: list[str], choices: Choices) -> None:
 def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, list[str]]:
     """One column, with notes on any text that was read as numbers."""
     as_number = choices.kinds.get(name) in ("number", "count")
-    if series.dtype.kind in "iuf" + "b" * as_number:
+    if series.dtype.kind in "iuf" or (as_number and series.dtype.kind == "b"):
         values = series.to_numpy(dtype=float, na_value=np.nan)
         return numeric_column(name, values, choices), []
     if series.dtype.kind == "m":

@@ -147,7 +147,7 @@ def _given_order(column: Column, given: list[str]) -> list[str]:
 
 
 def _naturally(labels: pd.Index | list[str]) -> list[str]:
-    """Alphabetically, but with "T2" before "T10"."""
+    """The labels sorted alphabetically, but with "T2" before "T10"."""
     return sorted(labels, key=lambda x: re.sub(r"\d+", lambda n: n[0].zfill(20), x.casefold()))
 
 
@@ -158,7 +158,7 @@ def _reorder(column: Column, order: list[str]) -> None:
 
 
 def _merge_spellings(column: Column) -> list[str]:
-    """Agree and agree are one answer. Short codes, such as the genotypes Aa and AA, are not."""
+    """Merge labels such as Agree and agree. Short codes, such as the genotypes Aa and AA, stay."""
     if column.labels is None or len(column.labels) > 10 * MAX_CATEGORIES:
         return []
     labels, tally = list(column.labels), column.tally()
@@ -180,7 +180,7 @@ def _merge_spellings(column: Column) -> list[str]:
 
 
 def _pool(column: Column) -> list[str]:
-    """Labels are pooled by their counts alone, so their spelling has no say."""
+    """Pool the rare labels as one, by their counts alone, so that their spelling has no say."""
     assert column.labels is not None
     tally, least = column.tally(), _RARE
     if len(tally) > MAX_CATEGORIES:
@@ -196,10 +196,11 @@ def _pool(column: Column) -> list[str]:
     kept, other = list(column.labels[~rare]), "(other)"
     while other in kept:
         other = f"({other})"
+    more = ", among others" if rare.sum() > 5 else ""
     note = (
         f"Pooled {counted(int(rare.sum()), 'rare label')} of {quoted(column.name)} as "
         f"{quoted(other)}, on {counted(int(tally[rare].sum()), 'row')}: "
-        f"{listed(column.labels[rare][:5])}{', among others' * int(rare.sum() > 5)}."
+        f"{listed(column.labels[rare][:5])}{more}."
     )
     column.relabel([*kept, other], np.where(rare, len(kept), np.cumsum(~rare) - 1))
     return [note]

@@ -13,8 +13,8 @@ from nogam.tables.preparing.columns.contents import Column
 from nogam.tables.preparing.derived.relations import some_rows
 from nogam.tables.preparing.rows.series import monotone
 
-_CHANCE = 1e-3
-_BINS = 4
+_CHANCE = 1e-3  # of taking a shuffled row number for a rank. Lower, and weak ranks are lost
+_BINS = 4  # a side, in the chi-squared test. More see finer links, and need more rows
 
 
 def restore_ranks(columns: list[Column]) -> None:

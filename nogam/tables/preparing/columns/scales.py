@@ -84,7 +84,7 @@ def plain(label: str) -> str:
 
 
 def is_no_answer(label: str) -> bool:
-    """Such as "Don't know", which has no place on a scale."""
+    """Whether a label has no place on a scale, as "Don't know" has none."""
     return bool(_NO_ANSWER.fullmatch(plain(label)))
 
 
@@ -125,7 +125,7 @@ def _by_ladder(texts: list[str]) -> list[float] | None:
 
 
 def _by_degree(texts: list[str]) -> list[float] | None:
-    """One word, such as "satisfied", graded and negated."""
+    """The places of labels that grade and negate one word, such as "satisfied"."""
     parts = [None if _MIDDLE.fullmatch(text) else _GRADED.fullmatch(text) for text in texts]
     stems = {part[2] for part in parts if part}
     stem = min(stems, key=len, default="")
@@ -138,7 +138,7 @@ def _by_degree(texts: list[str]) -> list[float] | None:
 
 
 def _by_number(texts: list[str]) -> list[float] | None:
-    """Ranges such as "18-24", and scales such as "1 - not at all", "2", "3"."""
+    """The places of ranges such as "18-24", and of steps such as "1 - not at all", "2", "3"."""
     turned = [
         re.sub(r"(.+?) ?[(\[=:] ?(\d+)[)\]]?$", r"\2 \1", t) if t[:1].isalpha() else t
         for t in texts
@@ -164,7 +164,7 @@ def _by_number(texts: list[str]) -> list[float] | None:
 
 
 def _by_ends(texts: list[str]) -> list[float] | None:
-    """Numbers between steps that have only words, as in "never", "2", "3", "always"."""
+    """The places of numbers between worded steps, as in "never", "2", "3", "always"."""
     words = [text for text in texts if not text.isdecimal()]
     numbers = {int(text) for text in texts if text.isdecimal()}
     places = _by_ladder(words) or _by_degree(words)

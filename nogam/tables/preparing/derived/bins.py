@@ -12,7 +12,7 @@ from nogam.tables.limits import MAX_CATEGORIES
 from nogam.tables.preparing.columns.contents import Column
 from nogam.tables.preparing.derived.relations import some_rows
 
-_SCREEN_ROWS = 300
+_SCREEN_ROWS = 300  # for a first look. Fewer would let more pairs through to the full test
 
 
 def coarser_copies(columns: list[Column]) -> Iterator[tuple[Column, Column, str]]:
@@ -85,7 +85,7 @@ def _in_valleys(ordered: Array, sizes: np.ndarray) -> bool:
 
 
 def _is_indicator(column: Column, source: Column) -> bool:
-    """Such as `is_north` beside `region`. Without the name it could as well be the cause."""
+    """Whether a yes/no column marks one label of the source, as `is_north` does of `region`."""
     marked, rest = (source.values[column.values == side] for side in (1, 0))
     marked = marked[~np.isnan(marked)]
     return len(marked) >= 5 and np.ptp(marked) == 0 and not (rest == marked[0]).any()

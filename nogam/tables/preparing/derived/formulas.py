@@ -24,7 +24,7 @@ from nogam.tables.preparing.derived.relations import (
 )
 from nogam.wording import listed
 
-_MOST_FACTORS = 6
+_MOST_FACTORS = 6  # in a product. Longer ones are rare, and fit by chance more easily
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,7 @@ def mark_derived(
 
 
 def _formulas(columns: list[Column]) -> Iterator[Formula]:
-    """Each set of columns once, under the first description that fits."""
+    """The formulas among the columns: each set once, under the first description that fits."""
     found: list[Formula] = []
     if len(numeric := [column for column in columns if column.labels is None]) > 1:
         table = _Numbers(numeric)
@@ -172,7 +172,7 @@ class _Numbers:
                     yield self._formula([x, y], "the logarithm", link[1], 1)
 
     def squares(self) -> Iterator[Formula]:
-        """Around any centre. A plain square is a product."""
+        """The squares of a column around any centre. A plain square is found as a product."""
         values, scaled = self._values, standardised(self._values)
         tilt = np.nansum(scaled**3, axis=0) / np.maximum(np.nansum(scaled**2, axis=0), 1)
         bend = explained(scaled**2 - tilt * scaled, values)

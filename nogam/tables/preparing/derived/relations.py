@@ -12,9 +12,11 @@ import numpy as np
 
 from nogam.numerics import Array
 
-SCREEN = 0.02  # the share of variance left unexplained, below which a link is looked at closely
+# The share of variance left unexplained, below which a link is looked at closely. A higher one
+# finds formulas that are more coarsely rounded, and tests more links in vain.
+SCREEN = 0.02
 
-_SCREEN_ROWS = 2000
+_SCREEN_ROWS = 2000  # more would catch rarer exceptions to a formula, and take longer
 
 
 def some_rows(values: Array) -> Array:
@@ -23,7 +25,7 @@ def some_rows(values: Array) -> Array:
 
 
 def find_copies(columns: list[Array]) -> dict[int, int]:
-    """Copy -> the earlier column that it repeats in other units."""
+    """For each column that repeats an earlier one in other units, its position -> that one's."""
     if len(columns) < 2:
         return {}
     sample = np.column_stack([some_rows(column) for column in columns])
@@ -40,7 +42,7 @@ def find_copies(columns: list[Array]) -> dict[int, int]:
 
 
 def explained(first: Array, second: Array) -> Array:
-    """The squared correlation of each column of `first` with each of `second`, on shared rows."""
+    """Squared correlations on shared rows, of shape (a, b), from arrays (rows, a) and (rows, b)."""
     (a, has_a), (b, has_b) = (
         (np.nan_to_num(standardised(each)), (~np.isnan(each)).astype(float))
         for each in (first, second)
@@ -52,7 +54,7 @@ def explained(first: Array, second: Array) -> Array:
 
 
 def near_sums(values: Array) -> Iterator[list[int]]:
-    """Sets of columns of which the last is nearly a weighted sum of the others."""
+    """Sets of columns of `values` (rows, columns), the last nearly a weighted sum of the others."""
     gaps = np.isnan(values)
     columns = np.argsort(gaps.sum(axis=0), kind="stable")
     complete = (~np.logical_or.accumulate(gaps[:, columns], axis=1)).sum(axis=0)
@@ -93,6 +95,7 @@ def exact_link(values: Array, slack: Array) -> tuple[Array, int | None] | None:
 
     With them comes the column that was computed from the others as they are written, if the
     digits show it: its own rounding explains every row, though theirs would have added to it.
+    `slack` is each value's rounding error. Both arrays have the shape (rows, columns).
     """
     whole = ~np.isnan(values).any(axis=1)
     values, slack = values[whole], slack[whole]
@@ -185,7 +188,9 @@ def rounding(column: Array) -> Array:
 
     # To a fixed step: so many decimals, or the least gap, which serves in any unit.
     steps = [leading_digit(np.array(1.001 * least_gap)) / 10**places for places in range(9)]
-    for step in [least_gap] * (len(levels) > 20) + steps:
+    if len(levels) > 20:
+        steps.insert(0, least_gap)
+    for step in steps:
         if step > 1e-12 * size.max() and on_grid(sample - sample[0], step, 1e-3):
             error = np.maximum(error, step / 2)
             break

@@ -132,7 +132,9 @@ def _of_day(column: Column) -> Array | None:
     for label in column.labels:
         if not (part := _TIME_OF_DAY.fullmatch(label)) or int(part[1]) > 24:
             return None
-        hour = int(part[1]) % 12 + 12 * (part[5] in "pP") if part[5] else int(part[1])
+        hour = int(part[1])
+        if part[5]:
+            hour = hour % 12 + (12 if part[5] in "pP" else 0)
         seconds.append(3600 * hour + 60 * int(part[3]) + float(part[4] or 0))
         dates_too &= part[2] == "." and hour > 0 and 1 <= int(part[3]) <= 12  # as 10.03.04 is
     return None if dates_too else _by_label(column, np.array(seconds))
@@ -150,7 +152,7 @@ def _by_label(column: Column, times: Array) -> Array:
 
 
 def _parse_dates(labels: pd.Index) -> Array:
-    """Day first or month first: whichever reads more of the dates, and then more evenly."""
+    """Texts as seconds since 1970, day or month first: whichever reads more, then more evenly."""
     texts = labels.astype(object)
     if re.search(r"(?i)q\d|\dw\d|-w\d|\dm\d", texts[0]):
         texts = texts.str.replace(r"(?i)^(q\d)\W(\d+)$", r"\2\1", regex=True)

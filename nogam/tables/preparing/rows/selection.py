@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -25,97 +25,144 @@ from nogam.wording import counted, joined, listed, quoted
 _LONG_ENOUGH = 30  # steps: a fitted level biases a lag's weight by about one over their number
 
 
+@dataclass
+class _KeptRows:
+    """The rows that are still in use, and the notes on the rows.
+
+    Attributes:
+        rows: their positions in the table, in the order of the analysis.
+        earlier: for each lag, the position of the row so many steps before each of `rows`.
+    """
+
+    rows: Positions
+    earlier: list[Positions] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def drop(self, unwanted: Mask, noun: str, why: str) -> str | None:
+        """Leave out the table's `unwanted` rows. Gives the note, if any of them was in use."""
+        keep = ~unwanted[self.rows]
+        if keep.all():
+            return None
+        self.rows, self.earlier = self.rows[keep], [each[keep] for each in self.earlier]
+        self.notes.append(f"Left out {counted(int((~keep).sum()), noun)}{why}.")
+        return self.notes[-1]
+
+
 def lay_out(columns: list[Column], index: pd.Index, copies: Mask, choices: Choices) -> Prepared:
     """The used columns on the usable rows, with notes on the rows. More may be left out here."""
     by_name = {column.name: column for column in columns}
-    group = by_name.get(choices.group or "")
-    lags, said = choices.steps_back, list[str]()
+    group, lags = by_name.get(choices.group or ""), choices.steps_back
     subjects = np.zeros(len(index)) if group is None else group.values
-    clock: Clock | None = None
-    if choices.time is not None:
-        clock = read_clock(by_name[choices.time], columns)
-        for name in clock.names:
-            leave_out(by_name[name], "the time")
-    elif lags:
-        clock = series.row_clock(subjects)
-    keep = np.ones(len(index), dtype=bool)
-
-    def drop(rows: Mask, noun: str, why: str) -> str:
-        count = int((rows & keep).sum())
-        keep[rows] = False
-        said.extend([f"Left out {counted(count, noun)}{why}."] * bool(count))
-        return said[-1] if count else ""
-
+    clock = _clock(by_name, subjects, choices)
+    kept, on_copies = _KeptRows(np.arange(len(index))), None
     if group is not None:
-        drop(np.isnan(subjects), "row", f" with no subject in {quoted(group.name)}")
+        kept.drop(np.isnan(subjects), "row", f" with no subject in {quoted(group.name)}")
     if clock is not None:
-        drop(np.isnan(clock.times), "row", f" with no readable time in {listed(clock.names)}")
-    copies = copies if choices.time or not lags else np.zeros_like(keep)
-    on_copies = drop(copies, "duplicate row", ", keeping one of each: a copy is no new evidence")
-    rows, earlier = np.flatnonzero(keep), list[Positions]()
+        kept.drop(np.isnan(clock.times), "row", f" with no readable time in {listed(clock.names)}")
+    if choices.time or not lags:  # where the rows' order is the time, a repeat is a new step
+        why = ", keeping one of each: a copy is no new evidence"
+        on_copies = kept.drop(copies, "duplicate row", why)
+
     if group is not None:
-        if len(np.unique(subjects[rows])) == len(rows):
-            raise InputError(
-                f"No value of {quoted(group.name)} repeats, so it groups no rows. Choose the "
-                "column that names the subjects, or no group."
-            )
-        steady = [c for c in _used(columns) if constant_within(c.values[rows], subjects[rows])]
+        steady = _steady_columns(columns, group, kept.rows)
         if any(column.name == choices.outcome for column in steady):
-            return _by_subject(columns, group, rows, index, said)
+            return _by_subject(columns, group, kept.rows, index, kept.notes)
         for column in steady:
             leave_out(column, "constant within each subject, and so part of the subject's level")
-    if clock is not None:
-        remedy = series.repeat_remedy(choices.group, None if group else likely_group(columns))
-        steps = series.in_steps(rows, subjects, clock, lags, remedy)
-        for column in _used(columns):
-            if column.name != choices.outcome and series.tells_time(column, clock, rows):
-                leave_out(column, "a function of the time, which the trend and cycles stand for")
-        rows, earlier, said = steps.rows, steps.earlier, said + steps.notes
+    step = np.nan if clock is None else _sort_by_time(kept, columns, subjects, clock, choices)
+    _drop_empty(kept, columns, len(index))
 
-    empty = np.ones(len(rows), dtype=bool)
-    for column in _used(columns):
-        empty &= np.isnan(column.values[rows]) if column.report.missing else False
-    if _used(columns):
-        drop(
-            np.isin(np.arange(len(index)), rows[empty]), "row", " with no value in any used column"
-        )
-        rows, earlier = rows[~empty], [each[~empty] for each in earlier]
-    if len(rows) < len(index):
-        for column in _used(columns):
-            if not np.fmin.reduce(part := column.values[rows], initial=np.inf) < np.fmax.reduce(
-                part, initial=-np.inf
-            ):
-                leave_out(column, "constant in the rows used")
-
-    used = _used(columns)
-    design = Design(choices.group, choices.time, lags)
+    used, design = _used(columns), Design(choices.group, choices.time, lags)
     if group is not None:
-        numbers = np.unique(subjects[rows], return_inverse=True)[1]
-        design = replace(design, subjects=numbers.astype(float))
-        said.append(
-            f"{quoted(group.name)} names {counted(len(np.unique(numbers)), 'subject')}. Each "
-            "one's own level is taken out, so the links are those within subjects."
-        )
-        if lags and len(rows) < _LONG_ENOUGH * len(np.unique(numbers)):
-            said.append(
-                "With so few steps a subject, taking out its level makes each column seem to fall "
-                "after it rose. Read the links from a column's own past with caution."
-            )
-    if clock is not None and used and len(rows) >= MIN_ROWS and np.ptp(clock.times[rows]):
-        from nogam.tables.preparing.rows.trends import time_functions
-
-        scales = [column.values[rows] for column in used if column.report.used_as != "category"]
-        trends, named = time_functions(clock.times[rows], steps.step, clock, scales)
-        design = replace(design, trends=trends)
-        said.append(
-            f"What columns share through time alone is no link. Taken out: {joined(named)}."
-        )
-    table = _table(used, [rows, *earlier], index, design, set(by_name))
+        design = replace(design, subjects=_subject_numbers(kept, group, lags))
+    if clock is not None:
+        design = replace(design, trends=_trends(kept, used, clock, step))
+    table = _table(used, [kept.rows, *kept.earlier], index, design, set(by_name))
     if on_copies and clock is None and group is None:
-        everything = np.flatnonzero(np.isin(np.arange(len(index)), rows) | copies)
+        everything = np.union1d(kept.rows, np.flatnonzero(copies))
         with_copies = _table(used, [everything], index, design, set()).data
         table = replace(table, with_copies=with_copies, model_notes=(on_copies,))
-    return replace(table, notes=said)
+    return replace(table, notes=kept.notes)
+
+
+def _clock(by_name: dict[str, Column], subjects: Array, choices: Choices) -> Clock | None:
+    """The rows' times, if the choices need any. The columns that give them are left out."""
+    if choices.time is None:
+        return series.row_clock(subjects) if choices.steps_back else None
+    clock = read_clock(by_name[choices.time], list(by_name.values()))
+    for name in clock.names:
+        leave_out(by_name[name], "the time")
+    return clock
+
+
+def _steady_columns(columns: list[Column], group: Column, rows: Positions) -> list[Column]:
+    """The used columns that never change within a subject. A group must have repeats."""
+    subjects = group.values[rows]
+    if len(np.unique(subjects)) == len(rows):
+        raise InputError(
+            f"No value of {quoted(group.name)} repeats, so it groups no rows. Choose the "
+            "column that names the subjects, or no group."
+        )
+    return [column for column in _used(columns) if constant_within(column.values[rows], subjects)]
+
+
+def _sort_by_time(
+    kept: _KeptRows, columns: list[Column], subjects: Array, clock: Clock, choices: Choices
+) -> float:
+    """Put the rows in time order, each with its past. Gives the length of a step."""
+    likely = likely_group(columns) if choices.group is None else None
+    remedy = series.repeat_remedy(choices.group, likely)
+    steps = series.in_steps(kept.rows, subjects, clock, choices.steps_back, remedy)
+    for column in _used(columns):
+        if column.name != choices.outcome and series.tells_time(column, clock, kept.rows):
+            leave_out(column, "a function of the time, which the trend and cycles stand for")
+    kept.rows, kept.earlier = steps.rows, steps.earlier
+    kept.notes += steps.notes
+    return steps.step
+
+
+def _drop_empty(kept: _KeptRows, columns: list[Column], count: int) -> None:
+    """Leave out the rows with no value, and then the columns that no longer vary."""
+    used = _used(columns)
+    if used and all(column.report.missing for column in used):
+        empty = np.logical_and.reduce([np.isnan(column.values) for column in used])
+        kept.drop(empty, "row", " with no value in any used column")
+    if len(kept.rows) == count:
+        return
+    for column in used:
+        values = column.values[kept.rows]
+        if not np.fmin.reduce(values, initial=np.inf) < np.fmax.reduce(values, initial=-np.inf):
+            leave_out(column, "constant in the rows used")
+
+
+def _subject_numbers(kept: _KeptRows, group: Column, lags: int) -> Array:
+    """Each kept row's subject, counted from 0, with notes on what the group does."""
+    subjects, numbers = np.unique(group.values[kept.rows], return_inverse=True)
+    kept.notes.append(
+        f"{quoted(group.name)} names {counted(len(subjects), 'subject')}. Each "
+        "one's own level is taken out, so the links are those within subjects."
+    )
+    if lags and len(kept.rows) < _LONG_ENOUGH * len(subjects):
+        kept.notes.append(
+            "With so few steps a subject, taking out its level makes each column seem to fall "
+            "after it rose. Read the links from a column's own past with caution."
+        )
+    return numbers.astype(float)
+
+
+def _trends(kept: _KeptRows, used: list[Column], clock: Clock, step: float) -> Array | None:
+    """The functions of time, of shape (functions, kept rows), with a note that names them."""
+    from nogam.tables.preparing.rows.trends import time_functions
+
+    times = clock.times[kept.rows]
+    if not used or len(times) < MIN_ROWS or not np.ptp(times):
+        return None
+    scales = [column.values[kept.rows] for column in used if column.report.used_as != "category"]
+    trends, named = time_functions(times, step, clock, scales)
+    kept.notes.append(
+        f"What columns share through time alone is no link. Taken out: {joined(named)}."
+    )
+    return trends
 
 
 def _used(columns: list[Column]) -> list[Column]:
@@ -139,7 +186,8 @@ def _table(
                 )
             cells[len(sources)] = column.values[rows]
             sources[name] = column.report
-            lagged |= {name: (column.name, lag)} if lag else {}
+            if lag:
+                lagged[name] = (column.name, lag)
     labelled = {column.name for column in used if column.labels is not None}
     table = Prepared(
         pd.DataFrame(cells.T, columns=list(sources), index=index[steps[0]], copy=False),
@@ -155,7 +203,7 @@ def _table(
 def _by_subject(
     columns: list[Column], group: Column, rows: Positions, index: pd.Index, said: list[str]
 ) -> Prepared:
-    """A row for each subject. An outcome that never changes within one has no other causes."""
+    """The table of the subjects' means, for an outcome that never changes within a subject."""
     subjects, means = group.values[rows], []
     first = rows[np.unique(subjects, return_index=True)[1]]
     for column in _used(columns):

@@ -16,8 +16,8 @@ from nogam.tables.preparing.columns.contents import Column
 from nogam.tables.preparing.rows.clock import SLACK, Clock, read_clock, usual_step
 from nogam.wording import counted, listed, quoted
 
-_FEW_REPEATS = 0.02
-_JUDGED_ROWS = 20_000
+_FEW_REPEATS = 0.02  # of the rows may share a time and be left out. More would hide a panel
+_JUDGED_ROWS = 20_000  # more would see later parts of a series, and slow every inspection
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def in_steps(rows: Positions, subjects: Array, clock: Clock, lags: int, remedy: 
         order = (
             f"Sorted by {name}, in steps of {clock.span(step)}" if name else "In the rows' order"
         )
-        uneven = f" No lag crosses a gap or an uneven step (found: {breaks:,})." * bool(breaks)
+        uneven = f" No lag crosses a gap or an uneven step (found: {breaks:,})." if breaks else ""
         notes.append(
             f"{order}, with {counted(lags, 'lag')}: the past may cause the present, never the "
             f"reverse.{uneven} Rows that "

@@ -12,7 +12,8 @@ from nogam.numerics import Array
 from nogam.tables.limits import MAX_CATEGORIES
 from nogam.tables.preparing.columns.contents import Column
 
-_LEAST_SUBJECTS = 5
+_LEAST_SUBJECTS = 5  # with fewer, ordinary categories would be offered as the group
+# A group is judged on so many rows and other columns: more finds weaker levels, and is slower.
 _SAMPLE_ROWS = 20_000
 _JUDGES = 30
 

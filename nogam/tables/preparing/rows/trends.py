@@ -15,11 +15,13 @@ from nogam.numerics import Array
 from nogam.tables.preparing.rows.clock import DAY, YEAR, Clock
 
 _CALENDAR = (("a daily", DAY, 6), ("a weekly", 7 * DAY, 3), ("a yearly", YEAR, 3))  # harmonics
+# Cycles and shifts are sought in so many steps and columns: more finds weaker ones, and is slower.
 _SEARCH_STEPS = 50_000
 _SEARCH_COLUMNS = 40
+# More functions take out more of what columns share through time, and more of any slow effect.
 _MOST_CYCLES, _MOST_SHIFTS, _MOST_PHASES = 5, 3, 170
 _BAND = 48  # frequencies, whose median power is the floor that a peak must stand above
-_CHUNK = 20_000
+_CHUNK = 20_000  # rows at a time: more is quicker, and holds more memory
 
 _Phases = Callable[[Array], Array]  # from steps to whole numbers, such as the hour of the day
 
@@ -60,7 +62,7 @@ class _Terms:
 def time_functions(
     times: Array, step: float, clock: Clock, columns: list[Array]
 ) -> tuple[Array, list[str]]:
-    """Uncorrelated functions of `times` with variance 1, a row each, and their names in words."""
+    """Uncorrelated functions of `times` with variance 1, (functions, rows), and their names."""
     steps = (times - times.min()) / step
     terms, named, periods = _Terms(_knots(steps)), ["a slow trend"], []
     room = len(steps) // 8 - len(terms.knots) // 2  # for frequencies, of two functions each
@@ -97,7 +99,8 @@ def time_functions(
     while len(terms.shifts) < min(_MOST_SHIFTS, room) and (shift := _shift(near, *left())):
         terms.shifts.append(shift)
         moment = clock.moment(times.min() + shift * step)
-        named.append(f"a sudden shift at {'step ' * (not clock.names)}{moment}")
+        where = moment if clock.names else f"step {moment}"
+        named.append(f"a sudden shift at {where}")
     return terms.functions(steps), named
 
 
@@ -153,20 +156,20 @@ def _shift(steps: Array, residuals: Array, known: Array) -> float | None:
 
 
 def _memory(series: Array) -> Array:
-    """Each row's correlation with its value a step before, from 0 to 1."""
+    """The lag-one autocorrelation of each row of `series` (columns, steps), cut to 0 to 1."""
     products = (series[:, 1:] * series[:, :-1]).sum(axis=1)
     return np.clip(products / ((series**2).sum(axis=1) + 1e-300), 0, 1)
 
 
 def _knots(steps: Array) -> Array:
-    """For a cubic spline that bends more, the longer the series is."""
+    """The knots of a cubic spline that bends more, the longer the series is."""
     levels = np.unique(steps)
     inner = int(np.clip(min(0.6 * len(steps) ** (1 / 3), len(steps) / 25, len(levels) - 4), 0, 14))
     return np.pad(np.quantile(levels, np.linspace(0, 1, inner + 2)), 3, mode="edge")
 
 
 def _scaled(values: Array) -> Array:
-    """Centred, with wild values drawn in and gaps at the mean."""
+    """The values centred and winsorised, with gaps at the mean."""
     if np.isnan(values).all():
         return np.zeros(len(values))
     clipped = np.clip(values, *np.nanquantile(values, [0.005, 0.995]))

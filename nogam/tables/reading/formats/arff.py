@@ -24,7 +24,7 @@ _WORD = re.compile(rf"{_QUOTED}|%.*|[^\s,{{}}%]+")
 
 
 def read_arff(content: bytes) -> tuple[pd.DataFrame, list[str]]:
-    """The table and the notes."""
+    """Read an ARFF file into a table, with notes."""
     stripped = (line.strip().decode() for line in content.splitlines())
     lines = ((at, line) for at, line in enumerate(stripped, start=1) if line[:1] not in "%")
     given, kinds = [], []
@@ -84,7 +84,10 @@ def _plain(word: str) -> str:
 
 
 def _row(line: str, number: int, absent: list[str]) -> list[str]:
-    """A sparse line lists places and values, and the others are `absent`."""
+    """The cells of one line of data. A sparse line lists places and values.
+
+    The cells that it does not list are those of `absent`.
+    """
     if line.startswith("{"):
         words, row = _values(line, _WORD), absent.copy()
         places = [
@@ -98,7 +101,7 @@ def _row(line: str, number: int, absent: list[str]) -> list[str]:
             row[place] = word
         return row
     if re.search(r"""['"%\s]""", line):
-        row = _values(line + "," * ("," in line), _VALUE)
+        row = _values(f"{line}," if "," in line else line, _VALUE)
     else:
         row = ["" if word == "?" else word for word in line.removesuffix(",").split(",")]
     if len(row) != len(absent):

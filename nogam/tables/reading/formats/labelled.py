@@ -28,7 +28,7 @@ _SIGNATURES = {
 }
 PROGRAMS = {"sav": "SPSS", "por": "SPSS", "dta": "Stata", "sas7bdat": "SAS", "xport": "SAS"}
 SAS_CATALOG = _SAS + b"\x63"
-_LONGEST_SCALE = 11
+_LONGEST_SCALE = 11  # 0 to 10. With more, amounts that have labelled ends would become labels
 
 
 def labelled_kind(content: bytes) -> str | None:
@@ -39,7 +39,10 @@ def labelled_kind(content: bytes) -> str | None:
 def read_labelled(
     content: bytes, kind: str, encoding: str | None, catalog: bytes = b""
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The table and the notes. SAS keeps its value labels apart, in a `catalog`."""
+    """Read an SPSS, Stata or SAS file into a table, with notes.
+
+    SAS keeps its value labels apart, in a `catalog`.
+    """
     request = [kind, encoding, len(catalog), MAX_CELLS]
     memory = min(1000 * MEGABYTE + 300 * len(content), 8000 * MEGABYTE)
     try:
@@ -114,7 +117,7 @@ def _labelled(values: Array, labels: dict[Any, str], ordinal: bool) -> Array | p
 
 
 def _categories(cells: Array | pd.Series, labels: dict[Any, str], ordered: bool) -> pd.Categorical:
-    """In the order of the codes. Two codes with one label stay apart."""
+    """The cells as labels, in the order of their codes. Two codes with one label stay apart."""
     positions, codes = pd.factorize(cells, sort=True)
     texts = [labels.get(code, _written(code)) for code in codes]
     uses = Counter(texts)

@@ -20,7 +20,7 @@ _FRAME = re.compile(rb"\x04\x22\x4d\x18|\x28\xb5\x2f\xfd")  # of LZ4 or Zstandar
 
 
 def read_parquet(content: bytes, trim_names: bool = True) -> tuple[pd.DataFrame, list[str]]:
-    """The table and the notes. What pandas stored of its index comes back as plain columns."""
+    """Read a Parquet file into a table, with notes. pandas' index comes back as plain columns."""
     with _refusing_damage("Parquet"):
         metadata = pq.read_metadata(pa.BufferReader(content))
         groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
@@ -36,7 +36,7 @@ def read_parquet(content: bytes, trim_names: bool = True) -> tuple[pd.DataFrame,
 
 
 def read_feather(content: bytes) -> tuple[pd.DataFrame, list[str]]:
-    """The same, from Feather or Arrow's stream."""
+    """Read a Feather file or an Arrow stream into a table, with notes."""
     from pyarrow import feather, ipc
 
     # Arrow writes each compressed buffer's full length in the eight bytes before its frame.

@@ -124,7 +124,7 @@ def _from_rows(rows: list[Any], names: list[Any] | None, notes: list[str]) -> Co
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """With `a.b` for the entry `b` of a record under `a`."""
+    """A record without nesting, with `a.b` for the entry `b` of a record under `a`."""
     flat = {}
     for key, cell in record.items():
         flat.update(_flat(cell, f"{prefix}{key}.") if type(cell) is dict else {prefix + key: cell})

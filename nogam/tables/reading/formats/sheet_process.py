@@ -54,7 +54,10 @@ def unpack(
 
 
 def _sheets(content: bytes, fatal: list[str]) -> Iterator[tuple[str, bool, Any]]:
-    """Each sheet is named on standard error first, in case the process does not survive it."""
+    """Each sheet's name, whether it is visible, and the sheet.
+
+    It is named on standard error first, in case the process does not survive it.
+    """
     for title, part in _parts(content):
         if title in fatal:
             yield title, True, None
@@ -102,7 +105,7 @@ def _holds_numbers(sheet: Any) -> bool:
 
 
 def _cells(sheet: Any) -> dict[str, Any]:
-    """Row by row: the numbers with NaN elsewhere, and the places and texts of all other cells."""
+    """A sheet's cells, row by row: the numbers, and the places and texts of all others."""
     values, places, texts = array("d"), array("q"), []
     rows = 0
     for row in sheet.iter_rows():

@@ -22,13 +22,13 @@ from nogam.wording import listed, quoted, suggestion
 _DAMAGED = "The workbook is damaged or cut off. Open it in a spreadsheet and save it again."
 _STRAY = "Delete any stray cells far from the table, or save it as CSV."
 _XLS_BYTES = 1100 * MEGABYTE  # an xls opens all at once, and takes this with its last cell filled
-_MOST_TRIES = 8
+_MOST_TRIES = 8  # each passes over one more oversized sheet, and costs a new process
 
 
 def read_sheet(content: bytes, sheet: str | None) -> tuple[Grid, str, str, list[str], list[str]]:
     """The grid, the workbook's format, the sheet read, all sheets with cells, and the notes."""
     kind, size = _zipped(content) if content.startswith(b"PK") else ("xls", len(content))
-    answer = _unpack(content, sheet, size, _XLS_BYTES * (kind == "xls"))
+    answer = _unpack(content, sheet, size, _XLS_BYTES if kind == "xls" else 0)
     sheets, vast = answer["sheets"], answer["vast"]
     if sheet in vast or (vast and sheet is None and not answer["tables"]):
         name = next(iter(vast)) if sheet is None else sheet
@@ -49,7 +49,9 @@ def read_sheet(content: bytes, sheet: str | None) -> tuple[Grid, str, str, list[
             said.append(f"There is also data in {listed(others)}: choose the sheet (--sheet).")
         if vast:
             said.append(f"Passed over {listed(vast)}, with too many cells. {_STRAY}")
-        notes.append(" ".join(said) + " The others hold no table of numbers." * (len(said) == 1))
+        if not others and not vast:
+            said.append("The others hold no table of numbers.")
+        notes.append(" ".join(said))
     return _grid(answer), kind, answer["sheet"], sheets, notes
 
 
@@ -62,7 +64,7 @@ def _zipped(content: bytes) -> tuple[str, int]:
 
 
 def _unpack(content: bytes, sheet: str | None, size: int, spare: int) -> dict[str, Any]:
-    """A sheet that exhausts the memory is left out of the next try."""
+    """The parser's answer. A sheet that exhausts the memory is left out of the next try."""
     fatal: list[str] = []
     request = [sheet, min(MAX_CELLS, 2_000_000 + size), MIN_ROWS, fatal]
     memory = 512 * MEGABYTE + 12 * size + spare

@@ -25,12 +25,12 @@ _SUMMARY = re.compile(
     r"(?i)(mean|average|avg|median|std|sd|st\.? ?dev|standard deviation|min|max|minimum|maximum"
     r"|count|mittelwert|moyenne|(grand )?totals?\b.*)[.:]?"
 )
-_WINDOW = 250
+_WINDOW = 250  # rows at either end. More would find longer preambles, and slow a wide file
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Positions of rows in the grid: titles, then header from `top`, then data `start:stop`.
+    """The positions of rows in the grid: titles, then header from `top`, then data `start:stop`.
 
     `numeric` are the columns that mostly hold numbers, and `width` is how many columns the
     data's rows fill.
@@ -64,7 +64,7 @@ class _Body:
         return len(cells) - len(others), words
 
     def tally(self, row: Row) -> tuple[int, int]:
-        """How many numbers and how many such words."""
+        """How many numbers, and how many words that data lacks, stand in the numeric columns."""
         numbers, words = self.sort(row)
         return numbers, len(words)
 
@@ -86,7 +86,7 @@ def totals(cells: pa.Array) -> Mask:
 
 
 def find_layout(grid: Grid, options: ReadOptions) -> Layout:
-    """Guess whatever `options` leaves open."""
+    """Find the header and the data in a grid, guessing whatever `options` leaves open."""
     first = int(np.searchsorted(grid.lines, min(options.skip_rows or 0, 2**31), side="right"))
     if first == len(grid):
         raise InputError(
@@ -95,7 +95,7 @@ def find_layout(grid: Grid, options: ReadOptions) -> Layout:
     body = _survey(grid, first)
     head = grid.rows(range(first, min(first + _WINDOW, len(grid))))
     fields = None if grid.fields is None else grid.fields[first:]
-    top, start = _find_header(head, grid.lines[first:], fields, body)
+    top, start = _find_header(_Head(head, grid.lines[first:], fields, body))
     if options.skip_rows is not None:
         top = 0
     if options.header_rows is not None:
@@ -140,60 +140,105 @@ def _survey(grid: Grid, first: int) -> _Body:
     return replace(draft, usual=usual, familiar=frozenset(w for w in seen if seen[w] > 1))
 
 
-def _find_header(
-    head: list[Row], lines: np.ndarray, fields: np.ndarray | None, body: _Body
-) -> tuple[int, int]:
-    def full(row: Row) -> bool:
-        return len(body.filled(row)) > 0.6 * len(body.live)
+@dataclass(frozen=True)
+class _Head:
+    """The first rows of a grid, with the tests that tell a header from a title and from data.
 
-    def fits(at: int) -> bool:
-        return fields is None or abs(fields[at] - body.fields) <= 1
+    Attributes:
+        lines: each row's number in the file.
+        fields: how many fields each line of a text file had. None for a sheet.
+    """
 
-    def names(at: int) -> bool:
-        numbers, words = body.tally(head[at])
-        return words > numbers and full(head[at])
+    rows: list[Row]
+    lines: np.ndarray
+    fields: np.ndarray | None
+    body: _Body
 
-    def adjoins(at: int) -> bool:
-        return bool(lines[at + 1] - lines[at] == 1 + "".join(head[at]).count("\n"))
+    def is_full(self, at: int) -> bool:
+        """Whether a row fills most of the columns that hold data."""
+        return len(self.body.filled(self.rows[at])) > 0.6 * len(self.body.live)
 
-    data = (
-        at
-        for at, row in enumerate(head)
-        if body.is_data(row)
-        and not row[0].startswith("#")
-        and (fits(at) or full(row))
-        and (full(row) or not any(map(names, range(at, min(at + 10, len(head))))))
-    )
-    start = next(data, None)
+    def fits(self, at: int) -> bool:
+        """Whether a line has about as many fields as the data's lines."""
+        return self.fields is None or abs(self.fields[at] - self.body.fields) <= 1
+
+    def has_names(self, at: int) -> bool:
+        """Whether a row is full, with words where the data has numbers."""
+        numbers, words = self.body.tally(self.rows[at])
+        return words > numbers and self.is_full(at)
+
+    def adjoins_next(self, at: int) -> bool:
+        """Whether no empty line follows a row, whose cells may hold line breaks."""
+        return bool(self.lines[at + 1] - self.lines[at] == 1 + "".join(self.rows[at]).count("\n"))
+
+    def starts_data(self, at: int) -> bool:
+        """Whether a row is data, and no comment or line of figures in a preamble."""
+        if not self.body.is_data(self.rows[at]) or self.rows[at][0].startswith("#"):
+            return False
+        if self.is_full(at):
+            return True
+        names_follow = any(map(self.has_names, range(at, min(at + 10, len(self.rows)))))
+        return self.fits(at) and not names_follow
+
+
+def _find_header(head: _Head) -> tuple[int, int]:
+    """The positions of the header's first row and of the first row of data."""
+    positions = range(len(head.rows))
+    start = next(filter(head.starts_data, positions), None)
     if start is None:  # no numbers to go by
-        top = next((at for at, row in enumerate(head) if full(row)), 0)
+        top = next(filter(head.is_full, positions), 0)
         return top, top + 1
-    above = [at for at in range(start) if names(at)]
-    above = [at for at in above if fits(at)] or above
-    above = [at for at in above if len({head[at][place] for place in body.numeric}) > 1] or above
-    if _numbered_header(head[start:], body, bool(above)):
+    names = _row_of_names(head, start)
+    if names is None and _is_numbered_header(head.rows[start:], head.body):
         return start, start + 1
-    if not above:  # a header with many gaps, or with names that are mostly numbers or bounds
-        above = [
-            at
-            for at in range(max(start - 1, 0), start)
-            if body.tally(head[at])[1] or all(is_bound(head[at][place]) for place in body.numeric)
-            if len(body.filled(head[at])) > 1 and adjoins(at)
-        ]
-    if above and head[above[-1]][0].split(" ")[0] == "#" and not fits(above[-1]):
-        above = []  # a comment, not commented names
-    if not above:
-        while start and fits(start - 1) and not body.tally(head[start - 1])[1]:
-            if not body.tally(head[start - 1])[0] and len(body.filled(head[start - 1])) < 2:
-                break
-            start -= 1
+    if names is None and _is_sparse_header(head, start - 1):
+        names = start - 1
+    if names is None or _is_comment(head, names):
+        start = _start_without_header(head, start)
         return start, start
+    return _whole_header(head, names, start)
 
-    top, end = above[-1], above[-1] + 1
-    while end < start and _is_units(head[end], body):
+
+def _row_of_names(head: _Head, start: int) -> int | None:
+    """The last row of names above the data. Those that fit it and whose names differ go first."""
+    rows = [at for at in range(start) if head.has_names(at)]
+    rows = [at for at in rows if head.fits(at)] or rows
+    varied = [at for at in rows if len({head.rows[at][place] for place in head.body.numeric}) > 1]
+    return max(varied or rows, default=None)
+
+
+def _is_sparse_header(head: _Head, at: int) -> bool:
+    """Whether a row is a header with many gaps, or with names that are mostly numbers or bounds."""
+    if at < 0:
+        return False
+    row, body = head.rows[at], head.body
+    worded = body.tally(row)[1] > 0 or all(is_bound(row[place]) for place in body.numeric)
+    return worded and len(body.filled(row)) > 1 and head.adjoins_next(at)
+
+
+def _is_comment(head: _Head, at: int) -> bool:
+    """Whether a row is a remark behind a #, as opposed to names behind one."""
+    return head.rows[at][0].split(" ")[0] == "#" and not head.fits(at)
+
+
+def _start_without_header(head: _Head, start: int) -> int:
+    """The first row of data in a file with no header, where the first rows may have gaps."""
+    while start and head.fits(start - 1):
+        row = head.rows[start - 1]
+        numbers, words = head.body.tally(row)
+        if words or (not numbers and len(head.body.filled(row)) < 2):
+            break
+        start -= 1
+    return start
+
+
+def _whole_header(head: _Head, names: int, start: int) -> tuple[int, int]:
+    """The span of a row of names, with the units below it and the groups of names above it."""
+    top, end = names, names + 1
+    while end < start and _is_units(head.rows[end], head.body):
         end += 1
-    while top and end - top < 3 and adjoins(top - 1) and fits(top - 1):
-        if not _is_upper_header(head[top - 1], body):
+    while top and end - top < 3 and head.adjoins_next(top - 1) and head.fits(top - 1):
+        if not _is_upper_header(head.rows[top - 1], head.body):
             break
         top -= 1
     return top, end
@@ -205,7 +250,7 @@ def _is_units(row: Row, body: _Body) -> bool:
 
 
 def _is_upper_header(row: Row, body: _Body) -> bool:
-    """Names or groups of names, as opposed to a title or a "key, value" line."""
+    """Whether a row holds names or groups of names, and is no title or "key, value" line."""
     filled = body.filled(row)
     if not filled or row[0].split(" ")[0] == "#" or any(cell.endswith(":") for cell in row):
         return False
@@ -213,9 +258,9 @@ def _is_upper_header(row: Row, body: _Body) -> bool:
     return not packed_left or len(filled) == len(body.live) > 1
 
 
-def _numbered_header(rows: list[Row], body: _Body, has_names_above: bool) -> bool:
+def _is_numbered_header(rows: list[Row], body: _Body) -> bool:
     """Whether a first row of numbers is a header, such as 0, 1, 2 or a run of years."""
-    if not has_names_above and body.tally(rows[0])[1]:
+    if body.tally(rows[0])[1]:
         return True
 
     def counts_up(row: Row) -> bool:
@@ -225,7 +270,7 @@ def _numbered_header(rows: list[Row], body: _Body, has_names_above: bool) -> boo
         steps = set(np.diff([int(cell) for cell in cells]))
         return steps == {1} or (len(steps) == 1 and min(steps) > 0 and len(cells) > 3)
 
-    return not has_names_above and counts_up(rows[0]) and not any(map(counts_up, rows[1:]))
+    return counts_up(rows[0]) and not any(map(counts_up, rows[1:]))
 
 
 def _find_footer(grid: Grid, start: int, body: _Body) -> int:
@@ -236,7 +281,7 @@ def _find_footer(grid: Grid, start: int, body: _Body) -> int:
         row = tail[at]
         numbers, strays = body.sort(row)
         labels = sum(is_code(cell) or is_step(cell) for _, cell in strays)
-        words = len(strays) - labels * (len(body.filled(row)) > 1)
+        words = len(strays) - labels if len(body.filled(row)) > 1 else len(strays)
         label = next(cell for cell in row if cell)
         if _SUMMARY.fullmatch(label) or re.match(TOTAL, label):
             return sum(label in other for other in tail) == 1

@@ -67,9 +67,10 @@ def data_rows(
         if grid.unfinished and layout.stop == len(grid) and short[-1] and short.sum() == 1:
             drop(short, "incomplete, so the file may be cut off")  # perhaps within a number
         elif short.any():
+            cut_off = " The file may be cut off." if short[-1] else ""
             notes.append(
                 f"Too few fields in {row_numbers(lines[short])}: the last ones were read as "
-                "missing." + " The file may be cut off." * bool(short[-1])
+                f"missing.{cut_off}"
             )
     all_words = wordy >= max(2, min(len(layout.numeric), 8))
     _refuse_second_table(grid, layout, header, keep & all_words)
@@ -77,7 +78,7 @@ def data_rows(
 
 
 def row_numbers(lines: np.ndarray) -> str:
-    """`row 3`, `rows 1 to 4` or `rows 3, 9 and 12`."""
+    """Line numbers in words: `row 3`, `rows 1 to 4` or `rows 3, 9 and 12`."""
     if len(lines) > 2 and lines[-1] - lines[0] == len(lines) - 1:
         return f"rows {lines[0]} to {lines[-1]}"
     more = [f"{len(lines) - 5:,} more"] if len(lines) > 5 else []

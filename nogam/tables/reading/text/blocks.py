@@ -26,7 +26,7 @@ from nogam.tables.reading.values.numbers import MISSING, as_floats, is_number
 
 _LINE_END = re.compile(rb"\r\n?|\n")
 _EDGE_BYTES = 1 << 16  # at either end, where titles and footers are
-_BYTES_AT_ONCE = 1 << 22
+_BYTES_AT_ONCE = 1 << 22  # larger blocks are quicker, and hold more memory
 _BYTES_A_COLUMN = 4000  # in a wide table, or the work for each column would outweigh its cells
 
 
@@ -109,7 +109,7 @@ def _end_of_line(content: bytes, position: int) -> int:
 
 
 def _plan(block: Block, separator: str) -> _Plan:
-    """Judged on the later half of the block, which has no header in it."""
+    """Which columns Arrow may convert, judged on the block's later half, which has no header."""
     if len(block.lines) < 10 or len(block.columns) > 1000:
         return _Plan()
     columns = [cells[len(cells) // 2 :][:1000] for cells in block.columns]
@@ -211,7 +211,7 @@ def _padded(text: bytes, separator: str) -> bool:
 
 
 def _squeezed(text: bytes) -> bytes:
-    """With one space between the fields, and none at the ends of a line."""
+    """The text with one space between the fields, and none at the ends of a line."""
     data = np.frombuffer(b"\n" + text.replace(b"\t", b" ") + b"\n", np.uint8)
     data = data[:-1].compress((data[:-1] != ord(" ")) | (data[1:] > ord(" ")))
     leading = (data[:-1] == ord("\n")) & (data[1:] == ord(" "))
@@ -219,7 +219,7 @@ def _squeezed(text: bytes) -> bytes:
 
 
 def _ungrouped(text: bytes, separator: str, width: int, plan: _Plan) -> bytes:
-    """Without the marks between thousands. Empty if one stands where no such mark would."""
+    """The text without the marks between thousands. Empty if one stands where none would."""
     group = ord("," if plan.decimal == "." else ".")
     data = np.frombuffer(b"\n" * 4 + text + b"\0" * 4, np.uint8)
     events = np.flatnonzero((data == group) | (data == ord(separator)) | (data == ord("\n")))[4:]

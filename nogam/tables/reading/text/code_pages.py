@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 
 class _Language(NamedTuple):
-    """Its letters outside ASCII, the commonest first, and those that stand only at a word's end."""
+    """A language's letters outside ASCII, the commonest first, and those that only end a word."""
 
     letters: str
     final: str = ""
@@ -88,7 +88,7 @@ _SIGN = re.compile(
     r"[\xa0\u2013\u2014\u2019“”„…]|(?<![^\W\d])[°µ§£€¥±«№‰]|(?<=m)[²³]|(?<=[A-Za-z])[²°º»](?![a-z])"
 )
 _VOWELS = "aeiouyаеёиоуыэюяієїъαεηιουωıøæœ"  # noqa: RUF001
-_IMPOSSIBLE = -14.0
+_IMPOSSIBLE = -14.0  # nats for a foreign letter. Lower, and one loanword would rule a page out
 
 
 def ranked(words: list[bytes]) -> list[tuple[float, str, list[str]]]:
@@ -128,7 +128,7 @@ def _spelt(word: str, language: _Language) -> float:
 
 
 def _run(letters: str) -> float:
-    """For the capitals of a run of letters, and for how its vowels and consonants alternate."""
+    """A run of letters' log probability, by its capitals and how its vowels alternate."""
     if letters.lower() == letters.upper():  # a script with neither
         return 0.0
     odd = len(re.findall("aA|AAa", "".join("A" if c.isupper() else "a" for c in letters)))

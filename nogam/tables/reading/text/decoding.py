@@ -19,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile('[\x01-\x08\x0e-\x19\x1c-\x1e]|\0+(?![\0\\s,;|"]|$)')
-_SAMPLE = 1 << 16
+_SAMPLE = 1 << 16  # bytes decoded at a time: more is quicker, and holds more memory
 _CLOSE = 5.0  # in nats: a reading that is less likely by more than this is not offered
 
 
@@ -86,7 +86,7 @@ def _refuse_binary(head: str) -> None:
 
 
 def _recoded(content: bytes, encoding: str) -> Iterator[bytes]:
-    """As UTF-8, a piece at a time, so that no copy with four bytes a character is ever held."""
+    """The content as UTF-8, in pieces, so that no copy with four bytes a character is held."""
     decoder = codecs.getincrementaldecoder(encoding)()
     for start in range(0, len(content), _SAMPLE):
         text = decoder.decode(content[start : start + _SAMPLE], start + _SAMPLE >= len(content))

@@ -111,6 +111,6 @@ def _text(content: bytes) -> io.TextIOWrapper:
 
 
 def _sample(content: bytes, skip_rows: int) -> list[str]:
-    """Enough lines that a long preamble is outnumbered."""
+    """The file's first lines, enough of them that a long preamble is outnumbered."""
     lines = islice(_text(content[: 1 << 20]), min(skip_rows, 1 << 20), None)
     return list(islice((line for line in lines if line.strip(PADDING + ",;|")), 400))

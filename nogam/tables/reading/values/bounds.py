@@ -21,7 +21,7 @@ _FORMS = {
 }
 _PATTERNS = {side: re.compile(form, re.IGNORECASE) for side, form in _FORMS.items()}
 _HINT = r"(?i)^[<>=≤≥]|\+|^(under|below|less|over|above|more|b[dql]{2})| (or|and) "
-_SHORT_SCALE = 12
+_SHORT_SCALE = 12  # whole values. With more, a count would be taken for a scale with steps
 
 
 def is_bound(cell: str) -> bool:

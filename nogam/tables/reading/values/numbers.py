@@ -142,7 +142,7 @@ def decimal_evidence(cells: pa.Array) -> tuple[str | None, str | None]:
 
 
 def looks_numeric(cells: pa.Array) -> bool:
-    """A quick look, which spares the columns of text a full parse."""
+    """Whether a few cells look like numbers, which spares the columns of text a full parse."""
     sample = [cell for cell in spread(cells, 25) if cell.lower() not in MISSING]
     return sum(map(is_quantity, sample)) >= 0.3 * len(sample)
 
@@ -218,7 +218,7 @@ def _shaped(cells: pa.Array, pattern: str) -> Mask:
 
 
 def as_floats(cells: pa.Array, decimal: str) -> Array | None:
-    """The quick way, for a column of plain numbers. Failing is slow, so it goes in stretches."""
+    """A column of plain numbers as floats, or None. Failing is slow, so it goes in stretches."""
     if decimal == ",":
         if holds(cells, "."):
             return None
@@ -275,7 +275,7 @@ def _parse_dressed(cells: pa.Array, decimal: str, places: np.ndarray, found: Num
 
 
 def _factor(dress: str) -> float:
-    """-1 for a minus on either side or for an accountant's brackets; NaN for a muddle."""
+    """A number's sign: -1 for a minus on either side or for brackets, and NaN for a muddle."""
     marks = "".join(re.findall(r"[-+()]", dress))
     return {"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0, "(-)": -1.0}.get(marks, np.nan)
 

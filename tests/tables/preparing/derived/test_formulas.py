@@ -102,3 +102,9 @@ def test_a_formula_may_build_on_another():
     table = pd.DataFrame({"sales": sales, "cost": cost, "profit": sales - cost})
     derived = prepare(table.assign(margin=1 - cost / sales)).derived
     assert set(derived) == {"profit", "margin"} and "sales" in derived["margin"]
+
+
+def test_a_name_can_decide_which_column_is_computed():
+    table = pd.DataFrame({"a": P, "b": Q, "c": P + Q})
+    assert prepare(table).derived == {}
+    assert prepare(table.rename(columns={"a": "total"})).derived == {"total": ("b", "c")}
