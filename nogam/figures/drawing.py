@@ -5,6 +5,7 @@ Plotly and the SVG both paint from here, so the app, the files and the report ag
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,6 +22,8 @@ from nogam.figures.text import text_width
 Marks = Mapping[str, Any]
 
 LABEL_FONT_SIZE, LABEL_HEIGHT = 11.0, 14.0
+BAND_FONT_SIZE = 11.0
+GUEST_DASH = "3px,3px"  # the outline of a box that stands in a band but is in no tier
 
 _MOST_LABELLED = 150
 
@@ -170,9 +173,7 @@ def key(
     every = links.values()
     kinds = {link_kind(marks) for marks in every if "undecided" in marks}
     entries = [Entry(PENS[kind], NAMES[kind], MEANINGS[kind]) for kind in NAMES if kind in kinds]
-    for verdict, pen in VERDICTS.items():
-        if number := sum(marks.get("truth") == verdict for marks in every):
-            entries.append(Entry(Pen(*pen), f"{number} {verdict}"))
+    entries += _verdict_entries(links)
     if len(links) > _MOST_LABELLED:
         return entries
     written = {_written(marks, figures) for marks in every}
@@ -185,6 +186,28 @@ def key(
     if any(cause in lagged for cause, _ in links):
         entries.append(Entry(_label({}, 1), "from one step earlier"))
     return entries
+
+
+def brief_key(links: Mapping[Edge, Marks], *, figures: bool = False) -> list[Entry]:
+    """The least that a first look needs, in words that need no explaining."""
+    if verdicts := _verdict_entries(links):
+        return verdicts
+    kinds = {link_kind(marks) for marks in links.values() if "undecided" in marks}
+    entries = [Entry(PENS["arrow"], "well supported")] if "arrow" in kinds else []
+    if doubtful := [kind for kind in NAMES if kind in kinds - {"arrow"}]:
+        entries.append(Entry(PENS[doubtful[0]], "uncertain"))
+    if figures and any("confidence" in marks for marks in links.values()):
+        entries.append(Entry(Label("%"), "confidence"))
+    return entries
+
+
+def _verdict_entries(links: Mapping[Edge, Marks]) -> list[Entry]:
+    counts = Counter(marks.get("truth") for marks in links.values())
+    return [
+        Entry(Pen(*pen), f"{counts[verdict]} {verdict}")
+        for verdict, pen in VERDICTS.items()
+        if counts[verdict]
+    ]
 
 
 def _written(marks: Marks, figures: bool) -> str:

@@ -15,7 +15,18 @@ from nogam.diagnostics.links import NAMES, link_kind
 from nogam.evaluation.metrics import Comparison
 from nogam.figures import drawing, style
 from nogam.figures.drawing import Marks, Pen
-from nogam.figures.layout import FONT_SIZE, Box, Edge, Layout, Point, layered_layout, variable_of
+from nogam.figures.layout import (
+    FONT_SIZE,
+    Band,
+    Box,
+    Edge,
+    Lagged,
+    Layout,
+    Point,
+    Tiers,
+    layered_layout,
+    variable_of,
+)
 from nogam.figures.text import plotly_text
 
 Pick = str | Edge
@@ -26,6 +37,45 @@ CHANGED = style.translucent(style.YELLOW, 0.4)
 
 _FADED = 0.18
 _MOST_TARGETS = 3000
+_KEY_WIDTH = 220
+
+
+def draw_graph(
+    graph: nx.DiGraph,
+    *,
+    outcome: str | None = None,
+    lagged: Lagged | None = None,
+    tiers: Tiers = (),
+    comparison: Comparison | None = None,
+) -> go.Figure:
+    """The whole of a marked graph as a figure that stands alone, with a key to its links.
+
+    Args:
+        graph: edges from cause to effect, with whatever marks the checks have put on them.
+        outcome: the variable that stands out.
+        lagged: for each column that holds a variable's past, that variable and the steps back.
+        tiers: groups of names, earliest first, which show as bands.
+        comparison: with the true graph, to tell right, reversed, extra and missed edges apart.
+
+    >>> figure = draw_graph(nx.DiGraph([("rain", "mud")]), tiers=[["rain"], ["mud"]])
+    >>> [band.label.text for band in figure.layout.shapes]
+    ['1 · earliest', '2 · latest']
+    """
+    layout = layered_layout(graph, comparison.missed if comparison else (), lagged, tiers=tiers)
+    figure = graph_figure(graph, comparison=comparison, layout=layout, outcome=outcome)
+    figure.update_traces(showlegend=False)
+    for entry in drawing.key(drawing.links_of(graph, comparison)):
+        if isinstance(pen := entry.sample, Pen):
+            line = {"color": pen.colour, "dash": pen.dash}
+            figure.add_scatter(x=[None], y=[None], mode="lines", line=line, name=entry.name)
+    legend = {"x": 1, "y": 1, "itemclick": False, "itemdoubleclick": False}
+    return figure.update_layout(
+        width=figure.layout.width + _KEY_WIDTH,
+        margin_r=_KEY_WIDTH,
+        showlegend=True,
+        legend=legend,
+        paper_bgcolor="white",  # a notebook's dark theme would leave the names dark on dark
+    )
 
 
 def graph_figure(
@@ -78,6 +128,7 @@ def graph_figure(
         "hovermode": "closest",
         "hoverdistance": 14,
         "annotations": [_annotation(each, scale) for each in labels],
+        "shapes": [_band(band, layout.width, scale) for band in layout.bands],
     }
     return go.Figure(traces, frame)
 
@@ -147,17 +198,19 @@ def _outline(box: Box, radius: float = 7.0) -> list[Point]:
 def _node_traces(
     layout: Layout, colours: dict[str, str], outcome: str | None, scale: float
 ) -> list[Trace]:
-    groups = defaultdict(list)
+    groups, guests = defaultdict(list), layout.guests
     for name, box in layout.boxes.items():
         colour = colours.get(name) if colours else style.BLUE
-        groups[colour, colour == CHOSEN if colours else name == outcome].append(box)
+        bold = colour == CHOSEN if colours else name == outcome
+        groups[colour, bold, name in guests].append(box)
     traces = []
-    for (colour, bold), boxes in groups.items():
+    for (colour, bold, guest), boxes in groups.items():
         outlines = _joined(
             [_outline(box) for box in boxes],
             style.translucent(colour or style.GREY, 0.4 if bold else 0.14),
             color=colour or style.GREY,
             width=2.6 if bold else 1.3,
+            dash=drawing.GUEST_DASH if guest else "solid",
         )
         names = {
             "type": "scatter",
@@ -173,6 +226,21 @@ def _node_traces(
     return traces
 
 
+def _band(band: Band, width: float, scale: float) -> dict[str, Any]:
+    font = {"size": max(drawing.BAND_FONT_SIZE * scale, 10), "color": style.GREY}
+    return {
+        "type": "rect",
+        "layer": "below",
+        "x0": 0,
+        "x1": width,
+        "y0": band.top,
+        "y1": band.bottom,
+        "fillcolor": style.translucent(style.GREY, 0.1),
+        "line": {"width": 0},
+        "label": {"text": band.label, "textposition": "top left", "padding": 3, "font": font},
+    }
+
+
 def _annotation(label: drawing.Label, scale: float) -> dict[str, Any]:
     font = {"size": max(drawing.LABEL_FONT_SIZE * scale, 9), "color": "white"}
     look = {"showarrow": False, "bgcolor": label.colour, "borderpad": 0, "font": font}
@@ -182,9 +250,11 @@ def _annotation(label: drawing.Label, scale: float) -> dict[str, Any]:
 
 def _targets(links: Mapping[Edge, Marks], layout: Layout, scale: float) -> Trace:
     """Unseen markers over the nodes and along the edges: Plotly reports clicks on markers only."""
-    rows = []
+    rows, guests = [], layout.guests
     for index, (name, box) in enumerate(layout.boxes.items()):
         text = f"<b>{plotly_text(name, 120)}</b>"
+        if name in guests:
+            text += "<br>It has no place in the order that you gave"
         half = max(box.width - box.height, 0) / 2
         for shift in np.linspace(-half, half, int(box.width // 22) | 1):
             rows.append((box.x + shift, box.y, min(box.height, box.width) * 0.8, index, text))

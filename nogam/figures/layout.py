@@ -8,8 +8,8 @@ crosses and bends only between layers, which keeps it out of every node.
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
 
@@ -17,13 +17,14 @@ import networkx as nx
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from nogam.figures.layers import Layers, Links, arrange_layers
-from nogam.figures.text import text_width, wrap_name
+from nogam.figures.layers import Layers, Links, arrange_layers, assign_levels, wrap_levels
+from nogam.figures.text import name_lines, text_width
 from nogam.numerics import Array
 
 Point = tuple[float, float]
 Edge = tuple[str, str]
 Lagged = Mapping[str, tuple[str, int]]  # as in Design.lagged
+Tiers = Sequence[Collection[str]]  # as in Knowledge.tiers
 
 FONT_SIZE = 14.0
 LINE_HEIGHT = 18.0
@@ -35,7 +36,9 @@ _EDGE_GAP = 13.0
 _PORT_GAP = 13.0
 _LAYER_GAP = 36.0
 _LOOP_ROOM = 46.0
-_LEAST_ROW_WIDTH = 400.0
+_LEAST_ROW_WIDTH = 450.0  # a phone holds this at the least scale; narrower rows are more rows
+_ROW_SHAPE = 1.6  # a large graph's rows, as a multiple of the side of a square of its boxes
+_BAND_HEAD, _BAND_FOOT = 20.0, 10.0  # together less than _LAYER_GAP
 _LEAST_TALL_WIDTH = 440.0
 _CURVE_POINTS = 13
 
@@ -52,6 +55,16 @@ class Box:
 
 
 @dataclass(frozen=True)
+class Band:
+    """A strip across the drawing that holds one tier's boxes, and no other tier's."""
+
+    label: str
+    top: float
+    bottom: float
+    members: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Layout:
     """Where everything goes.
 
@@ -59,6 +72,7 @@ class Layout:
         routes: a polyline from the cause's rim to the effect's rim. Its first and last pieces
             are square to the rim and at least ARROW_LENGTH long, for an arrowhead.
         lagged: the columns that are drawn as another's box: its name, and the steps back.
+        bands: from the earliest tier to the latest.
     """
 
     width: float
@@ -66,6 +80,21 @@ class Layout:
     boxes: dict[str, Box]
     routes: dict[Edge, list[Point]]
     lagged: Lagged = field(default_factory=dict)
+    bands: tuple[Band, ...] = ()
+
+    def shows(self, tiers: Tiers) -> bool:
+        """Whether the bands are those of `tiers`."""
+        return self.bands == _bands(self.boxes, tiers)
+
+    @property
+    def guests(self) -> set[str]:
+        """The boxes that stand in a band though they are in no tier."""
+        return {
+            name
+            for band in self.bands
+            for name, box in self.boxes.items()
+            if band.top < box.y < band.bottom and name not in band.members
+        }
 
 
 def variable_of(name: str, lagged: Lagged) -> str:
@@ -74,11 +103,21 @@ def variable_of(name: str, lagged: Lagged) -> str:
 
 
 def layered_layout(
-    graph: nx.DiGraph, also: Iterable[Edge] = (), lagged: Lagged | None = None
+    graph: nx.DiGraph,
+    also: Iterable[Edge] = (),
+    lagged: Lagged | None = None,
+    *,
+    tiers: Tiers = (),
+    above: Iterable[Edge] = (),
 ) -> Layout:
-    """Lay out `graph` and the edges in `also`. One that would close a cycle runs upwards.
+    """Lay out `graph` and the edges in `also`.
 
-    A `lagged` column shares its variable's box, and each of its edges keeps a route of its own.
+    An edge that would close a cycle, or that goes against the tiers, runs upwards.
+
+    Args:
+        lagged: columns that share their variable's box. Each of their edges keeps its own route.
+        tiers: groups of names, earliest first. If two or more have boxes, each gets a band.
+        above: (upper, lower) pairs of boxes that stand so without an edge, where the rest allows.
 
     >>> layout = layered_layout(nx.DiGraph([("rain", "mud")]))
     >>> layout.boxes["rain"].y < layout.boxes["mud"].y
@@ -89,20 +128,70 @@ def layered_layout(
     downward = nx.DiGraph()
     for name in [*graph, *(end for edge in edges for end in edge)]:
         downward.add_node(variable_of(name, lagged), loops=[])
-    for edge in edges:
-        upper, lower = (variable_of(end, lagged) for end in edge)
-        if upper == lower:
-            downward.nodes[upper]["loops"].append(edge)
-            continue
-        upward = nx.has_path(downward, lower, upper)
+    tier_of = _tier_of(downward, tiers)
+    order = _order_of_tiers(tier_of)
+    order.add_nodes_from(downward)
+
+    def join(upper: str, lower: str) -> tuple[dict[Edge, bool], bool]:
+        """Fix which of two boxes is higher. Gives the edges between them, and if `lower` is."""
+        upward = nx.has_path(order, lower, upper)
         pair = (lower, upper) if upward else (upper, lower)
+        order.add_edge(*pair)
         downward.add_edge(*pair)
-        downward.edges[pair].setdefault("upward", {})[edge] = upward
+        return downward.edges[pair].setdefault("upward", {}), upward
+
+    for edge in edges:
+        cause, effect = (variable_of(end, lagged) for end in edge)
+        if cause == effect:
+            downward.nodes[cause]["loops"].append(edge)
+        else:
+            between, upward = join(cause, effect)
+            between[edge] = upward
+    for upper, lower in above:
+        join(upper, lower)
 
     groups = sorted(nx.weakly_connected_components(downward), key=len, reverse=True)
+    if tier_of:  # the parts that reach into a band share their layers
+        banded = set().union(*(group for group in groups if not group.isdisjoint(tier_of)))
+        groups = [banded, *(group for group in groups if group.isdisjoint(tier_of))]
     gap = _LAYER_GAP * (1.7 if lagged else 1)  # room for the lags' labels
-    layout = _pack([_lay_out(downward, [n for n in downward if n in g], gap) for g in groups])
-    return replace(layout, lagged=lagged)
+    lines = name_lines(list(downward))
+    parts = [
+        _lay_out(downward, {name: lines[name] for name in downward if name in group}, tier_of, gap)
+        for group in groups
+    ]
+    layout = _pack(parts, banded=bool(tier_of))
+    return replace(layout, lagged=lagged, bands=_bands(layout.boxes, tiers))
+
+
+def _tier_of(names: Collection[str], tiers: Tiers) -> dict[str, int]:
+    """The tier of each name that has one. Empty if they are all in one, which orders nothing."""
+    tier_of = {name: at for at, tier in enumerate(tiers) for name in tier if name in names}
+    return tier_of if len(set(tier_of.values())) > 1 else {}
+
+
+def _order_of_tiers(tier_of: Mapping[str, int]) -> nx.DiGraph:
+    """A graph with a path from each name to every name of a later tier."""
+    order = nx.DiGraph()
+    for name, tier in tier_of.items():
+        order.add_edges_from([(("start", tier), name), (name, ("end", tier))])
+    for earlier, later in pairwise(sorted(set(tier_of.values()))):
+        order.add_edge(("end", earlier), ("start", later))
+    return order
+
+
+def _bands(boxes: Mapping[str, Box], tiers: Tiers) -> tuple[Band, ...]:
+    """A band round each tier's boxes, numbered as the tiers are."""
+    ends = {0: " · earliest", len(tiers) - 1: " · latest"}
+    tier_of, bands = _tier_of(boxes, tiers), []
+    for tier in sorted(set(tier_of.values())):
+        members = tuple(name for name in boxes if tier_of.get(name) == tier)
+        rows = {boxes[name].y for name in members}
+        held = [box for box in boxes.values() if box.y in rows]
+        top = min(box.y - box.height / 2 for box in held) - _BAND_HEAD
+        bottom = max(box.y + box.height / 2 for box in held) + _BAND_FOOT
+        bands.append(Band(f"{tier + 1}{ends.get(tier, '')}", top, bottom, members))
+    return tuple(bands)
 
 
 def arrowhead(route: Sequence[Point], line_width: float) -> tuple[Point, Point, Point]:
@@ -123,24 +212,32 @@ def line_width(strength: float | None) -> float:
     return 1.8 if strength is None else 1.1 + 3.6 * min(max(strength, 0.0), 1.0)
 
 
-def _box(name: str, ports: int) -> Box:
-    lines = wrap_name(str(name))
+def _box(lines: tuple[str, ...], ports: int) -> Box:
     width = max(FONT_SIZE * max(map(text_width, lines)) + 18, _PORT_GAP * ports + 10, 44)
     return Box(0, 0, width, LINE_HEIGHT * len(lines) + 12, lines)
 
 
-def _lay_out(graph: nx.DiGraph, names: list[str], gap: float) -> Layout:
-    """One connected part. Vertices are numbers: the nodes, then the slots of long edges."""
-    layers, chains, upward = _chains(graph, names)
-    links = [link for chain in chains.values() for link in pairwise(chain)]
-    leaving, entering = (Counter(chain[end] for chain in chains.values()) for end in (0, -1))
-    boxes = [_box(name, max(entering[v], leaving[v] * 3 // 4)) for v, name in enumerate(names)]
+def _lay_out(
+    graph: nx.DiGraph, lines: Mapping[str, tuple[str, ...]], tier_of: Mapping[str, int], gap: float
+) -> Layout:
+    """The part with the names in `lines`. Vertices are numbers: nodes, then long edges' slots."""
+    names = list(lines)
+    boxes = []
+    for name in names:
+        entering = sum(len(edges) for *_, edges in graph.in_edges(name, data="upward"))
+        leaving = sum(len(edges) for *_, edges in graph.out_edges(name, data="upward"))
+        boxes.append(_box(lines[name], max(entering, leaving * 3 // 4)))
     loops = [graph.nodes[name]["loops"] for name in names]
-    aside = np.zeros(sum(map(len, layers)))
+    sizes = [box.width + _LOOP_ROOM * len(each) for box, each in zip(boxes, loops, strict=True)]
+    area = sum((box.width + _NODE_GAP) * (box.height + gap) for box in boxes)
+    room = max(_LEAST_ROW_WIDTH, _ROW_SHAPE * area**0.5)
+    levels = _levels(graph, names, tier_of, sizes, room)
+    layers, chains, upward = _chains(graph, names, levels)
+    links = [link for chain in chains.values() for link in pairwise(chain)]
+    widths, aside = np.zeros((2, sum(map(len, layers))))
+    widths[: len(boxes)] = sizes
     aside[: len(boxes)] = [_LOOP_ROOM * len(each) for each in loops]
-    widths = aside.copy()
-    widths[: len(boxes)] += [box.width for box in boxes]
-    x = _places(layers, links, widths)
+    x = _places(layers, links, widths, room)
     if len(layers) > 4:  # a tall, narrow part is easier to follow when it is spread out
         x *= np.clip(_LEAST_TALL_WIDTH / (x + widths / 2).max(), 1, 1.6)
         x -= (x - widths / 2).min()
@@ -151,12 +248,12 @@ def _lay_out(graph: nx.DiGraph, names: list[str], gap: float) -> Layout:
     reach = np.zeros(len(layers))
     for upper, lower in links:
         reach[level[upper]] = max(reach[level[upper]], abs(x[upper] - x[lower]))
-    bands, top = [], 0.0
+    rows, top = [], 0.0
     for layer, sideways in zip(layers, reach, strict=True):
-        height = max((boxes[v].height for v in layer if v < len(boxes)), default=0.0)
-        bands.append((top, top + height))
+        height = max(boxes[v].height for v in layer if v < len(boxes))
+        rows.append((top, top + height))
         top += height + min(gap + 0.08 * float(sideways), 110)
-    boxes = [replace(box, x=float(x[v]), y=sum(bands[level[v]]) / 2) for v, box in enumerate(boxes)]
+    boxes = [replace(box, x=float(x[v]), y=sum(rows[level[v]]) / 2) for v, box in enumerate(boxes)]
 
     exits = _ports({edge: chain[:2] for edge, chain in chains.items()}, boxes, x)
     entries = _ports({edge: chain[:-3:-1] for edge, chain in chains.items()}, boxes, x)
@@ -166,23 +263,34 @@ def _lay_out(graph: nx.DiGraph, names: list[str], gap: float) -> Layout:
         stops = [exits[edge], *x[chain[1:-1]], entries[edge]]
         route = [(stops[0], first.y + first.height / 2)]
         for index, (start, end) in enumerate(pairwise(stops), level[chain[0]]):
-            above = bands[index][1] + ARROW_LENGTH * (index == level[chain[0]])
-            below = bands[index + 1][0] - ARROW_LENGTH * (index + 1 == level[chain[-1]])
+            above = rows[index][1] + ARROW_LENGTH * (index == level[chain[0]])
+            below = rows[index + 1][0] - ARROW_LENGTH * (index + 1 == level[chain[-1]])
             route += _bend((start, above), (end, below))
         route.append((stops[-1], last.y - last.height / 2))
         routes[edge] = route[::-1] if upward[edge] else route
     for box, edges in zip(boxes, loops, strict=True):
         routes |= {edge: _loop(box, index, len(edges)) for index, edge in enumerate(edges)}
-    return Layout(width, bands[-1][1], dict(zip(names, boxes, strict=True)), routes)
+    return Layout(width, rows[-1][1], dict(zip(names, boxes, strict=True)), routes)
+
+
+def _levels(
+    graph: nx.DiGraph, names: list[str], tier_of: Mapping[str, int], sizes: list[float], room: float
+) -> list[int]:
+    """Each node's layer, such that the nodes of one layer are about `room` wide at most."""
+    number = {name: vertex for vertex, name in enumerate(names)}
+    pairs = [(number[a], number[b]) for a, b in graph.edges(names)]
+    tiers = {number[name]: tier_of[name] for name in names if name in tier_of}
+    levels = assign_levels(pairs, len(names), tiers)
+    return wrap_levels(levels, pairs, [size + _NODE_GAP for size in sizes], room + _NODE_GAP)
 
 
 def _chains(
-    graph: nx.DiGraph, names: list[str]
+    graph: nx.DiGraph, names: list[str], levels: list[int]
 ) -> tuple[Layers, dict[Edge, list[int]], dict[Edge, bool]]:
     """The layers, the vertices that each edge passes from the top down, and which run upwards."""
     number = {name: vertex for vertex, name in enumerate(names)}
-    pairs = [(number[a], number[b]) for a, b in graph.edges(names)]
-    layers, links = arrange_layers(pairs, len(names))
+    pairs = [(number[a], number[b]) for a, b in graph.edges(names) if graph[a][b]["upward"]]
+    layers, links = arrange_layers(pairs, levels)
     layer_of = {vertex: layer for layer in layers for vertex in layer}
     fresh = count(len(layer_of))
     onward, chains = dict(links), {}
@@ -204,27 +312,31 @@ def _chains(
     return layers, chains, upward
 
 
-def _places(layers: Layers, links: Links, widths: Array) -> Array:
+def _places(layers: Layers, links: Links, widths: Array, room: float) -> Array:
     """Pull each vertex towards its neighbours, keeping each layer's order and gaps.
 
-    With the least offsets taken away, that is an isotonic regression a layer.
+    With the least offsets taken away, that is an isotonic regression a layer. No layer spreads
+    beyond `room`, or beyond the fullest layer if that is wider.
     """
     x = np.zeros(len(widths))
-    offsets = []
+    offsets, lengths = [], []
     for layer in layers:
         size = widths[layer]
-        room = size + np.where(size > 0, _NODE_GAP, _EDGE_GAP)
-        offsets.append(np.cumsum(room) - room / 2)
-        x[layer] = offsets[-1] - room.sum() / 2
+        taken = size + np.where(size > 0, _NODE_GAP, _EDGE_GAP)
+        offsets.append(np.cumsum(taken) - taken / 2)
+        lengths.append(taken.sum())
+        x[layer] = offsets[-1] - taken.sum() / 2
     if links:
         here, there = np.array([*links, *(link[::-1] for link in links)]).T
-        # Long edges pull hardest, so that they run straight.
-        pull = np.where((widths[here] == 0) & (widths[there] == 0), 4.0, 1.0)
-        total = np.bincount(here, pull)
-        sweep = list(zip(layers, offsets, strict=True))
-        for layer, offset in (sweep + sweep[::-1]) * 12:
-            wish = np.bincount(here, pull * x[there])[layer] / total[layer]
-            x[layer] = isotonic_regression(wish - offset, weights=total[layer]).x + offset
+        # Long edges pull hardest, so that they run straight. A lone node drifts to the middle.
+        pull = np.where((widths[here] == 0) & (widths[there] == 0), 10.0, 1.0)
+        total = np.maximum(np.bincount(here, pull, len(x)), 0.1)
+        half = max(room + _NODE_GAP, *lengths) / 2
+        sweep = list(zip(layers, offsets, lengths, strict=True))
+        for layer, offset, length in (sweep + sweep[::-1]) * 12:
+            wish = np.bincount(here, pull * x[there], len(x))[layer] / total[layer]
+            start = isotonic_regression(wish - offset, weights=total[layer]).x
+            x[layer] = np.clip(start, -half, half - length) + offset
     return x - (x - widths / 2).min()
 
 
@@ -261,19 +373,23 @@ def _bend(start: Point, end: Point) -> list[Point]:
     return list(zip(xs.tolist(), ys.tolist(), strict=True))
 
 
-def _pack(parts: list[Layout]) -> Layout:
-    """Set the parts side by side in centred rows. Nodes without edges start a row of their own."""
+def _pack(parts: list[Layout], *, banded: bool = False) -> Layout:
+    """Set the parts side by side in centred rows. Nodes without edges start a row of their own.
+
+    If the first part is `banded`, it has a row to itself and room for the first band's label.
+    """
     area = sum((part.width + _NODE_GAP) * (part.height + _NODE_GAP) for part in parts)
     limit = max(_LEAST_ROW_WIDTH, area**0.5 * 1.2, *(part.width for part in parts), 0)
     rows: list[list[Layout]] = []
     for part in parts:
         alike = rows and bool(rows[-1][-1].routes) == bool(part.routes)
-        if alike and _row_width([*rows[-1], part]) <= limit:
+        closed = banded and len(rows) == 1
+        if alike and not closed and _row_width([*rows[-1], part]) <= limit:
             rows[-1].append(part)
         else:
             rows.append([part])
-    width = max(map(_row_width, rows), default=0.0)
-    boxes, routes, top = {}, {}, _MARGIN
+    width = max([_LEAST_ROW_WIDTH if banded else 0.0, *map(_row_width, rows)])
+    boxes, routes, top = {}, {}, _BAND_HEAD if banded else _MARGIN
     for row in rows:
         left = _MARGIN + (width - _row_width(row)) / 2
         for part in row:

@@ -1,10 +1,12 @@
 """Keep users' text as text in Plotly, and fit long names into a figure."""
 
-import re
 import unicodedata
+from collections.abc import Sequence
+from itertools import pairwise
 
 # Plotly reads tags and entities, %{...} in templates, and $...$ as mathematics.
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
+_LONGEST_WORD = 32  # a longer run of letters is a code, and loses its middle
 
 
 def plotly_text(text: object, most: int | None = None) -> str:
@@ -29,19 +31,59 @@ def shorten(text: str, most: int) -> str:
     return f"{text[: most - 1 - tail]}…{text[len(text) - tail :]}"
 
 
+def name_lines(names: Sequence[str]) -> dict[str, tuple[str, ...]]:
+    """The lines of each name's box."""
+    return {name: wrap_name(str(name)) for name in names}
+
+
 def wrap_name(name: str, width: int = 18, lines: int = 4) -> tuple[str, ...]:
-    """Break `name` into lines, after a space, hyphen or underscore where there is one.
+    """Break `name` between words, into lines of `width` characters or of one longer word.
+
+    If there are more than `lines`, the last line holds the name's end after an ellipsis.
 
     >>> wrap_name("systolic_blood_pressure_at_rest")
     ('systolic_blood_', 'pressure_at_rest')
+    >>> wrap_name("YearsSinceLastPromotion"), wrap_name("electrocardiographically")
+    (('YearsSinceLast', 'Promotion'), ('electrocardiographically',))
     """
+    words = [shorten(word, max(width, _LONGEST_WORD)) for word in _words(name)]
+    filled = _filled(words, width)
+    if len(filled) > lines:
+        end = _filled(words[::-1], width - 1)[0]
+        filled[lines - 1 :] = [["…", *reversed(end)]]
+    return tuple("".join(line).strip() for line in filled)
+
+
+def _words(name: str) -> list[str]:
+    """The words of `name`, each with the spaces or signs that follow it."""
     line = " ".join(name.split())
-    # The rest if it fits, or else as much as fits up to a break, or else as much as fits.
-    pieces = re.findall(rf"\S.{{0,{width - 1}}}(?:$|(?= )|(?<=[-_/]))|\S.{{0,{width - 1}}}", line)
-    parts = [piece.rstrip() for piece in pieces] or [""]
-    if len(parts) > lines:
-        parts[lines - 1 :] = ["…" + line[1 - width :]]
-    return tuple(parts)
+    starts = [at for at in range(1, len(line)) if _starts_word(line, at)]
+    return [line[start:end] for start, end in pairwise([0, *starts, len(line)])]
+
+
+def _starts_word(line: str, at: int) -> bool:
+    before, letter, rest = line[at - 1], line[at], line[at + 1 : at + 3]
+    if letter == " " or before == " ":
+        return before == " "
+    if before in "-_/" or (before == "." and letter.isalpha()):
+        return letter not in "-_/" and line[at - 2 : at - 1] not in ("", " ", "(")
+    if letter.isupper():  # camel case: "monthly|Rate" and "HTTP|Status", but not "pH" or "IDs"
+        if before.islower():
+            return line[at - 2 : at - 1].isalpha()
+        return before.isupper() and len(rest) == 2 and rest.isalpha() and rest.islower()
+    # Chinese and Japanese have no spaces, and break between any two characters.
+    return all(unicodedata.east_asian_width(each) == "W" for each in (before, letter))
+
+
+def _filled(words: Sequence[str], width: int) -> list[list[str]]:
+    """The words of each line, as many as fit."""
+    lines = [[words[0]]]
+    for word in words[1:]:
+        if len("".join([*lines[-1], word]).rstrip()) <= width:
+            lines[-1].append(word)
+        else:
+            lines.append([word])
+    return lines
 
 
 def text_width(text: str) -> float:

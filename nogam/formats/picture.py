@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import networkx as nx
@@ -12,11 +12,22 @@ import networkx as nx
 from nogam.evaluation.metrics import Comparison
 from nogam.figures import drawing, style
 from nogam.figures.drawing import LABEL_FONT_SIZE, LABEL_HEIGHT, Label, Pen
-from nogam.figures.layout import FONT_SIZE, LINE_HEIGHT, Box, Lagged, Point, layered_layout
+from nogam.figures.layout import (
+    FONT_SIZE,
+    LINE_HEIGHT,
+    Band,
+    Box,
+    Lagged,
+    Point,
+    Tiers,
+    layered_layout,
+)
+from nogam.figures.views import pathless
 
 SAMPLE_WIDTH = 34
 
 _INK, _EDGE, _FILL, _OUTCOME_FILL = "#1F2733", "#566070", "#E9F3FA", "#A7CEE8"
+_BAND_FILL = "#F3F4F6"
 _FONT = "'Source Sans Pro', 'Source Sans 3', 'Segoe UI', Helvetica, Arial, sans-serif"
 _SVG = '<svg xmlns="http://www.w3.org/2000/svg"'
 _KEY_WIDTH = 185.0
@@ -34,12 +45,15 @@ def graph_svg(
     *,
     lagged: Lagged | None = None,
     outcome: str | None = None,
+    tiers: Tiers = (),
+    drivers: Collection[str] = (),
 ) -> str:
     """The picture on white, with a key to its marks. The names stay editable text.
 
-    The `lagged` columns share their variable's box, and the `outcome` stands out.
+    The `lagged` columns share their variable's box, and the `outcome` stands out. The `tiers`
+    show as bands. The outcome's `drivers` stand above it even if no path leads from them to it.
     """
-    return _draw(graph, comparison, lagged, outcome)[0]
+    return _draw(graph, comparison, lagged or {}, outcome, tiers, drivers)[0]
 
 
 def graph_png(
@@ -48,12 +62,14 @@ def graph_png(
     *,
     lagged: Lagged | None = None,
     outcome: str | None = None,
+    tiers: Tiers = (),
+    drivers: Collection[str] = (),
 ) -> bytes:
     """The same at three pixels to one, or fewer for a very large graph."""
     from font_source_sans_pro import font_files_ttf
     from resvg_py import svg_to_bytes
 
-    svg, area = _draw(graph, comparison, lagged, outcome)
+    svg, area = _draw(graph, comparison, lagged or {}, outcome, tiers, drivers)
     zoom = min(3.0, (_MOST_PIXELS / area) ** 0.5)
     return bytes(svg_to_bytes(svg, zoom=zoom, font_files=[font_files_ttf["SourceSansPro"]]))
 
@@ -64,18 +80,28 @@ def pen_svg(pen: Pen) -> str:
 
 
 def _draw(
-    graph: nx.DiGraph, comparison: Comparison | None, lagged: Lagged | None, outcome: str | None
+    graph: nx.DiGraph,
+    comparison: Comparison | None,
+    lagged: Lagged,
+    outcome: str | None,
+    tiers: Tiers,
+    drivers: Collection[str],
 ) -> tuple[str, float]:
-    layout = layered_layout(graph, comparison.missed if comparison else (), lagged)
+    missed = comparison.missed if comparison else ()
+    above = pathless(graph, drivers, outcome, lagged)
+    layout = layered_layout(graph, missed, lagged, tiers=tiers, above=above)
     links = drawing.links_of(graph, comparison)
-    shapes = []
+    shapes = [_band(band) for band in layout.bands]
     for edge, marks in links.items():
         title = f"<title>{escaped(edge[0])} → {escaped(edge[1])}</title>"
         if "confidence" in marks:
             title += f"<desc>Confidence {drawing.percent(marks['confidence'])}</desc>"
         shapes.append(f"<g>{title}{_arrow(layout.routes[edge], _inked(drawing.pen_of(marks)))}</g>")
     shapes += map(_badge, drawing.labels(links, layout))
-    shapes += [_node(name, box, name == outcome) for name, box in layout.boxes.items()]
+    guests = layout.guests
+    shapes += [
+        _node(name, box, name == outcome, name in guests) for name, box in layout.boxes.items()
+    ]
 
     key = drawing.key(links, layout.lagged)
     width, height = max(layout.width, _KEY_WIDTH if key else 1.0), layout.height
@@ -110,12 +136,23 @@ def _sample(pen: Pen, x: float, y: float) -> str:
     return _arrow([(x + 1, y), (x + SAMPLE_WIDTH / 2, y), (x + SAMPLE_WIDTH - 1, y)], pen)
 
 
+def _dashes(dash: str) -> str:
+    return "" if dash == "solid" else f' stroke-dasharray="{dash.replace("px", "")}"'
+
+
+def _band(band: Band) -> str:
+    strip = (
+        f'<rect y="{band.top:.1f}" width="100%" height="{band.bottom - band.top:.1f}" '
+        f'fill="{_BAND_FILL}"/>'
+    )
+    return strip + _text(5, band.top + 9, band.label, drawing.BAND_FONT_SIZE, _EDGE, "start")
+
+
 def _arrow(route: Sequence[Point], pen: Pen) -> str:
     shaft, heads = drawing.stroke(route, pen)
-    dashes = "" if pen.dash == "solid" else f' stroke-dasharray="{pen.dash.replace("px", "")}"'
     line = (
         f'<polyline points="{_points(shaft)}" fill="none" stroke="{pen.colour}" '
-        f'stroke-width="{pen.width:.1f}" stroke-linejoin="round"{dashes}/>'
+        f'stroke-width="{pen.width:.1f}" stroke-linejoin="round"{_dashes(pen.dash)}/>'
     )
     paint = f'fill="{pen.colour}"'
     if pen.hollow:
@@ -140,12 +177,13 @@ def _badge(label: Label) -> str:
     return box + _text(label.x, label.y, label.text, LABEL_FONT_SIZE, "white")
 
 
-def _node(name: str, box: Box, bold: bool) -> str:
+def _node(name: str, box: Box, bold: bool, guest: bool) -> str:
+    dashes = _dashes(drawing.GUEST_DASH if guest else "solid")
     top = box.y - LINE_HEIGHT * (len(box.lines) - 1) / 2
     lines = [_text(box.x, top + LINE_HEIGHT * at, t, FONT_SIZE) for at, t in enumerate(box.lines)]
     return (
         f'<g><title>{escaped(name)}</title><rect x="{box.x - box.width / 2:.1f}" '
         f'y="{box.y - box.height / 2:.1f}" width="{box.width:.1f}" height="{box.height:.1f}" '
         f'rx="7" fill="{_OUTCOME_FILL if bold else _FILL}" stroke="{style.BLUE}" '
-        f'stroke-width="{2.6 if bold else 1.3}"/>{"".join(lines)}</g>'
+        f'stroke-width="{2.6 if bold else 1.3}"{dashes}/>{"".join(lines)}</g>'
     )

@@ -14,9 +14,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from nogam.evaluation.metrics import Comparison
-from nogam.figures import drawing
+from nogam.figures import drawing, style
 from nogam.figures.graph import CAUSES, CHANGED, EFFECTS, Pick, graph_figure, picked
-from nogam.figures.layout import FONT_SIZE, Edge, Lagged, Layout, layered_layout
+from nogam.figures.layout import FONT_SIZE, Edge, Lagged, Layout, Tiers, layered_layout
 from nogam.formats.picture import SAMPLE_WIDTH, pen_svg
 
 if TYPE_CHECKING:
@@ -41,19 +41,32 @@ def show_chart(
         st.html(f"<script>{_HOLD}</script>", unsafe_allow_javascript=True)
 
 
-def layout_of(graph: nx.DiGraph, also: Iterable[Edge] = (), lagged: Lagged | None = None) -> Layout:
+def layout_of(
+    graph: nx.DiGraph,
+    also: Iterable[Edge] = (),
+    lagged: Lagged | None = None,
+    *,
+    tiers: Tiers = (),
+    above: Iterable[Edge] = (),
+) -> Layout:
     """`layered_layout`, remembered for this visitor."""
-    return _layout(tuple(graph), tuple(graph.edges), tuple(also), dict(lagged or {}))
+    nodes, edges, groups = tuple(graph), tuple(graph.edges), tuple(map(tuple, tiers))
+    return _layout(nodes, edges, tuple(also), dict(lagged or {}), groups, tuple(above))
 
 
 @st.cache_resource(scope="session", max_entries=8, show_spinner=False)
 def _layout(
-    nodes: tuple[str, ...], edges: tuple[Edge, ...], also: tuple[Edge, ...], lagged: Lagged
+    nodes: tuple[str, ...],
+    edges: tuple[Edge, ...],
+    also: tuple[Edge, ...],
+    lagged: Lagged,
+    tiers: Tiers,
+    above: tuple[Edge, ...],
 ) -> Layout:
     graph = nx.DiGraph()
     graph.add_nodes_from(nodes)
     graph.add_edges_from(edges)
-    return layered_layout(graph, also, lagged)
+    return layered_layout(graph, also, lagged, tiers=tiers, above=above)
 
 
 def fitting_scale(layout: Layout, room: int) -> float:
@@ -148,25 +161,49 @@ def show_legend(
     *,
     lagged: Collection[str] = (),
     changed: bool = False,
+    brief: bool = False,
 ) -> None:
-    """Say in short what the marks on `graph` mean."""
-    entries = drawing.key(drawing.links_of(graph, comparison), lagged, figures=bool(selected))
-    items = [f"<span>{_sample(each.sample)}{html.escape(each.name)}</span>" for each in entries]
-    swatches = [(CAUSES, "its causes"), (EFFECTS, "its effects")] * isinstance(selected, str)
-    for colour, text in swatches + [(CHANGED, "changed")] * changed:
-        items.append(f"<span><b style='background: {colour}'></b>{text}</span>")
-    st.html(f"<div class='legend'>{' '.join(items)}<span>thicker is stronger</span></div>")
+    """Say in short what the marks on `graph` mean. A `brief` one leaves most to `show_key`."""
+    links = drawing.links_of(graph, comparison)
+    if brief:
+        entries = drawing.brief_key(links, figures=bool(selected))
+    else:
+        entries = drawing.key(links, lagged, figures=bool(selected))
+    items = [_sample(each.sample) + html.escape(each.name) for each in entries]
+    if isinstance(selected, str):
+        items += [_swatch(CAUSES) + "its causes", _swatch(EFFECTS) + "its effects"]
+    if changed:
+        items.append(_swatch(CHANGED) + "changed")
+    if not brief:
+        items.append("thicker is stronger")
+    if items:
+        _show_items(items)
 
 
-def show_meanings(graph: nx.DiGraph) -> None:
-    """Explain each kind of link in `graph` in plain words."""
-    lines = [
-        f"<span>{_sample(each.sample)}<strong>{html.escape(each.name.capitalize())}.</strong> "
-        f"{html.escape(each.meaning)}</span>"
-        for each in drawing.key(drawing.links_of(graph))
-        if each.meaning
-    ]
-    st.html(f"<div class='legend'>{''.join(lines)}</div>")
+def show_key(graph: nx.DiGraph, layout: Layout) -> None:
+    """Explain every mark on `graph` in plain words."""
+    items = []
+    for entry in drawing.key(drawing.links_of(graph), layout.lagged):
+        words = html.escape(entry.name.capitalize())
+        if entry.meaning:
+            words = f"<strong>{words}.</strong> {html.escape(entry.meaning)}"
+        items.append(_sample(entry.sample) + words)
+    items.append("A thicker link is stronger.")
+    if layout.bands:
+        band = _swatch(style.translucent(style.GREY, 0.3))
+        items.append(f"{band}The bands are the order that you gave, from earliest to latest.")
+    if layout.guests:
+        items.append("A box with a dashed outline has no place in that order.")
+    _show_items(items, "flex-direction: column")
+
+
+def _show_items(items: list[str], look: str = "") -> None:
+    spans = " ".join(f"<span>{item}</span>" for item in items)
+    st.html(f"<div class='legend' style='{look}'>{spans}</div>")
+
+
+def _swatch(colour: str) -> str:
+    return f"<b style='background: {colour}'></b>"
 
 
 def _sample(sample: drawing.Pen | drawing.Label) -> str:
