@@ -201,6 +201,14 @@ def brief_key(links: Mapping[Edge, Marks], *, figures: bool = False) -> list[Ent
     return entries
 
 
+def band_notes(layout: Layout) -> list[str]:
+    """What the bands mean, if there are any."""
+    notes = ["The bands are the order that was given, earliest first."] if layout.bands else []
+    if layout.guests:
+        notes.append("A dashed box has no place in that order.")
+    return notes
+
+
 def _verdict_entries(links: Mapping[Edge, Marks]) -> list[Entry]:
     counts = Counter(marks.get("truth") for marks in links.values())
     return [

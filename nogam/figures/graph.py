@@ -14,16 +14,15 @@ import plotly.graph_objects as go
 from nogam.diagnostics.links import NAMES, link_kind
 from nogam.evaluation.metrics import Comparison
 from nogam.figures import drawing, style
+from nogam.figures.bands import Band, Tiers
 from nogam.figures.drawing import Marks, Pen
 from nogam.figures.layout import (
     FONT_SIZE,
-    Band,
     Box,
     Edge,
     Lagged,
     Layout,
     Point,
-    Tiers,
     layered_layout,
     variable_of,
 )
@@ -254,7 +253,7 @@ def _targets(links: Mapping[Edge, Marks], layout: Layout, scale: float) -> Trace
     for index, (name, box) in enumerate(layout.boxes.items()):
         text = f"<b>{plotly_text(name, 120)}</b>"
         if name in guests:
-            text += "<br>It has no place in the order that you gave"
+            text += "<br>It has no place in the order that was given"
         half = max(box.width - box.height, 0) / 2
         for shift in np.linspace(-half, half, int(box.width // 22) | 1):
             rows.append((box.x + shift, box.y, min(box.height, box.width) * 0.8, index, text))

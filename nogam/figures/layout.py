@@ -1,15 +1,15 @@
 """A layered drawing of a graph, causes above effects, in pixels with y running down.
 
-The layers and their order come from `layers`, which takes every node to be a point. The
-places are set here from the real widths. An edge has a slot of its own in each layer that it
-crosses and bends only between layers, which keeps it out of every node.
+The layers and their order come from `layers`, and the places within them from `places`. An edge
+has a slot of its own in each layer that it crosses and bends only between layers, which keeps it
+out of every node.
 """
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
 
@@ -17,28 +17,27 @@ import networkx as nx
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from nogam.figures.layers import Layers, Links, arrange_layers, assign_levels, wrap_levels
+from nogam.figures.bands import HEAD, Band, Tiers, bands_round, precedence, tier_numbers
+from nogam.figures.layers import Layers, arrange_layers, assign_levels, wrap_levels
+from nogam.figures.places import NODE_GAP, horizontal_places
 from nogam.figures.text import name_lines, text_width
 from nogam.numerics import Array
 
 Point = tuple[float, float]
 Edge = tuple[str, str]
 Lagged = Mapping[str, tuple[str, int]]  # as in Design.lagged
-Tiers = Sequence[Collection[str]]  # as in Knowledge.tiers
 
 FONT_SIZE = 14.0
 LINE_HEIGHT = 18.0
 ARROW_LENGTH = 9.0
 
 _MARGIN = 10.0
-_NODE_GAP = 20.0
-_EDGE_GAP = 13.0
 _PORT_GAP = 13.0
 _LAYER_GAP = 36.0
 _LOOP_ROOM = 46.0
 _LEAST_ROW_WIDTH = 450.0  # a phone holds this at the least scale; narrower rows are more rows
 _ROW_SHAPE = 1.6  # a large graph's rows, as a multiple of the side of a square of its boxes
-_BAND_HEAD, _BAND_FOOT = 20.0, 10.0  # together less than _LAYER_GAP
+_LEAST_BAND_WIDTH, _BAND_NUMBER_ROOM = 360.0, 9.0
 _LEAST_TALL_WIDTH = 440.0
 _CURVE_POINTS = 13
 
@@ -52,16 +51,6 @@ class Box:
     width: float
     height: float
     lines: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Band:
-    """A strip across the drawing that holds one tier's boxes, and no other tier's."""
-
-    label: str
-    top: float
-    bottom: float
-    members: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -84,7 +73,7 @@ class Layout:
 
     def shows(self, tiers: Tiers) -> bool:
         """Whether the bands are those of `tiers`."""
-        return self.bands == _bands(self.boxes, tiers)
+        return self.bands == bands_round(_extents(self.boxes), tiers)
 
     @property
     def guests(self) -> set[str]:
@@ -128,8 +117,8 @@ def layered_layout(
     downward = nx.DiGraph()
     for name in [*graph, *(end for edge in edges for end in edge)]:
         downward.add_node(variable_of(name, lagged), loops=[])
-    tier_of = _tier_of(downward, tiers)
-    order = _order_of_tiers(tier_of)
+    tier_of = tier_numbers(downward, tiers)
+    order = precedence(tier_of)
     order.add_nodes_from(downward)
 
     def join(upper: str, lower: str) -> tuple[dict[Edge, bool], bool]:
@@ -161,37 +150,11 @@ def layered_layout(
         for group in groups
     ]
     layout = _pack(parts, banded=bool(tier_of))
-    return replace(layout, lagged=lagged, bands=_bands(layout.boxes, tiers))
+    return replace(layout, lagged=lagged, bands=bands_round(_extents(layout.boxes), tiers))
 
 
-def _tier_of(names: Collection[str], tiers: Tiers) -> dict[str, int]:
-    """The tier of each name that has one. Empty if they are all in one, which orders nothing."""
-    tier_of = {name: at for at, tier in enumerate(tiers) for name in tier if name in names}
-    return tier_of if len(set(tier_of.values())) > 1 else {}
-
-
-def _order_of_tiers(tier_of: Mapping[str, int]) -> nx.DiGraph:
-    """A graph with a path from each name to every name of a later tier."""
-    order = nx.DiGraph()
-    for name, tier in tier_of.items():
-        order.add_edges_from([(("start", tier), name), (name, ("end", tier))])
-    for earlier, later in pairwise(sorted(set(tier_of.values()))):
-        order.add_edge(("end", earlier), ("start", later))
-    return order
-
-
-def _bands(boxes: Mapping[str, Box], tiers: Tiers) -> tuple[Band, ...]:
-    """A band round each tier's boxes, numbered as the tiers are."""
-    ends = {0: " · earliest", len(tiers) - 1: " · latest"}
-    tier_of, bands = _tier_of(boxes, tiers), []
-    for tier in sorted(set(tier_of.values())):
-        members = tuple(name for name in boxes if tier_of.get(name) == tier)
-        rows = {boxes[name].y for name in members}
-        held = [box for box in boxes.values() if box.y in rows]
-        top = min(box.y - box.height / 2 for box in held) - _BAND_HEAD
-        bottom = max(box.y + box.height / 2 for box in held) + _BAND_FOOT
-        bands.append(Band(f"{tier + 1}{ends.get(tier, '')}", top, bottom, members))
-    return tuple(bands)
+def _extents(boxes: Mapping[str, Box]) -> dict[str, tuple[float, float]]:
+    return {name: (box.y - box.height / 2, box.y + box.height / 2) for name, box in boxes.items()}
 
 
 def arrowhead(route: Sequence[Point], line_width: float) -> tuple[Point, Point, Point]:
@@ -229,7 +192,7 @@ def _lay_out(
         boxes.append(_box(lines[name], max(entering, leaving * 3 // 4)))
     loops = [graph.nodes[name]["loops"] for name in names]
     sizes = [box.width + _LOOP_ROOM * len(each) for box, each in zip(boxes, loops, strict=True)]
-    area = sum((box.width + _NODE_GAP) * (box.height + gap) for box in boxes)
+    area = sum((box.width + NODE_GAP) * (box.height + gap) for box in boxes)
     room = max(_LEAST_ROW_WIDTH, _ROW_SHAPE * area**0.5)
     levels = _levels(graph, names, tier_of, sizes, room)
     layers, chains, upward = _chains(graph, names, levels)
@@ -237,7 +200,7 @@ def _lay_out(
     widths, aside = np.zeros((2, sum(map(len, layers))))
     widths[: len(boxes)] = sizes
     aside[: len(boxes)] = [_LOOP_ROOM * len(each) for each in loops]
-    x = _places(layers, links, widths, room)
+    x = horizontal_places(layers, chains.values(), widths, room)
     if len(layers) > 4:  # a tall, narrow part is easier to follow when it is spread out
         x *= np.clip(_LEAST_TALL_WIDTH / (x + widths / 2).max(), 1, 1.6)
         x -= (x - widths / 2).min()
@@ -281,7 +244,7 @@ def _levels(
     pairs = [(number[a], number[b]) for a, b in graph.edges(names)]
     tiers = {number[name]: tier_of[name] for name in names if name in tier_of}
     levels = assign_levels(pairs, len(names), tiers)
-    return wrap_levels(levels, pairs, [size + _NODE_GAP for size in sizes], room + _NODE_GAP)
+    return wrap_levels(levels, pairs, [size + NODE_GAP for size in sizes], room + NODE_GAP)
 
 
 def _chains(
@@ -310,34 +273,6 @@ def _chains(
                 chains[edge][place] = next(fresh)
                 layer_of[slot].insert(layer_of[slot].index(slot) + index, chains[edge][place])
     return layers, chains, upward
-
-
-def _places(layers: Layers, links: Links, widths: Array, room: float) -> Array:
-    """Pull each vertex towards its neighbours, keeping each layer's order and gaps.
-
-    With the least offsets taken away, that is an isotonic regression a layer. No layer spreads
-    beyond `room`, or beyond the fullest layer if that is wider.
-    """
-    x = np.zeros(len(widths))
-    offsets, lengths = [], []
-    for layer in layers:
-        size = widths[layer]
-        taken = size + np.where(size > 0, _NODE_GAP, _EDGE_GAP)
-        offsets.append(np.cumsum(taken) - taken / 2)
-        lengths.append(taken.sum())
-        x[layer] = offsets[-1] - taken.sum() / 2
-    if links:
-        here, there = np.array([*links, *(link[::-1] for link in links)]).T
-        # Long edges pull hardest, so that they run straight. A lone node drifts to the middle.
-        pull = np.where((widths[here] == 0) & (widths[there] == 0), 10.0, 1.0)
-        total = np.maximum(np.bincount(here, pull, len(x)), 0.1)
-        half = max(room + _NODE_GAP, *lengths) / 2
-        sweep = list(zip(layers, offsets, lengths, strict=True))
-        for layer, offset, length in (sweep + sweep[::-1]) * 12:
-            wish = np.bincount(here, pull * x[there], len(x))[layer] / total[layer]
-            start = isotonic_regression(wish - offset, weights=total[layer]).x
-            x[layer] = np.clip(start, -half, half - length) + offset
-    return x - (x - widths / 2).min()
 
 
 def _ports(ends: Mapping[Edge, list[int]], boxes: list[Box], x: Array) -> dict[Edge, float]:
@@ -378,7 +313,7 @@ def _pack(parts: list[Layout], *, banded: bool = False) -> Layout:
 
     If the first part is `banded`, it has a row to itself and room for the first band's label.
     """
-    area = sum((part.width + _NODE_GAP) * (part.height + _NODE_GAP) for part in parts)
+    area = sum((part.width + NODE_GAP) * (part.height + NODE_GAP) for part in parts)
     limit = max(_LEAST_ROW_WIDTH, area**0.5 * 1.2, *(part.width for part in parts), 0)
     rows: list[list[Layout]] = []
     for part in parts:
@@ -388,8 +323,10 @@ def _pack(parts: list[Layout], *, banded: bool = False) -> Layout:
             rows[-1].append(part)
         else:
             rows.append([part])
-    width = max([_LEAST_ROW_WIDTH if banded else 0.0, *map(_row_width, rows)])
-    boxes, routes, top = {}, {}, _BAND_HEAD if banded else _MARGIN
+    width = max(map(_row_width, rows), default=0.0)
+    if banded:
+        width = max(width + 2 * _BAND_NUMBER_ROOM, _LEAST_BAND_WIDTH)
+    boxes, routes, top = {}, {}, HEAD if banded else _MARGIN
     for row in rows:
         left = _MARGIN + (width - _row_width(row)) / 2
         for part in row:
@@ -397,10 +334,10 @@ def _pack(parts: list[Layout], *, banded: bool = False) -> Layout:
                 boxes[name] = replace(box, x=float(box.x + left), y=box.y + top)
             for edge, route in part.routes.items():
                 routes[edge] = [(x + left, y + top) for x, y in route]
-            left += part.width + _NODE_GAP
-        top += max(part.height for part in row) + _NODE_GAP
-    return Layout(width + 2 * _MARGIN, max(top - _NODE_GAP, 0) + _MARGIN, boxes, routes)
+            left += part.width + NODE_GAP
+        top += max(part.height for part in row) + NODE_GAP
+    return Layout(width + 2 * _MARGIN, max(top - NODE_GAP, 0) + _MARGIN, boxes, routes)
 
 
 def _row_width(row: list[Layout]) -> float:
-    return sum(part.width for part in row) + _NODE_GAP * (len(row) - 1)
+    return sum(part.width for part in row) + NODE_GAP * (len(row) - 1)

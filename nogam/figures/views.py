@@ -9,7 +9,8 @@ import networkx as nx
 import numpy as np
 
 from nogam.diagnostics.links import NAMES, link_kind
-from nogam.figures.layout import Edge, Lagged, Tiers, layered_layout, variable_of
+from nogam.figures.bands import Tiers
+from nogam.figures.layout import Edge, Lagged, layered_layout, variable_of
 
 # What one picture can hold and still be read.
 MOST_VARIABLES, MOST_LINKS = 40, 120

@@ -11,17 +11,9 @@ import networkx as nx
 
 from nogam.evaluation.metrics import Comparison
 from nogam.figures import drawing, style
+from nogam.figures.bands import Band, Tiers
 from nogam.figures.drawing import LABEL_FONT_SIZE, LABEL_HEIGHT, Label, Pen
-from nogam.figures.layout import (
-    FONT_SIZE,
-    LINE_HEIGHT,
-    Band,
-    Box,
-    Lagged,
-    Point,
-    Tiers,
-    layered_layout,
-)
+from nogam.figures.layout import FONT_SIZE, LINE_HEIGHT, Box, Lagged, Point, layered_layout
 from nogam.figures.views import pathless
 
 SAMPLE_WIDTH = 34
@@ -114,6 +106,9 @@ def _draw(
             shapes.append(_badge(replace(entry.sample, x=x + SAMPLE_WIDTH / 2, y=y)))
         shapes.append(_text(x + SAMPLE_WIDTH + 6, y, entry.name, 12, anchor="start"))
         height = y + 14
+    for note in drawing.band_notes(layout):
+        shapes.append(_text(10, height + 6, note, 12, anchor="start"))
+        height += LINE_HEIGHT
     svg = (
         f'{_SVG} width="{width:.0f}" height="{height:.0f}" '
         f'viewBox="0 0 {width:.0f} {height:.0f}" font-family="{_FONT}" role="img" '

@@ -7,7 +7,7 @@ from nogam.diagnostics.links import NAMES
 from nogam.evaluation.metrics import compare
 from nogam.figures import style
 from nogam.figures.drawing import VERDICTS, key, links_of
-from nogam.figures.graph import CAUSES, EFFECTS, graph_figure, picked
+from nogam.figures.graph import CAUSES, EFFECTS, draw_graph, graph_figure, picked
 from nogam.figures.layout import layered_layout
 from nogam.formats.picture import graph_svg
 
@@ -132,3 +132,16 @@ def test_a_removed_link_leaves_its_glow_but_cannot_be_clicked():
     glow = figure.data[0]
     np.testing.assert_allclose(np.c_[glow.x, glow.y][:-1], layout.routes["b", "c"], rtol=1e-6)
     assert not any("b → c" in text for text in figure.data[-1].hovertext)
+
+
+def test_the_figure_and_the_file_show_the_same_bands():
+    tiers = [["a"], ["b"], ["d"]]
+    figure, svg = draw_graph(marked(), outcome="d", tiers=tiers), graph_svg(marked(), tiers=tiers)
+    root = ElementTree.fromstring(svg)
+    strips = [rect for rect in root.findall("{*}rect[@y]") if rect.get("width") == "100%"]
+    tops = [shape.y0 for shape in figure.layout.shapes]
+    assert len(tops) == 3
+    np.testing.assert_allclose([float(strip.get("y")) for strip in strips], tops, atol=0.1)
+    assert {shape.label.text for shape in figure.layout.shapes} < set(root.itertext())
+    named = [trace.name for trace in figure.data if trace.showlegend is not False]
+    assert named == [NAMES["arrow"], NAMES["open"], NAMES["hidden"]]

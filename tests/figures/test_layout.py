@@ -101,6 +101,53 @@ def test_new_and_reversed_edges_find_a_way_while_the_nodes_stay(edges, seed):
     check(layout)
 
 
+@settings(max_examples=30)
+@given(some.integers(2, 14), some.integers(0, 25), some.integers(0, 99))
+def test_a_band_holds_its_tier_and_no_other_even_where_edges_go_against_the_tiers(
+    nodes, edges, seed
+):
+    graph = random_graph(nodes, edges, seed)
+    places = [0, 3, *np.random.default_rng(seed).integers(5, size=nodes - 2)]
+    place = dict(zip(graph, places, strict=True))  # 4 is no tier
+    tiers = [[name for name in graph if place[name] == tier] for tier in range(4)]
+    layout = layered_layout(graph, tiers=tiers)
+    check(layout)
+    assert set(layout.routes) == set(graph.edges)
+    assert all(upper.bottom < lower.top for upper, lower in pairwise(layout.bands))
+    assert layout.bands[0].top >= 0 and layout.bands[-1].bottom <= layout.height + 1e-6
+    for band, tier in zip(layout.bands, filter(None, tiers), strict=True):
+        inside = {
+            name
+            for name, box in layout.boxes.items()
+            if band.top < box.y - box.height / 2 and box.y + box.height / 2 < band.bottom
+        }
+        assert inside - layout.guests == set(tier)
+    assert all(place[name] == 4 for name in layout.guests)
+    assert layout.shows(tiers) and not layout.shows(tiers[::-1]) and not layout.shows(())
+
+
+def test_a_column_in_no_tier_stands_between_its_cause_and_its_effect():
+    layout = layered_layout(nx.DiGraph(["au", "ub"]), tiers=[["a"], ["gone"], ["b"]])
+    assert layout.boxes["a"].y < layout.boxes["u"].y < layout.boxes["b"].y
+    assert [band.label for band in layout.bands] == ["1 · earliest", "3 · latest"]
+    assert layered_layout(nx.DiGraph(["ab"]), tiers=[["a", "b"]]).bands == ()
+
+
+def test_many_causes_of_one_effect_wrap_into_rows():
+    layout = layered_layout(nx.DiGraph((f"cause number {n}", "y") for n in range(8)))
+    assert layout.width < 600
+    check(layout)
+
+
+def test_a_box_can_stand_above_another_without_an_edge():
+    graph = nx.DiGraph(["ay"])
+    graph.add_node("t")
+    boxes = layered_layout(graph).boxes
+    assert boxes["t"].y > boxes["y"].y
+    layout = layered_layout(graph, above=[("t", "y")])
+    assert layout.boxes["t"].y < layout.boxes["y"].y and list(layout.routes) == [("a", "y")]
+
+
 def crossings(layout):
     def side(a, b, c):
         return np.sign((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]))

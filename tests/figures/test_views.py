@@ -1,6 +1,7 @@
 import networkx as nx
 
 from nogam.figures import views
+from nogam.figures.layout import layered_layout
 
 
 def test_narrowing_keeps_causes_and_effects_but_not_their_other_kin():
@@ -23,6 +24,41 @@ def test_a_large_graph_narrows_to_the_nearest_and_counts_the_rest():
     assert len(part) + beyond == 300 and all(abs(int(name) - 150) <= 20 for name in part)
     full = nx.transitive_closure_dag(chain.subgraph(map(str, range(30))).copy())
     assert 100 < len(views.narrowed(full, "7", {})[0].edges) <= views.MOST_LINKS
+
+
+def crowded():
+    """Twelve causes of y, the later the stronger, a chain into one of them, and one unlinked."""
+    graph = nx.DiGraph([("far", "near"), ("near", "c0"), ("y", "after")])
+    graph.add_edges_from((f"c{n}", "y", {"strength": (n + 1) / 20}) for n in range(12))
+    graph.add_node("alone")
+    return graph
+
+
+def test_the_main_causes_are_the_strongest_unless_drivers_are_named():
+    strongest = [f"c{n}" for n in range(11, 3, -1)]
+    assert views.main_causes(crowded(), "y", {}) == ["y", *strongest]
+    named = views.main_causes(crowded(), "y", {}, ["alone", "far", "not a column"])
+    assert named == ["y", "alone", "c0", "near", "far", *strongest[:4]]
+    assert views.pathless(crowded(), ["alone", "far"], "y", {}) == [("alone", "y")]
+
+
+def test_the_main_causes_stop_where_the_picture_would_grow_too_tall():
+    names = [f"step {n} " + "with a long name " * 3 for n in range(9)]
+    chain = nx.path_graph(names, nx.DiGraph)
+    main = views.main_causes(chain, names[-1], {})
+    assert 2 < len(main) < 9 and main == names[::-1][: len(main)]
+    assert layered_layout(views.among(chain, main, {})).height <= 600
+
+
+def test_a_small_graph_and_one_without_causes_of_the_outcome_stay_whole():
+    assert views.main_causes(nx.DiGraph(["ab", "by", "cd"]), "y", {}) == []
+    assert views.main_causes(crowded(), "far", {}) == views.main_causes(crowded(), None, {}) == []
+
+
+def test_the_main_causes_reach_through_the_past():
+    graph = crowded()
+    graph.add_edge("alone (t-1)", "y", strength=0.9)
+    assert views.main_causes(graph, "y", {"alone (t-1)": ("alone", 1)})[:2] == ["y", "alone"]
 
 
 def test_a_filter_hides_only_what_is_known_to_fall_short():

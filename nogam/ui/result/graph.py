@@ -12,9 +12,10 @@ import streamlit as st
 
 from nogam.evaluation.metrics import Comparison
 from nogam.figures import views
+from nogam.figures.bands import Tiers
 from nogam.figures.drawing import VERDICTS
 from nogam.figures.graph import Pick
-from nogam.figures.layout import Edge, Lagged, Layout, Tiers, variable_of
+from nogam.figures.layout import Edge, Lagged, Layout, variable_of
 from nogam.figures.rerouting import with_edges
 from nogam.ui.result.store import control, setting
 from nogam.ui.visit import kept
@@ -44,14 +45,14 @@ class Viewpoint:
     layouts: dict[tuple[str | None, bool, bool], Layout] = field(default_factory=dict)
     everything: bool = False
     main: list[str] = field(default_factory=list)
-    main_of: object = None
+    main_of: tuple[object, ...] = ()
 
     def select(self, pick: Pick | None) -> None:
         self.selected = pick
 
     def forget_places(self) -> None:
         self.layouts.clear()
-        self.main, self.main_of = [], None
+        self.main, self.main_of = [], ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,16 +165,17 @@ def _main_causes(
 
     So a correction, or the arrival of the drivers, changes the picture no more than it must.
     """
-    source = (outcome, list(graph.edges), list(drivers), list(map(tuple, tiers)))
-    if source != point.main_of:
-        main = views.main_causes(graph, outcome, lagged, drivers, tiers)
-        needed = set(main)
-        if main:
-            needed &= {*drivers, *views.rolled(graph, lagged).predecessors(main[0])}
-        if not (main and main[:1] == point.main[:1] and needed <= set(point.main)):
-            point.main = main
-        point.main_of = source
-    return point.main
+    source = (list(map(tuple, tiers)), outcome, list(graph.edges), list(drivers))
+    if source == point.main_of:
+        return point.main
+    main = views.main_causes(graph, outcome, lagged, drivers, tiers)
+    if main and source[:2] == point.main_of[:2]:
+        direct = views.rolled(graph, lagged).predecessors(main[0])
+        needed = {variable_of(name, lagged) for name in chain(drivers, direct)} & set(main)
+        if point.main and needed <= set(point.main):
+            main = point.main
+    point.main, point.main_of = main, source
+    return main
 
 
 def _still_suits(
@@ -201,7 +203,7 @@ def picture_panel(
     point = viewpoint(slot)
     if point.selected not in (*view.layout.boxes, *view.graph.edges, *_missed(view)):
         point.selected = None
-    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+    with st.container(horizontal=True, gap="small", vertical_alignment="center"):
         if view.has_main:
             _scope_switch(view, slot)
         with st.popover("View", icon=":material/tune:", type="tertiary"):
@@ -314,7 +316,7 @@ def _selection_sentence(view: View, selected: Pick | None) -> str:
     if selected not in view.whole:
         if view.pathless:
             names = joined(map(markdown_text, view.pathless), most=2)
-            return f"An effect, though no path is drawn: {names}."
+            return f"Moves the outcome, though no path is drawn: {names}."
         return "Click a variable or link."
     columns = [name for name in view.whole if variable_of(name, view.layout.lagged) == selected]
     causes, effects = (

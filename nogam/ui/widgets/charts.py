@@ -14,9 +14,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from nogam.evaluation.metrics import Comparison
-from nogam.figures import drawing, style
+from nogam.figures import drawing
+from nogam.figures.bands import Tiers
 from nogam.figures.graph import CAUSES, CHANGED, EFFECTS, Pick, graph_figure, picked
-from nogam.figures.layout import FONT_SIZE, Edge, Lagged, Layout, Tiers, layered_layout
+from nogam.figures.layout import FONT_SIZE, Edge, Lagged, Layout, layered_layout
 from nogam.formats.picture import SAMPLE_WIDTH, pen_svg
 
 if TYPE_CHECKING:
@@ -80,14 +81,15 @@ def graph_and_aside(
 ) -> tuple[DeltaGenerator, DeltaGenerator, int]:
     """Places for a graph and for what goes beside it, and the room that the graph gets.
 
-    A graph that cannot be read in `room` pixels takes the page's width, and the rest another row.
+    A graph that cannot be read in `room` pixels takes the page's width, and the rest goes below
+    it: whoever has just asked for a wider graph must not see it vanish under the rest.
     """
-    turn = -1 if aside_first else 1
     if layout.width * fitting_scale(layout, room) > room + 1:
-        places, room = [st.container(), st.container()], _PAGE_WIDTH
+        return st.container(), st.container(), _PAGE_WIDTH
+    if aside_first:
+        aside, picture = st.columns([_PAGE_WIDTH - room, room], gap="medium")
     else:
-        places = list(st.columns([room, _PAGE_WIDTH - room][::turn], gap="medium"))
-    picture, aside = places[::turn]
+        picture, aside = st.columns([room, _PAGE_WIDTH - room], gap="medium")
     return picture, aside, room
 
 
@@ -189,11 +191,7 @@ def show_key(graph: nx.DiGraph, layout: Layout) -> None:
             words = f"<strong>{words}.</strong> {html.escape(entry.meaning)}"
         items.append(_sample(entry.sample) + words)
     items.append("A thicker link is stronger.")
-    if layout.bands:
-        band = _swatch(style.translucent(style.GREY, 0.3))
-        items.append(f"{band}The bands are the order that you gave, from earliest to latest.")
-    if layout.guests:
-        items.append("A box with a dashed outline has no place in that order.")
+    items += drawing.band_notes(layout)
     _show_items(items, "flex-direction: column")
 
 
