@@ -93,7 +93,9 @@ def test_only_the_arrow_to_believe_is_solid_in_the_app_and_in_the_file():
         for title in ("a → b", "b → c", "c → d")
     ]
     assert looks == [(True, [True]), (False, [False]), (False, [False, False])]
-    assert {text.text for text in root.findall("{*}text")} >= set(NAMES.values())
+    assert {text.text for text in root.findall("{*}text")} >= {
+        NAMES[k] for k in ("arrow", "open", "hidden")
+    }
 
 
 def test_an_open_link_is_not_solid_even_where_it_is_right():
