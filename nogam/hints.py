@@ -1,6 +1,7 @@
 """What a column's name says of it."""
 
 import re
+from typing import Literal
 
 _SUBJECT = (
     "subject|subj|participant|patient|respondent|person|individual|proband|sample|specimen"
@@ -19,6 +20,13 @@ _CALENDAR = "year|yr|quarter|season|month|mnth|week|weekday|day of (the )?week|d
 _TRAITS = (
     "age|sex|gender|male|female|race|ethnicity|birth year|birthyear|year of birth|birthplace"
     "|region|country|alter|geschlecht|edad|sexo|âge|sexe"
+)
+_WEIGHT = "weights?|wt|wts|wgt|wght|gewicht|peso|poids"
+_MASS = "kg|kgs|g|mg|grams?|lbs?|pounds?|oz|tons?|body|birth|gain|loss|net|gross|dry|wet"
+# Stata's own words, and the names in large public surveys.
+_SURVEY_WEIGHTS = (
+    r"(p|d|an|svy|survey|sampling)(weight|wt|wgt)|pspwght|fnlwgt|(per|hh|asec|llcp|final)wt"
+    r"|p?wgtp|wt(mec|int)\w+|wtss\w*|wtfinl|ipt?w|expansionfactor|gewichtung\w*|pond[eé]ra\w+"
 )
 _PLAIN_WORDS = re.compile(
     r"\b(x|v|q|\d+|is|in|of|the|at baseline|baseline|years|yrs|months|days|group|band|code|name"
@@ -87,3 +95,40 @@ def names_formula(name: str) -> bool:
             f"{words(name)}|{name}",
         )
     )
+
+
+def names_weights(name: str) -> Literal["surely", "likely", "perhaps"] | None:
+    """How surely a name is that of sampling weights, and not of what a body or a thing weighs.
+
+    >>> [names_weights(x) for x in ("survey_wt", "final weight", "weight", "weight_kg")]
+    ['surely', 'likely', 'perhaps', None]
+    """
+    text = words(name)
+    if re.fullmatch(_SURVEY_WEIGHTS, text.replace(" ", "")):
+        return "surely"
+    rest, found = re.subn(rf"\b({_WEIGHT})\b", "", text)
+    if not (found or text == "w") or re.search(rf"\b({_MASS})\b", rest):
+        return None
+    if re.search(r"\b(survey|svy|sampling|design|post ?strat\w*|rak(ed?|ing)|probability)\b", rest):
+        return "surely"
+    likely = r"\b(sample|person|respondent|household|hh|case|final|pop(ulation)?|analysis|panel)\b"
+    return "likely" if re.search(likely, rest) else "perhaps"
+
+
+def names_counts(name: str) -> bool:
+    """Whether a name is that of how often a row occurs, such as `n` or `Freq`."""
+    units = "rows|obs|observations|records|cases|people|persons|individuals|subjects|patients"
+    units += "|respondents|students|applicants|customers|users|households|passengers"
+    count = "n|num|number|counts?|cnt|freq|frequency|total|anzahl|häufigkeit|effectif|frecuencia"
+    return bool(
+        re.fullmatch(
+            rf"((cell|row) )?({count})|(({count}|no|#) (of )?)?({units})( count)?|f ?weight",
+            words(name),
+        )
+    )
+
+
+def names_condition(name: str) -> bool:
+    """Whether a name is that of an experiment's condition, such as `intervention`."""
+    kinds = "condition|intervention|intervened|perturbation|perturbed|experiment|regime|knockout|do"
+    return bool(re.fullmatch(rf"(experimental |exp )?({kinds})s?( \w+)?", words(name)))

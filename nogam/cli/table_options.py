@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from nogam.tables import Choices, ReadOptions
 
 READING = ("sheet", "encoding", "separator", "decimal", "skip_rows", "header_rows", "skip_footer")
-NAME_LISTS = ("columns", "exclude", "cause_only", "log", "derived")
-_AS_GIVEN = ("likely_missing", "outcome", "group", "time", "lags")
-CHOOSING = (*NAME_LISTS, *_AS_GIVEN, "missing", "kind", "order", "rename")
+NAME_LISTS = ("columns", "exclude", "cause_only", "log", "derived", "randomised")
+_AS_GIVEN = ("likely_missing", "outcome", "group", "time", "lags", "weights", "counts")
+CHOOSING = (*NAME_LISTS, *_AS_GIVEN, "missing", "kind", "order", "rename", "intervened")
 
 _COUNT = click.IntRange(min=0)
 
@@ -37,6 +37,10 @@ _OPTIONS = (
     _names("--exclude", "Leave these out."),
     click.option("--outcome", metavar="NAME", help="The column to explain. It causes no other."),
     _names("--cause-only", "Nothing in the table may cause these."),
+    _names("--randomised", "These were assigned by chance: nothing causes them, seen or hidden."),
+    _pairs("--intervened", "COLUMN=LABEL:NAME", "NAME was set by hand where COLUMN has LABEL."),
+    click.option("--weights", metavar="NAME", help="Sampling weights, which the effects use."),
+    click.option("--counts", metavar="NAME", help="How many rows each row stands for."),
     _names("--derived", "Where a formula ties columns together, these are the computed ones."),
     _pairs("--kind", "NAME=KIND", "One of number, count, ordered, binary and category."),
     _pairs("--order", "NAME=LOW,...,HIGH", "The order of a column's labels."),
@@ -115,18 +119,38 @@ def choices_from(flags: dict[str, Any], names: Sequence[str]) -> Choices:
             by_name.setdefault(rename.get(name, name), []).append(code)
     missing = everywhere if len(everywhere) == len(codes) else by_name
     kinds: dict[str, Any] = _by_name(flags, "kind", names)
+    given["intervened"] = _interventions(flags["intervened"], names)
     return Choices(**given, missing=missing, kinds=kinds, orders=orders, rename=rename)
 
 
 def _by_name(flags: dict[str, Any], flag: str, names: Sequence[str]) -> dict[str, str]:
-    """NAME=VALUE entries. Either side may hold an equals sign of its own."""
-    found = {}
-    for entry in flags[flag]:
-        known = [name for name in names if entry.startswith(f"{name}=")]
-        name = max(known, key=len, default=entry.partition("=")[0])
-        if not entry[len(name) + 1 :]:
-            raise InputError(f"--{flag} is {quoted(entry)}. Give a column's name, = and a value.")
-        found[name] = entry[len(name) + 1 :]
+    """A flag's NAME=VALUE entries, as name -> value."""
+    return dict(_pair(flag, entry, names) for entry in flags[flag])
+
+
+def _pair(flag: str, entry: str, names: Sequence[str]) -> tuple[str, str]:
+    """The two sides of NAME=VALUE. Either may hold an equals sign of its own."""
+    known = [name for name in names if entry.startswith(f"{name}=")]
+    name = max(known, key=len, default=entry.partition("=")[0])
+    if not entry[len(name) + 1 :]:
+        raise InputError(f"--{flag} is {quoted(entry)}. Give a column's name, = and a value.")
+    return name, entry[len(name) + 1 :]
+
+
+def _interventions(entries: Sequence[str], names: Sequence[str]) -> dict[str, dict[str, list[str]]]:
+    """COLUMN=LABEL:NAME entries, gathered. A label or a name may hold a colon of its own."""
+    found: dict[str, dict[str, list[str]]] = {}
+    for entry in entries:
+        condition, rest = _pair("intervened", entry, names) if "=" in entry else ("", "")
+        known = [name for name in names if rest.endswith(f":{name}")]
+        targets = max(known, key=len, default=rest.rpartition(":")[2])
+        label = rest.removesuffix(targets).removesuffix(":")
+        if not (label and targets):
+            raise InputError(
+                f"--intervened is {quoted(entry)}. Give COLUMN=LABEL:NAME, such as "
+                "condition=do_a:a."
+            )
+        found.setdefault(condition, {}).setdefault(label, []).extend(_split([targets], names))
     return found
 
 

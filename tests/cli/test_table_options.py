@@ -41,3 +41,19 @@ def test_each_flag_reaches_its_choice(inspect):
 )
 def test_a_wrong_flag_is_refused(inspect, flags, cause):
     assert cause in str(inspect(*flags).exception)
+
+
+def test_the_flags_for_experiments_weights_and_counts(inspect):
+    done = inspect(
+        *("--intervened", "size=big, very:a=b", "--intervened", "size=tiny:a=b,t"),
+        *("--randomised", "t", "--weights", "id", "--counts", "site"),
+    )
+    report = json.loads(done.stdout)
+    assert [column["reason"] for column in report["columns"] if not column["used"]] == [
+        "the weights",
+        "the condition",
+        "the counts",
+    ]
+    assert report["columns"][1]["cause_only"] and report["rows_read"] > 200
+    assert "Nothing was set under 'so-so'." in " ".join(report["notes"])
+    assert "COLUMN=LABEL:NAME" in str(inspect("--intervened", "size=tiny").exception)

@@ -13,13 +13,18 @@ from nogam.wording import number_label, quoted, suggestion
 
 Code = float | str
 
-_LISTS = ("columns", "cause_only", "log", "exclude", "derived")
-_SINGLES = ("outcome", "group", "time")
+_LISTS = ("columns", "cause_only", "log", "exclude", "derived", "randomised")
+_SINGLES = ("outcome", "group", "time", "weights", "counts")
+_TARGETS = "{'do_a': ['a']}"
 _ROLES = {
     "cause_only": "as a cause only",
+    "randomised": "as randomised",
     "outcome": "as the outcome",
     "group": "as the group",
     "time": "as the time",
+    "weights": "as the weights",
+    "counts": "as the counts",
+    "intervened": "as the condition",
     "exclude": "for leaving out",
 }
 
@@ -44,6 +49,12 @@ class Choices:
         group: the column that names the subject of each row.
         time: the column to sort by. Without it, lags follow the rows' order.
         lags: how many earlier steps may act on the present. None is 1 with a time, else 0.
+        randomised: columns that were assigned by chance, so that nothing causes them, seen or
+            hidden. Each keeps its kind.
+        intervened: the column of conditions -> each label -> the columns that were set by hand
+            in the rows with that label. In rows with other labels, nothing was set.
+        weights: the column of sampling weights. The effects use them, and the graph does not.
+        counts: the column that says how many rows each row stands for.
     """
 
     columns: Sequence[str] | None = None
@@ -60,12 +71,16 @@ class Choices:
     group: str | None = None
     time: str | None = None
     lags: int | None = None
+    randomised: Sequence[str] = ()
+    intervened: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
+    weights: str | None = None
+    counts: str | None = None
 
     def __post_init__(self) -> None:
         plain: dict[str, Any] = {"likely_missing": bool(self.likely_missing)}
         for key in _LISTS:
             if (value := getattr(self, key)) is not None or key != "columns":
-                plain[key] = tuple(dict.fromkeys(map(str, _several(value))))
+                plain[key] = _names(value)
         for key in _SINGLES:
             if len(names := _several(getattr(self, key))) > 1:
                 raise InputError(f"{key} is {quoted(names)}. Give one column's name.")
@@ -78,8 +93,12 @@ class Choices:
         for kind in plain["kinds"].values():
             check_choice("kind", kind, get_args(Kind))
         plain["orders"] = {
-            name: tuple(number_label(x) if type(x) is float else str(x) for x in _several(labels))
+            name: tuple(map(_label, _several(labels)))
             for name, labels in _by_name(self.orders, "orders", "['low', 'high']").items()
+        }
+        plain["intervened"] = {
+            name: _targets(name, labels)
+            for name, labels in _by_name(self.intervened, "intervened", _TARGETS).items()
         }
         renames = _by_name(self.rename, "rename", "'new name'")
         plain["rename"] = {old: str(new) for old, new in renames.items() if old != new}
@@ -95,12 +114,29 @@ class Choices:
         return int(self.time is not None) if self.lags is None else self.lags
 
     @property
+    def uncaused(self) -> tuple[str, ...]:
+        """The columns that nothing may cause: the cause-only and the randomised ones."""
+        return tuple(dict.fromkeys((*self.cause_only, *self.randomised)))
+
+    @property
+    def placed(self) -> dict[str, str]:
+        """The columns that describe the rows and are no variables, each with what it is."""
+        keys = ("group", "time", "weights", "counts", "intervened")
+        return {
+            name: _ROLES[key].removeprefix("as ")
+            for key in keys
+            for name in _several(getattr(self, key))
+        }
+
+    @property
     def names(self) -> list[str]:
         """Every column that a choice other than `rename` speaks of."""
         lists = [getattr(self, key) or () for key in _LISTS]
         coded = self.missing if isinstance(self.missing, Mapping) else ()
         singles = [name for key in _SINGLES if (name := getattr(self, key)) is not None]
-        return [name for each in (*lists, coded, self.kinds, self.orders, singles) for name in each]
+        targets = [names for labels in self.intervened.values() for names in labels.values()]
+        groups = (*lists, coded, self.kinds, self.orders, singles, self.intervened, *targets)
+        return [name for each in groups for name in each]
 
     def codes_for(self, name: str) -> Sequence[Code]:
         """The missing-value codes that apply to one column."""
@@ -131,6 +167,13 @@ class Choices:
                 changed[key] = {names.get(name, name): each for name, each in value.items()}
             elif value is not None and key != "missing":
                 changed[key] = [names.get(name, name) for name in _several(value)]
+        changed["intervened"] = {
+            names.get(condition, condition): {
+                label: [names.get(name, name) for name in targets]
+                for label, targets in labels.items()
+            }
+            for condition, labels in self.intervened.items()
+        }
         return replace(self, **changed)
 
     def check(self, names: Sequence[str]) -> None:
@@ -142,11 +185,24 @@ class Choices:
         roles: dict[str, str] = {}
         for key, role in _ROLES.items():
             for name in _several(getattr(self, key)):
-                unused = key == "exclude" and name in (self.group, self.time)
-                if roles.setdefault(name, role) != role and not unused:
+                unused = key == "exclude" and name in self.placed
+                implied = key == "randomised" and name in self.cause_only
+                if roles.setdefault(name, role) != role and not (unused or implied):
                     raise InputError(
                         f"{quoted(name)} is chosen {roles[name]} and {role}. Choose one."
                     )
+        targets = {n for labels in self.intervened.values() for x in labels.values() for n in x}
+        for name, role in self.placed.items():
+            if name in targets:
+                raise InputError(
+                    f"{quoted(name)} is {role}, so it is no variable that could be set by hand. "
+                    "Name the columns that were set."
+                )
+        if self.counts is not None and self.steps_back:
+            raise InputError(
+                "Rows that stand for several have no one row before them. Leave out the counts, "
+                "or take no lags (--lags 0)."
+            )
         for name in self.orders:
             if self.kinds.get(name, "ordered") not in ("ordered", "binary"):
                 raise InputError(
@@ -158,6 +214,23 @@ def _several(value: Any) -> list[Any]:
     if value is None:
         return []
     return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(str, _several(value))))
+
+
+def _label(value: object) -> str:
+    return number_label(value) if isinstance(value, float) else str(value)
+
+
+def _targets(condition: str, labels: object) -> dict[str, tuple[str, ...]]:
+    if not isinstance(labels, Mapping):
+        raise InputError(
+            f"intervened gives {quoted(labels)} for {quoted(condition)}. Give each label with the "
+            f"columns that it sets, such as {_TARGETS}."
+        )
+    return {_label(label): _names(names) for label, names in labels.items()}
 
 
 def _by_name(value: object, what: str, example: str) -> dict[str, Any]:

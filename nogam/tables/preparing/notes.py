@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 from nogam.tables.preparing.columns.contents import Column
 from nogam.tables.preparing.report import ColumnReport, Limit
@@ -10,7 +11,7 @@ from nogam.tables.preparing.selection import KIND_WORDS
 from nogam.wording import counted, joined, listed, number_label, quoted
 
 _NAMED = 30
-_PLACED = ("the group", "the time")
+_PLACED = ("the group", "the time", "the weights", "the counts", "the condition")
 
 
 def on_left_out(reports: list[ColumnReport]) -> list[str]:
@@ -22,7 +23,7 @@ def on_left_out(reports: list[ColumnReport]) -> list[str]:
     return [f"Left out {listed(names, _NAMED)} ({why})." for why, names in by_reason.items()]
 
 
-def on_columns(columns: list[Column]) -> list[str]:
+def on_columns(columns: list[Column], randomised: Sequence[str]) -> list[str]:
     """What was left out or changed, and what the user might want to change."""
     reports = [column.report for column in columns]
     used = [report for report in reports if report.used]
@@ -32,7 +33,9 @@ def on_columns(columns: list[Column]) -> list[str]:
         if names:
             said.append(template.format(listed(names, _NAMED)))
 
-    tell("Used as a cause only: {}.", [r.name for r in used if r.cause_only])
+    uncaused = [report.name for report in used if report.cause_only]
+    tell("Used as a cause only: {}.", [name for name in uncaused if name not in randomised])
+    tell("Randomised, so caused by nothing: {}.", [name for name in uncaused if name in randomised])
     tell("The natural logarithm was taken of {}.", [r.name for r in used if r.logged])
     for what, counts in (
         ("Infinite values", [(c.name, c.infinite) for c in columns]),
@@ -130,9 +133,48 @@ def on_series(time: str | None, serial: list[str]) -> Limit:
     )
 
 
-def on_roots(roots: list[str]) -> str:
+def on_roots(roots: Sequence[str]) -> str:
     """The suggestion of columns that nothing can cause."""
     return (
         f"Probably nothing in the table can cause {listed(roots, _NAMED)}. If so, say it "
         "(--cause-only), and no arrow will point there."
+    )
+
+
+def on_monotone(name: str, verb: str) -> str:
+    """The caution about a column that "rises" or "falls" with the row."""
+    return (
+        f"{quoted(name)} {verb} with the row. Leave it out if it is a clock or a counter; if the "
+        "rows are merely sorted by it, no harm is done."
+    )
+
+
+def on_weights(column: ColumnReport) -> Limit:
+    """The suggestion of sampling weights."""
+    use = "was used as a variable" if column.used else "was not used"
+    return (
+        f"{quoted(column.name)} looks like sampling weights, but {use}. The effects are those in "
+        "the sample, which may differ from the population.",
+        "If so, give it as the weights (--weights).",
+    )
+
+
+def on_counts(name: str) -> Limit:
+    """The suggestion of counts."""
+    return (
+        f"{quoted(name)} seems to say how often each row occurs, but each row was counted once.",
+        "If so, give it as the counts (--counts).",
+    )
+
+
+def on_condition(name: str, targets: Mapping[str, Sequence[str]]) -> Limit:
+    """The suggestion of an experiment's condition, given the columns that its labels name."""
+    guesses = [
+        f"{listed(names)} under {quoted(label)}" for label, names in targets.items() if names
+    ]
+    perhaps = f", perhaps {joined(guesses, 3)}" if guesses else ""
+    return (
+        f"{quoted(name)} looks like an experiment's condition. If columns were set by hand"
+        f"{perhaps}, the arrows at them can run backwards.",
+        "If so, say which label sets which column (--intervened).",
     )

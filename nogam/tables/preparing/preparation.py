@@ -6,26 +6,23 @@ import re
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nogam.errors import InputError
-from nogam.suggestions.rules import likely_roots
 from nogam.tables.limits import MAX_COLUMNS, MIN_ROWS
-from nogam.tables.preparing import notes, selection
+from nogam.tables.preparing import notes, offers, selection
 from nogam.tables.preparing.choices import Choices
 from nogam.tables.preparing.columns import frames
-from nogam.tables.preparing.columns.contents import Column
+from nogam.tables.preparing.columns.contents import Column, in_use
 from nogam.tables.preparing.columns.dummies import join_dummies
 from nogam.tables.preparing.columns.kinds import settle
-from nogam.tables.preparing.columns.ranks import restore_ranks
 from nogam.tables.preparing.derived.formulas import mark_derived
+from nogam.tables.preparing.description import describe_table
 from nogam.tables.preparing.prepared import Prepared
-from nogam.tables.preparing.report import Limit, TableReport
-from nogam.tables.preparing.rows import series
+from nogam.tables.preparing.report import TableReport
 from nogam.tables.preparing.rows.duplicates import copied_rows
 from nogam.tables.preparing.rows.selection import lay_out
-from nogam.tables.preparing.rows.subjects import likely_group
-from nogam.tables.reading.options import NOTES
 from nogam.wording import counted, listed, quoted
 
 _MANY_GAPS = 0.1  # of the cells, to count as a limit. Lower, and most tables would show it
@@ -63,35 +60,37 @@ def inspect_table(data: Any, choices: Choices | None = None) -> TableReport:
 
 
 def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, Prepared | None]:
-    columns, choices, said = _described(frame, choices)
-    copies = copied_rows(columns, len(frame))
+    source = describe_table(frame, choices)
+    columns, choices, said, read = source.columns, source.choices, source.notes, len(source.index)
+    copies = np.zeros(read, dtype=bool) if choices.counts else copied_rows(columns, read)
     problem = _choose(columns, choices, said)
     reports = [column.report for column in columns]
     try:
         if problem is not None:
             raise InputError(problem)
-        _check_size(columns, len(frame), len(frame), choices.steps_back)
-        on_formulas, formulas = mark_derived(_used(columns), choices)
+        _check_size(columns, read, read, choices.steps_back)
+        on_formulas, formulas = mark_derived(in_use(columns), choices)
         _leave_out_leaks(columns, choices)
-        table = lay_out(columns, frame.index, copies, choices)
+        table = lay_out(source, copies)
         selection.refuse_impossible(columns, choices)
-        _check_size(columns, len(frame), len(table.data), 0)
+        _check_size(columns, read, len(table.data), 0)
     except InputError as error:
-        said += [*notes.on_columns(columns), *map(" ".join, notes.on_codes(_used(columns)))]
-        likely = likely_group(columns) if choices.time and not choices.group else None
-        group = likely.name if likely else None  # it may be the remedy
-        return TableReport(len(frame), len(frame), reports, said, str(error), group=group), None
+        said += notes.on_columns(columns, choices.randomised)
+        said += map(" ".join, notes.on_codes(in_use(columns)))
+        refused = TableReport(read, read, reports, said, str(error))
+        return offers.with_remedies(refused, columns, choices), None
 
-    used, rows = _used(columns), len(table.data)
+    used, rows = in_use(columns), len(table.data)
     gaps = table.data[[column.name for column in used if column.report.missing]].isna()
     counts = {column.name: 0 for column in used} | gaps.sum().to_dict()
     complete = rows - int(gaps.any(axis=1).sum())
     on_gaps = [notes.on_gaps(counts, rows, complete)] if complete < rows else []
-    report = _suggestions(TableReport(len(frame), rows, reports, []), columns, choices)
+    report = offers.with_offers(TableReport(read, rows, reports, []), columns, choices)
     on_codes, questions = notes.on_codes(used), [*map(notes.on_formula, formulas)]
     many_gaps = sum(counts.values()) > _MANY_GAPS * rows * len(used)
     model_notes = [*notes.on_kinds(used), *on_formulas, *map(" ".join, on_gaps + questions)]
-    said += [*notes.on_columns(columns), *map(" ".join, on_codes), *table.notes, *model_notes]
+    said += notes.on_columns(columns, choices.randomised)
+    said += [*map(" ".join, on_codes), *table.notes, *model_notes]
     report = replace(
         report,
         notes=[*said, *report.notes, *report.suggestions],
@@ -107,26 +106,13 @@ def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, Prepare
         columns=reports,
         left_out={each.name: each.reason for each in reports if not each.used} | table.left_out,
         cause_only=tuple(column.name for column in used if column.report.cause_only),
+        randomised=tuple(column.name for column in used if column.name in choices.randomised),
         outcome=choices.outcome,
         derived={c.name: c.report.derived_from for c in used if c.report.derived_from},
         limits=report.limits,
         as_numbers=tuple(each.name for each in asked if each.low is not None),
         model_notes=(*table.model_notes, *model_notes, *on_roots),
     )
-
-
-def _described(frame: pd.DataFrame, choices: Choices) -> tuple[list[Column], Choices, list[str]]:
-    """Every column as it is read, the choices in their names, and notes."""
-    originals, made_up = frames.unique_names(frame.columns)
-    names, choices = frames.renamed(originals, choices)
-    said, columns = [*frame.attrs.get(NOTES, ()), *made_up], []
-    for original, name, (_, cells) in zip(originals, names, frame.items(), strict=True):
-        column, remarks = frames.describe(name, cells, choices)
-        column.report.original = original
-        columns.append(column)
-        said += remarks
-    restore_ranks(columns)
-    return columns, choices, said
 
 
 def _choose(columns: list[Column], choices: Choices, said: list[str]) -> str | None:
@@ -151,58 +137,22 @@ def _choose(columns: list[Column], choices: Choices, said: list[str]) -> str | N
     selection.leave_out_copies(columns, choices)
     if choices.missing and not any(column.coded for column in columns):
         said.append("No value equals a given missing-value code, so the codes changed nothing.")
-    if idle := [c.name for c in _used(columns) if c.name in choices.log and c.labels is not None]:
+    if idle := [c.name for c in in_use(columns) if c.name in choices.log and c.labels is not None]:
         said.append(f"No logarithm was taken of {listed(idle)}, whose values are labels.")
     return next(iter(problems), None)
-
-
-def _used(columns: list[Column]) -> list[Column]:
-    return [column for column in columns if column.report.used]
 
 
 def _leave_out_leaks(columns: list[Column], choices: Choices) -> None:
     """Leave out what is computed from the outcome, which other columns would seem to cause."""
     leaks = {choices.outcome}
-    while found := [c for c in _used(columns) if leaks & set(c.report.derived_from)]:
+    while found := [c for c in in_use(columns) if leaks & set(c.report.derived_from)]:
         for column in found:
             selection.leave_out(column, "computed from the outcome")
             leaks.add(column.name)
 
 
-def _suggestions(report: TableReport, columns: list[Column], choices: Choices) -> TableReport:
-    """The report with the choices that seem to be lacking, and what their lack may do."""
-    used, said = _used(columns), []
-    limits: list[Limit] = []
-    mild: list[Limit] = []
-    group = next((column for column in columns if column.name == choices.group), None)
-    if group is None and (group := likely_group(columns)) is not None:
-        report = replace(report, group=group.name)
-        limits.append(notes.on_group(group.report, report.rows_read))
-    if choices.time is None and not choices.lags:
-        for column in used:
-            if column.labels is None and (verb := series.monotone(column)):
-                column.report.cautions.append(f"{verb} with the row")
-                said.append(
-                    f"{quoted(column.name)} {verb} with the row. Leave it out if it is a clock or "
-                    "a counter; if the rows are merely sorted by it, no harm is done."
-                )
-        time, serial = series.likely_time(columns, [c for c in used if c is not group], group)
-        if serial:
-            report = replace(report, time=time, lags=1)
-            # A few drifting columns in an undated table seldom limit the answer.
-            grave = time is not None or 2 * len(serial) >= len(used)
-            (limits if grave else mild).append(notes.on_series(time, serial))
-    settled = (*choices.cause_only, choices.outcome, report.group, report.time)
-    roots = tuple(name for name in likely_roots(used) if name not in settled)
-    if len(roots) + len(choices.cause_only) >= len(used):
-        roots = ()
-    on_roots = [notes.on_roots(list(roots))] if roots else []
-    proposals = (*on_roots, *map(" ".join, limits + mild))
-    return replace(report, roots=roots, notes=said, suggestions=proposals, limits=tuple(limits))
-
-
 def _check_size(columns: list[Column], rows: int, kept: int, lags: int) -> None:
-    used = [column.report for column in _used(columns)]
+    used = [column.report for column in in_use(columns)]
     if rows < MIN_ROWS:
         raise InputError(
             f"The table has {counted(rows, 'row')}. At least {MIN_ROWS} rows are needed."

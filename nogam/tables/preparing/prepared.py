@@ -63,6 +63,7 @@ class Prepared:
     def without(self, reasons: Mapping[str, str]) -> Prepared:
         """The table without these columns: name -> why."""
         lagged = {name: each for name, each in self.design.lagged.items() if name not in reasons}
+        marks = {name: x for name, x in self.design.intervened.items() if name not in reasons}
         return replace(
             self,
             data=self.data.drop(columns=list(reasons)),
@@ -71,7 +72,7 @@ class Prepared:
             cause_only=tuple(name for name in self.cause_only if name not in reasons),
             randomised=tuple(name for name in self.randomised if name not in reasons),
             outcome=None if self.outcome in reasons else self.outcome,
-            design=replace(self.design, lagged=lagged),
+            design=replace(self.design, lagged=lagged, intervened=marks),
             derived={name: x for name, x in self.derived.items() if name not in reasons},
             logged=tuple(name for name in self.logged if name not in reasons),
         )
@@ -138,6 +139,11 @@ class Prepared:
             said.append(
                 f"The {method} method takes the rows as independent: it accounts for no subject's "
                 "level, trend or cycle. The robust method does."
+            )
+        if self.design.intervened:
+            said.append(
+                f"The {method} method takes every row as observed, also where a column was set by "
+                "hand. The robust method does not."
             )
         if unfit and (self.outcome in unfit or table.data.shape[1] < 2):
             lost = f"the outcome {quoted(self.outcome)}" if self.outcome in unfit else listed(unfit)

@@ -28,7 +28,8 @@ class ColumnReport:
         distinct: how many different values it holds.
         histogram: counts in equal bins from `low` to `high`, or of each of `labels`.
         labels: the categories, in the order used, or the commonest texts.
-        can_use, can_cause_only, can_log, can_group, can_time: the choices that are open for it.
+        can_use, can_cause_only, can_log, can_group, can_time, can_weight, can_count: the
+            choices that are open for it.
         log_suggested: it is positive and skewed, and its logarithm much less so.
         missing_codes: values that look like codes for "missing" and are not applied yet.
         missing_code: the first of them.
@@ -64,6 +65,8 @@ class ColumnReport:
     original: str = ""
     can_group: bool = False
     can_time: bool = False
+    can_weight: bool = False
+    can_count: bool = False
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ class TableReport:
     """What is done with a table's columns and rows, and which choices seem to be lacking.
 
     Attributes:
+        rows_read: the table's rows. With counts, those that they stand for, or the sample of them.
         problem: why it cannot be analysed as it stands, if it cannot.
         rows_complete: the used rows that have no gap.
         limits: what most limits the answer, the gravest first. Each is among the notes too.
@@ -79,6 +83,10 @@ class TableReport:
         group, time, lags: likely choices that are not made yet. With lags and no time, the rows
             follow each other as they stand.
         formulas: columns tied by a formula, where the data cannot say which one was computed.
+        weights, counts: the columns that look like sampling weights and like counts of rows,
+            unless that choice is made.
+        intervened: likewise the column that looks like an experiment's condition -> each of its
+            labels -> the columns that the label names, which may be none.
     """
 
     rows_read: int
@@ -94,6 +102,9 @@ class TableReport:
     time: str | None = None
     lags: int = 0
     formulas: tuple[tuple[str, ...], ...] = ()
+    weights: str | None = None
+    counts: str | None = None
+    intervened: dict[str, dict[str, list[str]]] = field(default_factory=dict)
 
     def with_roots(self, choices: Choices) -> Choices:
         """`choices` with the roots as causes only, each keeping the kind that it has."""

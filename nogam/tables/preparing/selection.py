@@ -44,17 +44,17 @@ def decide(column: Column, choices: Choices) -> None:
     against = _UNFIT.get(report.kind)
     if report.kind != "empty" and report.missing > rows / 2:
         against = f"mostly missing: {report.missing / rows:.0%} of its cells"
-    has_role = name in choices.cause_only or name == choices.outcome
+    has_role = name in choices.uncaused or name == choices.outcome
     unlisted = choices.columns is not None and name not in choices.columns and not has_role
     insisted = column.fixed or has_role or choices.columns is not None
-    if name in (choices.group, choices.time):
-        report.reason = "the group" if name == choices.group else "the time"
+    if name in choices.placed:
+        report.reason = choices.placed[name]
     elif name in choices.exclude or unlisted:
         report.reason = against if against and name not in choices.exclude else NOT_CHOSEN
     elif report.used_as is None or (against and not insisted):
         report.reason = against or _UNFIT["text"]
     else:
-        report.used, report.cause_only = True, name in choices.cause_only
+        report.used, report.cause_only = True, name in choices.uncaused
         report.reason = describe_kind(column)
         if against and not report.cause_only:
             report.cautions.append(f"is used as chosen, though it is {against}")
@@ -81,7 +81,7 @@ def leave_out_copies(columns: list[Column], choices: Choices) -> None:
     used = [column for column in columns if column.report.used]
     if len(used) > 4 * MAX_COLUMNS:
         return  # the user has to choose first, and the search is quadratic
-    roles = {*choices.cause_only, choices.outcome}
+    roles = {*choices.uncaused, choices.outcome}
     used.sort(key=lambda c: (c.name not in roles, c.labels is not None, c.report.missing))
     copies = {}
     for numeric in (True, False):
@@ -109,7 +109,7 @@ def refuse_impossible(columns: list[Column], choices: Choices) -> None:
             raise InputError(
                 f"The outcome {name} cannot be used ({report.reason}). Choose another outcome."
             )
-        if report.name in choices.cause_only and report.distinct > 1 and not report.used_as:
+        if report.name in choices.uncaused and report.distinct > 1 and not report.used_as:
             raise InputError(
                 f"Column {name} has {report.distinct:,} different values, and a category may have "
                 f"{MAX_CATEGORIES}. Group its values, or leave it out."

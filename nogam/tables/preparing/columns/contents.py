@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from nogam import hints
-from nogam.numerics import Array
+from nogam.numerics import Array, Mask
 from nogam.tables.limits import MAX_CATEGORIES
 from nogam.tables.preparing.choices import Choices
 from nogam.tables.preparing.columns.codes import likely_codes
@@ -21,6 +21,7 @@ FEW_VALUES = 10  # up to which numbers are ordered steps. Each step costs the fi
 BINS = 16  # of a histogram
 
 _MOST_COUNTED = 50  # values. Beyond them a count is as well fitted as a number, and quicker
+_SETTING = 0.1  # of the set rows share a value that was set. Lower would spare real codes too
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(
     r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{4}[-/ ]?[qwm]\d\d?|q\d[-/ ]\d{2,4}"
@@ -73,22 +74,38 @@ class Column:
         return np.bincount(present.astype(np.intp), minlength=len(self.labels))
 
 
-def numeric_column(name: str, values: Array, choices: Choices) -> Column:
-    """Describe a column of numbers, with its missing-value codes and logarithm applied."""
-    levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
-    coded = np.isin(levels, [code for code in choices.codes_for(name) if isinstance(code, float)])
-    likely = likely_codes(levels[~coded], counts[~coded])
-    if choices.likely_missing:
-        coded, likely = coded | np.isin(levels, likely), ()
-    infinite, applied = int(np.isinf(values).sum()), int(counts[coded].sum())
+def in_use(columns: list[Column]) -> list[Column]:
+    """The columns that are analysed."""
+    return [column for column in columns if column.report.used]
+
+
+def numeric_column(
+    name: str, values: Array, choices: Choices, by_hand: Mask | None = None
+) -> Column:
+    """Describe a column of numbers, with its missing-value codes and logarithm applied.
+
+    `by_hand` marks the rows in which it was set. What it was set to is no code.
+    """
+    given = [code for code in choices.codes_for(name) if isinstance(code, float)]
+    describes_rows = name in (choices.weights, choices.counts, *choices.intervened)
+    coded = np.isin(values, given) & np.isfinite(values)
+    levels, counts = _tally(values[~coded])
+    observed = ~coded if by_hand is None else ~coded & ~_settings(values, by_hand)
+    judged = (levels, counts) if by_hand is None else _tally(values[observed])
+    likely = () if describes_rows else likely_codes(*judged)
+    if choices.likely_missing and likely:
+        coded, likely = coded | (observed & np.isin(values, likely)), ()
+        levels, counts = _tally(values[~coded])
+    infinite, applied = int(np.isinf(values).sum()), int(coded.sum())
     if infinite or applied:
-        values = np.where(np.isinf(values) | np.isin(values, levels[coded]), np.nan, values)
-        levels, counts = levels[~coded], counts[~coded]
+        values = np.where(np.isinf(values) | coded, np.nan, values)
     present = int(counts.sum())
     content = _numeric_content(name, levels, present)
     report = ColumnReport(name, content, missing=len(values) - present, distinct=len(levels))
     if content not in ("empty", "constant"):
-        report.can_log = bool(levels[0] > 0) and content != "binary"
+        report.can_log = bool(levels[0] > 0) and content != "binary" and not describes_rows
+        report.can_weight = bool(levels[0] >= 0) and content != "date"
+        report.can_count = report.can_weight and not (levels % 1).any()
         report.missing_codes, report.missing_code = likely, next(iter(likely), None)
         if name in choices.log and report.can_log:
             values, levels, report.logged = np.log(values), np.log(levels), True
@@ -101,6 +118,17 @@ def numeric_column(name: str, values: Array, choices: Choices) -> Column:
         below = np.r_[0, np.cumsum(counts)][np.sort(cuts)]
         report.histogram = tuple(np.diff([0, *below, present]).tolist())
     return Column(report, values, None, infinite, applied, counts=_is_count(levels, counts))
+
+
+def _tally(values: Array) -> tuple[Array, np.ndarray]:
+    """The different finite values in order, and how often each occurs."""
+    return np.unique(values[np.isfinite(values)], return_counts=True)
+
+
+def _settings(values: Array, by_hand: Mask) -> Mask:
+    """The set rows whose value many of them share."""
+    levels, counts = _tally(values[by_hand])
+    return by_hand & np.isin(values, levels[counts > _SETTING * by_hand.sum()])
 
 
 def text_column(name: str, cells: pd.Series, choices: Choices) -> Column:

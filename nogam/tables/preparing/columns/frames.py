@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nogam.errors import InputError
+from nogam.numerics import Mask
 from nogam.tables.preparing.choices import Choices
 from nogam.tables.preparing.columns import scales
 from nogam.tables.preparing.columns.contents import Column, date_column, numeric_column, text_column
@@ -80,16 +81,22 @@ def check_renames(originals: list[str], choices: Choices) -> None:
         )
 
 
-def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, list[str]]:
-    """One column, with notes on any text that was read as numbers."""
-    as_number = choices.kinds.get(name) in ("number", "count")
+def describe(
+    name: str, series: pd.Series, choices: Choices, by_hand: Mask | None = None
+) -> tuple[Column, list[str]]:
+    """One column, with notes on any text that was read as numbers.
+
+    `by_hand` marks the rows in which an experiment set it.
+    """
+    amounts = name in (choices.weights, choices.counts)
+    as_number = amounts or choices.kinds.get(name) in ("number", "count")
     if series.dtype.kind in "iuf" or (as_number and series.dtype.kind == "b"):
         values = series.to_numpy(dtype=float, na_value=np.nan)
-        return numeric_column(name, values, choices), []
+        return numeric_column(name, values, choices, by_hand), []
     if series.dtype.kind == "m":
         seconds = series.dt.total_seconds().to_numpy(dtype=float, na_value=np.nan)
         note = f"The durations in {quoted(name)} are taken in seconds."
-        return numeric_column(name, seconds, choices), [note]
+        return numeric_column(name, seconds, choices, by_hand), [note]
     if series.dtype.kind == "c":
         raise InputError(f"Column {quoted(name)} holds complex numbers. Give real ones.")
     if series.dtype.kind == "M" and series.nunique() > 1 and name not in choices.cause_only:
@@ -110,7 +117,7 @@ def describe(name: str, series: pd.Series, choices: Choices) -> tuple[Column, li
                         f"Numbers such as {quoted(doubt)} in {quoted(name)} are ambiguous: the "
                         "comma was read as grouping thousands. Convert them if it is not."
                     )
-                return numeric_column(name, found.values, choices), notes
+                return numeric_column(name, found.values, choices, by_hand), notes
     column = text_column(name, text_series(cells), choices)
     if isinstance(series.dtype, pd.CategoricalDtype) and column.labels is not None:
         given = text_series(_as_texts(pd.Series(series.dtype.categories)))

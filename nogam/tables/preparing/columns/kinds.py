@@ -29,7 +29,7 @@ def settle(column: Column, choices: Choices) -> list[str]:
     column.fixed = asked is not None or name in choices.cause_only
     if report.kind in ("empty", "constant") or column.seconds:
         return []
-    if name in (choices.group, choices.time) and name not in choices.orders:
+    if name in choices.placed and not (name == choices.time and name in choices.orders):
         return []
     said = _merge_spellings(column) if report.kind in ("binary", "categorical") else []
     report.can_be = _open_kinds(column)
@@ -39,7 +39,7 @@ def settle(column: Column, choices: Choices) -> list[str]:
     report.can_use = report.can_cause_only and not (unfit and report.kind == "date")
     if asked is not None and asked not in report.can_be:
         raise InputError(_refusal(column, asked))
-    wanted = report.can_use or (report.can_cause_only and name in choices.cause_only)
+    wanted = report.can_use or (report.can_cause_only and name in choices.uncaused)
     if not (wanted or asked):
         return said
     if column.labels is None:
@@ -94,6 +94,7 @@ def _guess_for_numbers(column: Column, choices: Choices) -> Kind:
     if report.kind == "binary":
         return "binary"
     coded = column.name in choices.cause_only and not hints.names_quantity(column.name)
+    coded = coded and column.name not in choices.randomised
     if "category" in report.can_be and (coded or report.kind == "identifier"):
         return "category"
     return "count" if column.counts else "ordered" if report.kind == "few values" else "number"
@@ -120,7 +121,7 @@ def _settle_labels(column: Column, asked: Kind | None, choices: Choices) -> list
     if order is None or asked == "category":
         report.used_as = "category"
         # What the user brought in as a cause keeps every label, to be asked about.
-        keep_all = column.name in choices.cause_only and len(labels) <= MAX_CATEGORIES
+        keep_all = column.name in choices.uncaused and len(labels) <= MAX_CATEGORIES
         return [] if keep_all or (report.kind == "identifier" and not asked) else _pool(column)
     report.used_as = "binary" if len(order) == 2 else "ordered"
     _reorder(column, order)

@@ -43,7 +43,7 @@ class Formula:
     usual: Column | None = None
 
     def computed(self, choices: Choices) -> Column | None:
-        """The computed member, by the user's word, the digits, the names, or custom."""
+        """The computed member, by the user's word, the digits, the names, custom or the outcome."""
         names = [hints.words(member.name) for member in self.members]
         free = [c for c in self.members if not (c.report.cause_only or hints.names_root(c.name))]
         named = [member for member in self.members if hints.names_formula(member.name)]
@@ -59,6 +59,7 @@ class Formula:
             ],
             free,
             [self.usual] if self.usual else [],
+            [member for member in self.members if member.name == choices.outcome],
         ):
             if len(candidates) == 1:
                 return candidates[0]

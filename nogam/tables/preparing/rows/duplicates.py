@@ -34,4 +34,24 @@ def copied_rows(columns: list[Column], count: int) -> Mask:
         ordered, own = np.sort(cells), cells[copies]
         expected *= (ordered.searchsorted(own, "right") - ordered.searchsorted(own)) / count
     none[np.flatnonzero(copies)[expected < 0.05]] = True
-    return none if count - none.sum() >= MIN_ROWS else np.zeros(count, dtype=bool)
+    if count - none.sum() < MIN_ROWS or none.sum() <= _near_misses(varying):
+        return np.zeros(count, dtype=bool)
+    return none
+
+
+def _near_misses(columns: list[Column]) -> int:
+    """How many rows differ from another only by one last digit of the first column.
+
+    Chance gives about two such rows for each exact repeat, however the columns depend on each
+    other, and copying gives none.
+    """
+    finest, *others = columns
+    levels = np.unique(finest.values[~np.isnan(finest.values)])
+    if finest.labels is not None or not others:
+        return 0
+    with np.errstate(over="ignore", invalid="ignore"):
+        rest = pd.DataFrame({column.name: column.values for column in others})
+        keys = pd.util.hash_pandas_object(rest, index=False).to_numpy()
+        order = np.lexsort((finest.values, keys))
+        steps = np.diff(finest.values[order]) / np.diff(levels).min()
+    return int(((np.diff(keys[order]) == 0) & (np.abs(steps - 1) < 0.01)).sum())

@@ -13,12 +13,14 @@ from nogam.numerics import Array, Mask
 from nogam.numerics.canonical import Positions
 from nogam.tables.limits import MIN_ROWS
 from nogam.tables.preparing.choices import Choices
-from nogam.tables.preparing.columns.contents import Column
+from nogam.tables.preparing.columns.contents import Column, in_use
+from nogam.tables.preparing.description import DescribedTable
 from nogam.tables.preparing.prepared import Prepared
 from nogam.tables.preparing.report import ColumnReport
 from nogam.tables.preparing.rows import series
 from nogam.tables.preparing.rows.clock import Clock, read_clock
 from nogam.tables.preparing.rows.subjects import constant_within, likely_group
+from nogam.tables.preparing.rows.weights import checked_amounts, effective_rows
 from nogam.tables.preparing.selection import leave_out
 from nogam.wording import counted, joined, listed, quoted
 
@@ -48,8 +50,9 @@ class _KeptRows:
         return self.notes[-1]
 
 
-def lay_out(columns: list[Column], index: pd.Index, copies: Mask, choices: Choices) -> Prepared:
+def lay_out(source: DescribedTable, copies: Mask) -> Prepared:
     """The used columns on the usable rows, with notes on the rows. More may be left out here."""
+    columns, index, choices = source.columns, source.index, source.choices
     by_name = {column.name: column for column in columns}
     group, lags = by_name.get(choices.group or ""), choices.steps_back
     subjects = np.zeros(len(index)) if group is None else group.values
@@ -59,26 +62,32 @@ def lay_out(columns: list[Column], index: pd.Index, copies: Mask, choices: Choic
         kept.drop(np.isnan(subjects), "row", f" with no subject in {quoted(group.name)}")
     if clock is not None:
         kept.drop(np.isnan(clock.times), "row", f" with no readable time in {listed(clock.names)}")
+    weights = None
+    if choices.weights is not None:
+        weights = checked_amounts(by_name[choices.weights], "weights")
     if choices.time or not lags:  # where the rows' order is the time, a repeat is a new step
         why = ", keeping one of each: a copy is no new evidence"
         on_copies = kept.drop(copies, "duplicate row", why)
 
     if group is not None:
         steady = _steady_columns(columns, group, kept.rows)
-        if any(column.name == choices.outcome for column in steady):
-            return _by_subject(columns, group, kept.rows, index, kept.notes)
+        if asked := [c.name for c in steady if c.name in (choices.outcome, *choices.randomised)]:
+            _drop_weightless(kept, weights, choices)
+            return _by_subject(source, group, kept, weights, asked)
         for column in steady:
             leave_out(column, "constant within each subject, and so part of the subject's level")
     step = np.nan if clock is None else _sort_by_time(kept, columns, subjects, clock, choices)
+    _drop_weightless(kept, weights, choices)  # only now, as they may be the past of others
     _drop_empty(kept, columns, len(index))
 
-    used, design = _used(columns), Design(choices.group, choices.time, lags)
+    used, design = in_use(columns), Design(choices.group, choices.time, lags)
     if group is not None:
         design = replace(design, subjects=_subject_numbers(kept, group, lags))
     if clock is not None:
         design = replace(design, trends=_trends(kept, used, clock, step))
+    design = _with_sampling(design, source, kept, weights)
     table = _table(used, [kept.rows, *kept.earlier], index, design, set(by_name))
-    if on_copies and clock is None and group is None:
+    if on_copies and not choices.placed:  # else the design would not fit the copies
         everything = np.union1d(kept.rows, np.flatnonzero(copies))
         with_copies = _table(used, [everything], index, design, set()).data
         table = replace(table, with_copies=with_copies, model_notes=(on_copies,))
@@ -103,7 +112,7 @@ def _steady_columns(columns: list[Column], group: Column, rows: Positions) -> li
             f"No value of {quoted(group.name)} repeats, so it groups no rows. Choose the "
             "column that names the subjects, or no group."
         )
-    return [column for column in _used(columns) if constant_within(column.values[rows], subjects)]
+    return [column for column in in_use(columns) if constant_within(column.values[rows], subjects)]
 
 
 def _sort_by_time(
@@ -113,7 +122,7 @@ def _sort_by_time(
     likely = likely_group(columns) if choices.group is None else None
     remedy = series.repeat_remedy(choices.group, likely)
     steps = series.in_steps(kept.rows, subjects, clock, choices.steps_back, remedy)
-    for column in _used(columns):
+    for column in in_use(columns):
         if column.name != choices.outcome and series.tells_time(column, clock, kept.rows):
             leave_out(column, "a function of the time, which the trend and cycles stand for")
     kept.rows, kept.earlier = steps.rows, steps.earlier
@@ -121,9 +130,16 @@ def _sort_by_time(
     return steps.step
 
 
+def _drop_weightless(kept: _KeptRows, weights: Array | None, choices: Choices) -> None:
+    """Leave out the rows that stand for no one, or of which that is not known."""
+    if weights is not None:
+        kept.drop(np.isnan(weights), "row", f" with no weight in {quoted(choices.weights)}")
+        kept.drop(weights == 0, "row", f" with a weight of 0 in {quoted(choices.weights)}")
+
+
 def _drop_empty(kept: _KeptRows, columns: list[Column], count: int) -> None:
     """Leave out the rows with no value, and then the columns that no longer vary."""
-    used = _used(columns)
+    used = in_use(columns)
     if used and all(column.report.missing for column in used):
         empty = np.logical_and.reduce([np.isnan(column.values) for column in used])
         kept.drop(empty, "row", " with no value in any used column")
@@ -165,8 +181,25 @@ def _trends(kept: _KeptRows, used: list[Column], clock: Clock, step: float) -> A
     return trends
 
 
-def _used(columns: list[Column]) -> list[Column]:
-    return [column for column in columns if column.report.used]
+def _with_sampling(
+    design: Design, source: DescribedTable, kept: _KeptRows, weights: Array | None
+) -> Design:
+    """The design with the kept rows' weights and the marks of the columns that were set by hand."""
+    marks = {
+        column.name: source.by_hand[column.name][kept.rows].astype(float)
+        for column in in_use(source.columns)
+        if column.name in source.by_hand
+    }
+    design = replace(design, intervened={name: x for name, x in marks.items() if x.any()})
+    if weights is None or not len(kept.rows):
+        return design
+    name, weights = source.choices.weights, weights[kept.rows]
+    kept.notes.append(
+        f"The effects use the weights in {quoted(name)}, and so are those in the population. The "
+        f"graph does not use them. Weighted, the {len(weights):,} rows are as precise as about "
+        f"{effective_rows(weights):,.0f}."
+    )
+    return replace(design, weight_column=name, weights=weights)
 
 
 def _table(
@@ -201,12 +234,16 @@ def _table(
 
 
 def _by_subject(
-    columns: list[Column], group: Column, rows: Positions, index: pd.Index, said: list[str]
+    source: DescribedTable, group: Column, kept: _KeptRows, weights: Array | None, asked: list[str]
 ) -> Prepared:
-    """The table of the subjects' means, for an outcome that never changes within a subject."""
+    """The table of the subjects' means, where the `asked` columns never change within a subject.
+
+    They are the outcome or randomised, and taking out each subject's level would leave nothing.
+    """
+    columns, rows = source.columns, kept.rows
     subjects, means = group.values[rows], []
     first = rows[np.unique(subjects, return_index=True)[1]]
-    for column in _used(columns):
+    for column in in_use(columns):
         groups = pd.Series(column.values[rows]).groupby(subjects)
         report = column.report
         if constant_within(column.values[rows], subjects):
@@ -221,15 +258,26 @@ def _by_subject(
             means.append(mean)
         else:
             leave_out(column, "the same for every subject")
+    is_outcome = source.choices.outcome in asked
+    what = "The outcome" if is_outcome else f"The randomised column {quoted(asked[0])}"
     if len(first) < MIN_ROWS:
+        remedy = "Choose another outcome" if is_outcome else "Give more subjects, or no group"
         raise InputError(
-            f"The outcome is constant within each subject, so only the {len(first)} subjects in "
-            f"{quoted(group.name)} count, and {MIN_ROWS} are needed. Choose another outcome."
+            f"{what} is constant within each subject, so only the {len(first)} subjects in "
+            f"{quoted(group.name)} count, and {MIN_ROWS} are needed. {remedy}."
         )
-    table = _table(means, [np.arange(len(first))], index[first], Design(group.name), set())
-    note = (
-        f"The outcome is constant within each of the {len(first):,} subjects in "
+    if source.by_hand:
+        raise InputError(
+            f"{what} is constant within each subject, so the subjects' means are analysed, and "
+            "those mix the conditions. Leave out the group or the interventions."
+        )
+    kept.notes.append(
+        f"{what} is constant within each of the {len(first):,} subjects in "
         f"{quoted(group.name)}. So each subject is one row here, which holds its means, and no "
         "time or lag is used."
     )
-    return replace(table, notes=[*said, note])
+    if weights is not None:
+        weights = pd.Series(weights[rows]).groupby(subjects).mean().to_numpy()
+    each = _KeptRows(np.arange(len(first)), notes=kept.notes)
+    design = _with_sampling(Design(group.name), source, each, weights)
+    return replace(_table(means, [each.rows], source.index[first], design, set()), notes=each.notes)
