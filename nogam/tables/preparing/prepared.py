@@ -140,11 +140,6 @@ class Prepared:
                 f"The {method} method takes the rows as independent: it accounts for no subject's "
                 "level, trend or cycle. The robust method does."
             )
-        if self.design.intervened:
-            said.append(
-                f"The {method} method takes every row as observed, also where a column was set by "
-                "hand. The robust method does not."
-            )
         if unfit and (self.outcome in unfit or table.data.shape[1] < 2):
             lost = f"the outcome {quoted(self.outcome)}" if self.outcome in unfit else listed(unfit)
             raise InputError(
