@@ -51,7 +51,7 @@ def _print_columns(table: LoadedTable, report: TableReport) -> None:
     from rich.text import Text
 
     from nogam.tables.reading.options import SEPARATORS
-    from nogam.wording import quoted
+    from nogam.wording import quoted, short_names
 
     guesses = {name: value for name, value in asdict(table.options).items() if value is not None}
     if "separator" in guesses:
@@ -66,12 +66,13 @@ def _print_columns(table: LoadedTable, report: TableReport) -> None:
     used = sum(column.used for column in report.columns)
     columns = Columns("column", "used", "missing", "distribution", "range", "why", box=None)
     columns.pad_edge, columns.columns[2].justify = False, "right"
+    short = short_names(column.name for column in report.columns)
     for column in report.columns:
         span = "" if column.low is None else f"{column.low:.5g} to {column.high:.5g}"
         advice = ["a logarithm may suit"] if column.used and column.log_suggested else []
         why = [column.reason, *(["logarithm taken"] if column.logged else advice)]
         cells = (
-            quoted(column.name, 80)[1:-1],
+            quoted(short[column.name], 200)[1:-1],
             "cause only" if column.cause_only else "yes" if column.used else "no",
             f"{column.missing:,}",
             _bars(column, "_.:-=+*#" if plain else "▁▂▃▄▅▆▇█"),

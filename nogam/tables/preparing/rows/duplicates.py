@@ -34,7 +34,8 @@ def copied_rows(columns: list[Column], count: int) -> Mask:
         ordered, own = np.sort(cells), cells[copies]
         expected *= (ordered.searchsorted(own, "right") - ordered.searchsorted(own)) / count
     none[np.flatnonzero(copies)[expected < 0.05]] = True
-    if count - none.sum() < MIN_ROWS or none.sum() <= _near_misses(varying):
+    near = _near_misses(varying) if none.any() else 0
+    if count - none.sum() < MIN_ROWS or none.sum() <= near + 2 * np.sqrt(near):
         return np.zeros(count, dtype=bool)
     return none
 
