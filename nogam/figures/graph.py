@@ -27,6 +27,7 @@ from nogam.figures.layout import (
     variable_of,
 )
 from nogam.figures.text import plotly_text
+from nogam.wording import short_names
 
 Pick = str | Edge
 Trace = dict[str, Any]
@@ -257,11 +258,12 @@ def _targets(links: Mapping[Edge, Marks], layout: Layout, scale: float) -> Trace
         half = max(box.width - box.height, 0) / 2
         for shift in np.linspace(-half, half, int(box.width // 22) | 1):
             rows.append((box.x + shift, box.y, min(box.height, box.width) * 0.8, index, text))
+    short = short_names(end for edge in links for end in edge)
     most = max(_MOST_TARGETS // max(len(links), 1), 1)
     for index, (edge, route) in enumerate(layout.routes.items(), len(layout.boxes)):
         if edge not in links:
             continue
-        text = _edge_text(edge, links[edge])
+        text = _edge_text(short[edge[0]], short[edge[1]], links[edge])
         count = min(int(np.ptp(route, axis=0).sum() // 14), most) | 1
         shares = np.linspace(0, 1, count + 2)[1:-1].tolist()
         rows += [(x, y, 6, index, text) for x, y in drawing.along(route, shares)]
@@ -284,8 +286,8 @@ def _targets(links: Mapping[Edge, Marks], layout: Layout, scale: float) -> Trace
     }
 
 
-def _edge_text(edge: Edge, marks: Marks) -> str:
-    lines = [f"<b>{plotly_text(edge[0], 30)} → {plotly_text(edge[1], 30)}</b>"]
+def _edge_text(cause: str, effect: str, marks: Marks) -> str:
+    lines = [f"<b>{plotly_text(cause, 120)} → {plotly_text(effect, 120)}</b>"]
     if "undecided" in marks:
         lines.append(NAMES[link_kind(marks)].capitalize())
     if "confidence" in marks:

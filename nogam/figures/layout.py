@@ -22,6 +22,7 @@ from nogam.figures.layers import Layers, arrange_layers, assign_levels, wrap_lev
 from nogam.figures.places import NODE_GAP, horizontal_places
 from nogam.figures.text import name_lines, text_width
 from nogam.numerics import Array
+from nogam.wording import short_names
 
 Point = tuple[float, float]
 Edge = tuple[str, str]
@@ -30,6 +31,7 @@ Lagged = Mapping[str, tuple[str, int]]  # as in Design.lagged
 FONT_SIZE = 14.0
 LINE_HEIGHT = 18.0
 ARROW_LENGTH = 9.0
+SHORT_NAME = "short_name"  # the attribute of a node whose box is to hold less than its name
 
 _MARGIN = 10.0
 _PORT_GAP = 13.0
@@ -144,7 +146,8 @@ def layered_layout(
         banded = set().union(*(group for group in groups if not group.isdisjoint(tier_of)))
         groups = [banded, *(group for group in groups if group.isdisjoint(tier_of))]
     gap = _LAYER_GAP * (1.7 if lagged else 1)  # room for the lags' labels
-    lines = name_lines(list(downward))
+    texts = short_names(map(str, downward)) | nx.get_node_attributes(graph, SHORT_NAME)
+    lines = name_lines({name: texts[str(name)] for name in downward})
     parts = [
         _lay_out(downward, {name: lines[name] for name in downward if name in group}, tier_of, gap)
         for group in groups

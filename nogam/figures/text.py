@@ -1,7 +1,8 @@
 """Keep users' text as text in Plotly, and fit long names into a figure."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 # Plotly reads tags and entities, %{...} in templates, and $...$ as mathematics.
@@ -31,9 +32,14 @@ def shorten(text: str, most: int) -> str:
     return f"{text[: most - 1 - tail]}…{text[len(text) - tail :]}"
 
 
-def name_lines(names: Sequence[str]) -> dict[str, tuple[str, ...]]:
-    """The lines of each name's box."""
-    return {name: wrap_name(str(name)) for name in names}
+def name_lines(texts: Mapping[str, str]) -> dict[str, tuple[str, ...]]:
+    """The lines of each name's box, from its text. Those that would read alike lose nothing."""
+    wrapped = {name: wrap_name(text, lines=5) for name, text in texts.items()}
+    uses = Counter(wrapped.values())
+    return {
+        name: lines if uses[lines] == 1 else wrap_name(texts[name], lines=len(texts[name]) + 1)
+        for name, lines in wrapped.items()
+    }
 
 
 def wrap_name(name: str, width: int = 18, lines: int = 4) -> tuple[str, ...]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from nogam.diagnostics.links import NAMES, link_kind
 from nogam.figures.bands import Tiers
-from nogam.figures.layout import Edge, Lagged, layered_layout, variable_of
+from nogam.figures.layout import SHORT_NAME, Edge, Lagged, layered_layout, variable_of
+from nogam.wording import short_names
 
 # What one picture can hold and still be read.
 MOST_VARIABLES, MOST_LINKS = 40, 120
@@ -62,6 +63,7 @@ def main_causes(
 
     if len(variables) <= _SMALL_VARIABLES and len(graph.edges) <= _SMALL_LINKS and fits(graph):
         return []
+    graph = among(graph, variables, lagged)  # which shortens the names once for all the parts
     paths = _strongest_paths(graph, target, lagged)
     named = [name for name in (variable_of(each, lagged) for each in drivers) if name in variables]
     named += [name for name in paths if variables.has_edge(name, target)]
@@ -91,8 +93,13 @@ def _strongest_paths(graph: nx.DiGraph, target: str, lagged: Lagged) -> dict[str
 
 
 def among(graph: nx.DiGraph, variables: Collection[str], lagged: Lagged) -> nx.DiGraph:
-    """These variables, with their pasts and every edge between them."""
+    """These variables, with their pasts and every edge between them.
+
+    A long name keeps the part that tells it from all of `graph`'s, and not only from these.
+    """
     part = graph.copy()  # a copy of a subgraph has its nodes in no fixed order
+    if not nx.get_node_attributes(part, SHORT_NAME):
+        nx.set_node_attributes(part, short_names(graph), SHORT_NAME)
     part.remove_nodes_from([name for name in graph if variable_of(name, lagged) not in variables])
     return part
 

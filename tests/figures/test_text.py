@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as some
 
-from nogam.figures.text import wrap_name
+from nogam.figures.text import name_lines, wrap_name
 
 
 @given(some.lists(some.text("abc", min_size=2, max_size=25), min_size=1, max_size=9), some.data())
@@ -40,3 +40,8 @@ def test_where_names_break(name, lines):
 def test_long_names_that_differ_only_at_the_end_stay_different():
     stem = "a very long question from a survey " * 4
     assert wrap_name(stem + "2019") != wrap_name(stem + "2020")
+
+
+def test_two_boxes_never_read_alike_for_want_of_lines():
+    names = ["word " * 20 + middle + " word" * 20 for middle in ("left", "right")]
+    assert len(set(name_lines({name: name for name in names}).values())) == 2

@@ -61,6 +61,15 @@ def test_the_main_causes_reach_through_the_past():
     assert views.main_causes(graph, "y", {"alone (t-1)": ("alone", 1)})[:2] == ["y", "alone"]
 
 
+def test_a_survey_question_keeps_what_differs_even_from_those_out_of_view():
+    stem = "Thinking about your last visit, how do you rate the {} in the shop that you use most?"
+    staff, prices = stem.format("staff"), stem.format("prices")
+    graph = nx.DiGraph([(staff, "y"), (prices, "y")])
+    for part in (graph, views.among(graph, [staff, "y"], {})):
+        lines = layered_layout(part).boxes[staff].lines
+        assert "staff" in " ".join(lines) and len(lines) <= 3
+
+
 def test_a_filter_hides_only_what_is_known_to_fall_short():
     graph = nx.DiGraph(["de"])
     graph.add_edge("a", "b", confidence=0.9, strength=0.1)

@@ -22,7 +22,7 @@ from nogam.ui.visit import kept
 from nogam.ui.widgets.charts import layout_of, show_graph, show_key, show_legend
 from nogam.ui.widgets.state import widget_key
 from nogam.ui.widgets.text import markdown_text
-from nogam.wording import counted, joined
+from nogam.wording import counted, joined, short_names
 
 SORTINGS = ("Confidence", "Strength", "Cause", "Effect")
 
@@ -260,15 +260,22 @@ def _menus(view: View, slot: str) -> None:
     """Narrow the picture, and open a link without the mouse."""
     focus, point = control(slot, "focus"), viewpoint(slot)
     st.session_state[focus["key"]] = view.focus
-    hint = "Narrow to a variable"
+    hint, short = "Narrow to a variable", short_names(view.whole)
     plain: dict[str, Any] = {"index": None, "label_visibility": "collapsed"}
-    st.selectbox(hint, view.variables, placeholder=hint, **plain, **focus)
+    st.selectbox(
+        hint,
+        view.variables,
+        format_func=lambda name: short.get(name, name),
+        placeholder=hint,
+        **plain,
+        **focus,
+    )
     links, menu = list(view.graph.edges), widget_key(f"{slot}-table", "link")
     st.session_state[menu] = point.selected if point.selected in links else None
     st.selectbox(
         "Open a link",
         links,
-        format_func=" → ".join,
+        format_func=lambda edge: f"{short[edge[0]]} → {short[edge[1]]}",
         placeholder="Open a link",
         key=menu,
         on_change=lambda: point.select(st.session_state[menu]),

@@ -17,7 +17,7 @@ from nogam.evaluation.metrics import Comparison
 from nogam.figures import drawing
 from nogam.figures.bands import Tiers
 from nogam.figures.graph import CAUSES, CHANGED, EFFECTS, Pick, graph_figure, picked
-from nogam.figures.layout import FONT_SIZE, Edge, Lagged, Layout, layered_layout
+from nogam.figures.layout import FONT_SIZE, SHORT_NAME, Edge, Lagged, Layout, layered_layout
 from nogam.formats.picture import SAMPLE_WIDTH, pen_svg
 
 if TYPE_CHECKING:
@@ -51,13 +51,14 @@ def layout_of(
     above: Iterable[Edge] = (),
 ) -> Layout:
     """`layered_layout`, remembered for this visitor."""
-    nodes, edges, groups = tuple(graph), tuple(graph.edges), tuple(map(tuple, tiers))
+    nodes, edges = tuple(graph.nodes(data=SHORT_NAME)), tuple(graph.edges)
+    groups = tuple(map(tuple, tiers))
     return _layout(nodes, edges, tuple(also), dict(lagged or {}), groups, tuple(above))
 
 
 @st.cache_resource(scope="session", max_entries=8, show_spinner=False)
 def _layout(
-    nodes: tuple[str, ...],
+    nodes: tuple[tuple[str, str | None], ...],
     edges: tuple[Edge, ...],
     also: tuple[Edge, ...],
     lagged: Lagged,
@@ -65,7 +66,7 @@ def _layout(
     above: tuple[Edge, ...],
 ) -> Layout:
     graph = nx.DiGraph()
-    graph.add_nodes_from(nodes)
+    graph.add_nodes_from((name, {SHORT_NAME: text} if text else {}) for name, text in nodes)
     graph.add_edges_from(edges)
     return layered_layout(graph, also, lagged, tiers=tiers, above=above)
 
