@@ -16,9 +16,10 @@ def check(
 ) -> Checks:
     """Say which links of a graph to believe, and whether the data bear out the model.
 
-    Each edge gets the probability that it is direct and points this way, and a mark if a hidden
-    common cause explains it better. Each variable's noise should be independent of its parents
-    and of the other noises. A long table is tested on the sample that gave its order.
+    Each edge gets the probability that it is direct and points this way, the basis of its
+    direction, and a mark if a hidden common cause explains it better. Each variable's noise
+    should be independent of its parents and of the other noises. A long table is tested on the
+    sample that gave its order.
 
     Args:
         result: what `discover` returned.
@@ -46,8 +47,6 @@ def check(
     variables = tuple(map(verdicts.variable_check, assess_noises(found)))
     edges = tuple(map(verdicts.edge_check, assessed))
     pairs = tuple(map(verdicts.pair_check, dependent_pairs(found)))
-    questions = ranked_questions(assessed)
-    by_data = any(edge.reason == "clear margin" for edge in assessed)
     return Checks(
         summary=limits.count_links(edges),
         warning=bool(pairs)
@@ -57,9 +56,9 @@ def check(
         variables=variables,
         edges=edges,
         pairs=pairs,
-        notes=(*found.sample.notes, *verdicts.direction_notes(assessed)),
+        notes=(*found.sample.notes, *verdicts.name_notes(assessed)),
         rows=len(found.sample.rows),
         plotted_rows=tuple(found.sample.rows[:PLOTTED_ROWS].tolist()),
-        questions=questions,
-        limits=limits.main_limits(result, variables, edges, pairs, questions, by_data),
+        questions=ranked_questions(assessed),
+        limits=limits.main_limits(result, variables, assessed, pairs),
     )

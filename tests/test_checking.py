@@ -30,7 +30,7 @@ def test_noise_whose_size_follows_two_parents_jointly_fails_and_limits_the_answe
     y = a + b + np.where(a * b > 0, 0.3, 2) * noise
     checks = check(result_of({"a": a, "b": b, "y": y}, ["ay", "by"]))
     assert checks.variables[-1].failed and checks.warning
-    assert any("noise of 'y'" in finding for finding, _ in checks.limits)
+    assert any("fits 'y' poorly" in finding for finding, _ in checks.limits)
 
 
 def test_noise_that_changes_shape_at_an_even_spread_is_dependent():
@@ -45,13 +45,13 @@ def test_a_hidden_common_cause_leaves_a_dependent_pair():
     columns = {"r": root, "a": root + hidden**2 + a / 2, "b": np.sin(2 * hidden) + b / 3}
     checks = check(result_of(columns, ["ra"]))
     assert [({p.first, p.second}, p.linked) for p in checks.pairs] == [({"a", "b"}, False)]
-    assert checks.warning and any("still move together" in finding for finding, _ in checks.limits)
+    assert checks.warning and any("move together more" in finding for finding, _ in checks.limits)
 
 
 def test_a_missed_edge_leaves_a_dependent_pair():
     a, noise = normals(2)
     [pair] = check(result_of({"a": a, "b": a + noise}, [])).pairs
-    assert "allow an edge" in pair.advice
+    assert "miss a link" in pair.advice
 
 
 def test_hidden_causes_are_warned_of_on_the_graph_that_is_found():
@@ -148,7 +148,7 @@ def test_undecided_edges_are_counted_and_marked_on_a_copy():
     x, noise = normals(2)
     result = result_of({"x": x, "y": x + noise}, ["xy"])
     checks = check(result)
-    assert "1 link whose direction is open" in checks.summary and not checks.warning
+    assert "1 open link" in checks.summary and not checks.warning
     assert Diagnostics(checks).mark(result).graph.edges["x", "y"]["undecided"] is True
     assert "undecided" not in result.graph.edges["x", "y"]
 

@@ -12,11 +12,11 @@ from typing import Literal
 
 import numpy as np
 
-from nogam.diagnostics.edges.alternatives import Alternatives
-from nogam.diagnostics.edges.confidence import EdgeProbabilities, edge_probabilities
-from nogam.diagnostics.edges.features import CLEAR_MARGIN
+from nogam.diagnostics.edges.confidence import edge_probabilities
+from nogam.diagnostics.edges.features import CLEAR_MARGIN, Features
+from nogam.diagnostics.edges.knowledge import PriorKnowledge
 from nogam.diagnostics.examination import Examination
-from nogam.diagnostics.links import BELIEVED
+from nogam.diagnostics.links import BELIEVED, Basis
 from nogam.diagnostics.residuals.independence import Statistic
 from nogam.diagnostics.residuals.noises import Noise
 
@@ -25,33 +25,18 @@ from nogam.diagnostics.residuals.noises import Noise
 LEVEL = 0.002
 LEAST_DEPENDENCE = 0.09
 LEAST_SPREAD_RATIO = 1.4
-# By how many nats, and what share of the edge's own, the data must oppose a stated direction.
-_CONTRADICTING_NATS, _CONTRADICTING_SHARE = 15.0, 0.1
 
 Reason = Literal[
     "hidden cause",
-    "stated",
-    "named",
-    "clear margin",
-    "stated but doubtful",
-    "likely but doubtful",
+    "required",
+    "settled",
+    "maybe indirect",
     "reverse fits better",
     "against a name",
+    "weak links",
     "unreliable margin",
     "small margin",
 ]
-_VERDICTS: dict[Reason, str] = {
-    "hidden cause": "doubtful",
-    "stated": "known",
-    "named": "decided",
-    "clear margin": "decided",
-    "stated but doubtful": "doubtful",
-    "likely but doubtful": "doubtful",
-    "reverse fits better": "reversed",
-    "against a name": "undecided",
-    "unreliable margin": "undecided",
-    "small margin": "undecided",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,40 +60,52 @@ class NoiseAssessment:
 
 @dataclass(frozen=True)
 class DependentPair:
-    """Two variables whose noises fail the test of independence."""
+    """Two variables whose noises fail the test of independence.
+
+    Attributes:
+        linked: an edge joins them.
+        randomised: one was assigned by chance, so no common cause can be the reason.
+    """
 
     first: str
     second: str
     linked: bool
+    randomised: bool
     dependence: Statistic
 
 
 @dataclass(frozen=True)
 class EdgeAssessment:
-    """One edge's confidence, and the reason for its verdict.
+    """One edge's confidence, with the reason for its verdict.
 
     Attributes:
-        margin, error, sign: as in `EdgeCheck`.
-        contradicted: the knowledge holds the edge against a clear margin.
+        basis, margin, error, sign: as in `EdgeCheck`.
         direction: the probability that it points this way, if it is direct.
-        turned: the edges that would turn or go if it were reversed.
     """
 
     source: str
     target: str
     reason: Reason
+    basis: Basis
     confidence: float
+    direction: float
     margin: float | None
     error: float | None
     sign: str
-    contradicted: bool
-    direction: float
-    turned: frozenset[tuple[str, str]]
 
     @property
     def verdict(self) -> str:
         """The verdict of `EdgeCheck` that the reason implies."""
-        return _VERDICTS[self.reason]
+        if self.reason in ("required", "settled"):
+            return "decided" if self.basis in ("name", "data") else "known"
+        if self.reason in ("hidden cause", "maybe indirect"):
+            return "doubtful"
+        return "reversed" if self.reason == "reverse fits better" else "undecided"
+
+    @property
+    def is_open(self) -> bool:
+        """Whether only the data speak for its direction, and too weakly to believe it."""
+        return self.basis == "data" and self.reason not in ("settled", "hidden cause")
 
 
 def assess_noises(found: Examination) -> Iterator[NoiseAssessment]:
@@ -151,60 +148,56 @@ def dependent_pairs(found: Examination) -> list[DependentPair]:
             continue  # a source is its own noise, and was tested as a parent
         test = Statistic(float(found.pair_p_values[cell]), float(found.pair_dependence[cell]))
         if _fails(corrected := _bonferroni(test, tests), LEAST_DEPENDENCE):
-            pairs.append(DependentPair(first, second, linked, corrected))
+            randomised = first in result.randomised or second in result.randomised
+            pairs.append(DependentPair(first, second, linked, randomised, corrected))
     return sorted(pairs, key=lambda pair: -pair.dependence.effect_size)
 
 
 def assess_edges(found: Examination) -> Iterator[EdgeAssessment]:
     """Give each edge its confidence. The verdict follows from that, so the two never disagree."""
     result, names, rows = found.result, list(found.sample.node), len(found.sample.rows)
-    required = set(result.knowledge.required if result.knowledge else ())
-    required |= {(source, name) for name, each in result.derived.items() for source in each}
+    known = PriorKnowledge(result)
     for (cause, effect), alternatives in found.alternatives.items():
-        source, target = names[cause], names[effect]
-        probabilities, nats = edge_probabilities(found.features[cause, effect]), alternatives.margin
+        pair, nats = (names[cause], names[effect]), alternatives.margin
+        features = found.features[cause, effect]
+        probabilities = edge_probabilities(features)
         confidence = min(round(probabilities.confidence, 3), 0.999)
         reason: Reason
-        if (source, target) in required:
-            confidence, reason = 1.0, "stated"
+        if known.requires(pair):
+            confidence, reason = 1.0, "required"
         elif probabilities.marked:
             confidence, reason = min(confidence, BELIEVED - 0.001), "hidden cause"
+        elif confidence >= BELIEVED:
+            reason = "settled"
+        elif nats is None or probabilities.direction >= BELIEVED:
+            reason = "maybe indirect"
         else:
-            reason = _reason(confidence, probabilities, nats)
+            reason = _why_open(features, nats)
+        basis: Basis = "name" if probabilities.named else "data"
+        if nats is None or reason == "required":
+            basis = known.basis(pair)
         yield EdgeAssessment(
-            source,
-            target,
+            *pair,
             reason,
+            basis,
             confidence,
+            probabilities.direction,
             margin=None if nats is None else nats / rows,
             # The log ratio of two near models' likelihoods has a variance of about twice its mean.
             error=None if nats is None else (2 * abs(nats) + 4) ** 0.5 / rows,
             sign=found.noises[effect].signs[cause],
-            contradicted=_is_contradicted(alternatives),
-            direction=probabilities.direction,
-            turned=frozenset((names[a], names[b]) for a, b in alternatives.turned),
         )
 
 
-def _reason(confidence: float, probabilities: EdgeProbabilities, nats: float | None) -> Reason:
-    if confidence >= BELIEVED:
-        if nats is None:
-            return "stated"
-        return "named" if probabilities.named > 0 else "clear margin"
-    if nats is None:
-        return "stated but doubtful"
-    if probabilities.direction >= BELIEVED:
-        return "likely but doubtful"
+def _why_open(features: Features, nats: float) -> Reason:
+    """The first of the reasons for which the data leave a direction open."""
+    if features["effect: named as a source"]:
+        return "against a name"
     if nats < -CLEAR_MARGIN:
         return "reverse fits better"
-    if probabilities.named < 0:
-        return "against a name"
+    if features["weak links"]:
+        return "weak links"
     return "unreliable margin" if nats > CLEAR_MARGIN else "small margin"
-
-
-def _is_contradicted(alternatives: Alternatives) -> bool:
-    bar = max(_CONTRADICTING_NATS, _CONTRADICTING_SHARE * alternatives.log_bayes_factor)
-    return (alternatives.free_margin or 0) < -bar
 
 
 def _bonferroni(test: Statistic, tests: int) -> Statistic:

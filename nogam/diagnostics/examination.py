@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from nogam.constraints import constraints_of
@@ -13,7 +13,7 @@ from nogam.diagnostics.residuals.independence import pairwise_hsic
 from nogam.diagnostics.residuals.noises import Noise, noise_of
 from nogam.diagnostics.sample import Sample, draw_sample
 from nogam.methods.ordering.moves import OrderedDag
-from nogam.methods.pruning.selection import Rules, Selector
+from nogam.methods.pruning.selection import Selector
 from nogam.methods.team import Team
 from nogam.numerics import Array
 from nogam.numerics.threads import spread_over, usable_cores
@@ -47,7 +47,6 @@ def examine(
         sample = draw_sample(result)
         names, node = list(sample.node), sample.node
         selector = Selector(sample.local_scores, constraints_of(result, result.knowledge, names))
-        unstated = constraints_of(replace(result, cause_only=(), outcome=None), None, names)
         parents = tuple(sample.mask(result.graph.pred[name]) for name in names)
         dag = OrderedDag(tuple(node[name] for name in result.order), parents)
         edges = [(node[cause], node[effect]) for cause, effect in result.graph.edges]
@@ -63,7 +62,7 @@ def examine(
 
         with Team(selector, usable_cores(workers)) as team:
             noises = list(each(noise_of, list(enumerate(parents)), 0))
-            scored = each(score_alternatives, edges, len(names), dag, Rules.of(unstated))
+            scored = each(score_alternatives, edges, len(names), dag)
             alternatives = dict(zip(edges, scored, strict=True))
         p_values, dependence = pairwise_hsic([noise.values for noise in noises])
     features = edge_features(result, sample, noises, p_values, alternatives)

@@ -19,7 +19,7 @@ class Diagnostics:
     stability: Stability | None = None
 
     def mark(self, result: Result) -> Result:
-        """A copy of `result` whose edges carry `undecided` and `frequency`, where known."""
+        """A copy of `result` whose edges carry their checks and `frequency`, where known."""
         graph = result.graph.copy()
         if self.checks is not None:
             for edge in self.checks.edges:
@@ -29,6 +29,8 @@ class Diagnostics:
                     marks.update(
                         confidence=edge.confidence, hidden_cause=edge.hidden_cause, sign=edge.sign
                     )
+                if edge.basis:
+                    marks["basis"] = edge.basis
         if self.stability is not None:
             frequency = self.stability.frequency
             for cause, effect, marks in graph.edges(data=True):
@@ -43,7 +45,10 @@ class Diagnostics:
         graph = graph.copy()
         for edge in self.checks.edges if self.checks else ():
             if graph.has_edge(edge.source, edge.target):
-                graph.edges[edge.source, edge.target].setdefault("undecided", edge.undecided)
+                marks = graph.edges[edge.source, edge.target]
+                if edge.basis and "undecided" not in marks:
+                    marks["basis"] = edge.basis
+                marks.setdefault("undecided", edge.undecided)
             elif graph.has_edge(edge.target, edge.source):
                 graph.edges[edge.target, edge.source]["undecided"] = True
         return graph

@@ -68,6 +68,9 @@ class EdgeCheck:
         hidden_cause: a common cause outside the table explains the link better.
         sign: "+" or "-" if the effect rises or falls with the cause, "turns" if it does both,
             and "" if either is a category.
+        basis: what the direction rests on: "stated" by the user, "suggested" and accepted, a
+            "formula", a column's "name", or the "data", which include experiments. "" in an
+            analysis that was saved before version 3.
     """
 
     source: str
@@ -80,6 +83,7 @@ class EdgeCheck:
     confidence: float | None = None
     hidden_cause: bool = False
     sign: str = ""
+    basis: str = ""
 
     @property
     def undecided(self) -> bool:
@@ -121,7 +125,7 @@ class Checks:
         notes: rows sampled or set aside, and other limits of these checks.
         rows: the number of rows tested.
         plotted_rows: the positions in `Result.data` of the residuals kept for plots.
-        questions: the open pairs, first the one whose direction would settle most.
+        questions: the open pairs, first the one that is likeliest to be drawn backwards.
         limits: the one or two things that most limit the answer, each with its remedy.
     """
 

@@ -74,7 +74,7 @@ class Sample:
                     "the columns with most missing values."
                 )
             causes = {parent: local_scores.columns[self.node[parent]] for parent in key[1]}
-            rows = local_scores.rows(mask | self.mask([name])).chosen
+            rows = local_scores.family_rows(self.node[name], mask).chosen
             self._fits[key] = Fitted(fit, local_scores.columns[self.node[name]], causes, rows)
         return self._fits[key]
 

@@ -5,48 +5,25 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from nogam.diagnostics.assessment import DependentPair, EdgeAssessment, NoiseAssessment, Reason
-from nogam.diagnostics.links import MEANINGS
+from nogam.diagnostics.links import MEANINGS, Basis
 from nogam.diagnostics.records import EdgeCheck, PairCheck, VariableCheck
-from nogam.wording import counted, joined, listed, quoted
+from nogam.wording import counted, listed, quoted
 
 _NOTHING = "Nothing to do."
-_CONFIRM = "Confirm or remove it if you know, or resample to see whether it stays."
-_STATE = "Read it as a plain link. If you know which comes first, add that as knowledge."
-_EDGE_WORDS: dict[Reason, tuple[str, str]] = {
-    "hidden cause": (
-        MEANINGS["hidden"],
-        "Add what could drive both, if it was recorded. Do not act on this link alone.",
-    ),
-    "stated": ("What you stated about the columns rules out the reverse.", _NOTHING),
-    "named": (
-        "The name of {source} suggests that nothing in the table causes it.",
-        "If something can, state the order of the two yourself.",
-    ),
-    "clear margin": ("The reverse direction fits clearly worse.", _NOTHING),
-    "stated but doubtful": (
-        "What you stated fixes the direction, but the link may be indirect, confounded or chance.",
-        _CONFIRM,
-    ),
-    "likely but doubtful": (
-        "This is the likelier direction, but the link may be indirect, confounded or chance.",
-        _CONFIRM,
-    ),
-    "reverse fits better": (
-        "The reverse direction fits better than the one drawn.",
-        "Settle a contradicted direction with what you know, or with an experiment.",
-    ),
-    "against a name": (
-        "The name of {target} suggests that nothing in the table causes it.",
-        "If so, make it a cause-only column. If not, confirm this arrow.",
-    ),
-    "unreliable margin": (
-        "This direction fits better, but in tables like this one that often misleads.",
-        _STATE,
-    ),
-    "small margin": (
-        "The data cannot tell the direction: the reverse fits nearly as well.",
-        f"{_STATE} More rows help unless the link is linear and the noise Gaussian.",
-    ),
+_SETTLES = "Knowing which comes first, or an experiment, would settle it."
+_DIRECTIONS: dict[Basis, str] = {
+    "stated": "The direction follows from what you stated.",
+    "suggested": "The direction follows from a suggested order that you accepted.",
+    "formula": "{target} is computed from {source}.",
+    "name": "The direction rests on the name of {source}: other columns seldom cause such a thing.",
+    "data": "The data fit this direction better than the reverse.",
+}
+_DOUBTS: dict[Reason, str] = {
+    "reverse fits better": "The reverse direction fits better than the one drawn.",
+    "against a name": "By its name, {target} is unlikely to be caused by another column.",
+    "weak links": "This table's links are too weak for the data to tell a direction.",
+    "unreliable margin": "This direction fits better, but not by enough to rely on.",
+    "small margin": "The data cannot tell the direction: the reverse fits about as well.",
 }
 
 
@@ -72,71 +49,76 @@ def variable_check(found: NoiseAssessment) -> VariableCheck:
 
 
 def _noise_words(found: NoiseAssessment) -> tuple[str, str]:
-    name, parents = quoted(found.name), listed(found.parents)
+    name, parents = quoted(found.name), listed(found.parents, 3)
     if found.spread is None:
-        reason = "has one value only in the rows tested" if parents else "has no parents"
+        reason = "has one value only in the rows tested" if parents else "has no cause in the graph"
         return f"{name} {reason}, so there is no fit to test.", _NOTHING
     if found.verdict == "uneven":
-        along = "its fitted value" if found.spread_parent is None else quoted(found.spread_parent)
+        along = "its own level" if found.spread_parent is None else quoted(found.spread_parent)
         return (
-            f"The noise of {name} is {found.spread.effect_size:.1f} times as wide in some rows as "
-            f"in others, depending on {along}.",
-            "That is beyond what the model allows for. Look for a cause that is not in the table, "
-            "or take the logarithm of a positive variable, and run again.",
+            f"{name} strays {found.spread.effect_size:.1f} times as far from its prediction in "
+            f"some rows as in others, depending on {along}.",
+            "A cause may be missing from the table, or the column may need a logarithm.",
         )
     if found.verdict == "dependent":
         return (
-            f"The noise of {name} changes shape with {parents}.",
-            "An arrow into a variable whose noise changes shape may be reversed, or stand for a "
-            "hidden common cause. Add what you know, or the missing variable, and run again.",
+            f"The errors in predicting {name} still follow {parents}.",
+            "An arrow into it may be backwards, or a cause may be missing from the table.",
         )
-    return f"The noise of {name} looks independent of {parents}.", _NOTHING
+    return f"The errors in predicting {name} show no pattern along {parents}.", _NOTHING
 
 
 def edge_check(found: EdgeAssessment) -> EdgeCheck:
     """Put one edge's verdict into words."""
-    finding, advice = _EDGE_WORDS[found.reason]
-    finding = finding.format(source=quoted(found.source), target=quoted(found.target))
-    if found.contradicted:
-        finding += " The data alone would clearly favour the reverse."
-        advice = "Make sure of what you stated: it was obeyed."
+    finding, advice = _edge_words(found)
     return EdgeCheck(
         found.source,
         found.target,
         found.verdict,
-        finding,
+        finding.format(source=quoted(found.source), target=quoted(found.target)),
         advice,
         found.margin,
         found.error,
         found.confidence,
         hidden_cause=found.reason == "hidden cause",
         sign=found.sign,
+        basis=found.basis,
     )
+
+
+def _edge_words(found: EdgeAssessment) -> tuple[str, str]:
+    if found.reason in _DOUBTS:
+        return _DOUBTS[found.reason], _SETTLES
+    direction = _DIRECTIONS[found.basis]
+    if found.reason == "hidden cause":
+        finding = (
+            MEANINGS["hidden"] if found.basis == "data" else f"{MEANINGS['hidden']} {direction}"
+        )
+        return finding, "Do not act on this link alone."
+    if found.reason == "maybe indirect":
+        return (
+            f"{direction} The link may be indirect, or due to chance.",
+            "Resampling shows whether the link holds on other rows.",
+        )
+    return direction, _NOTHING
 
 
 def pair_check(found: DependentPair) -> PairCheck:
     """Put the dependence of two variables' noises into words."""
-    finding = (
-        f"{quoted(found.first)} and {quoted(found.second)} still move together once their parents "
-        "are accounted for."
-    )
-    advice = (
-        "Look for a common cause that is not in the table: their edge does not explain it all."
-        if found.linked
-        else "Look for a common cause that is not in the table, or allow an edge between them."
-    )
+    finding = f"{listed((found.first, found.second))} move together more than the graph explains."
+    if found.randomised:
+        advice = "One was assigned by chance, so the graph may miss part of its effect."
+    elif found.linked:
+        advice = "Something outside the table may drive both, beside their link."
+    else:
+        advice = "The graph may miss a link between them, or something outside it may drive both."
     size, p_value = found.dependence.effect_size, found.dependence.p_value
     return PairCheck(found.first, found.second, found.linked, finding, advice, size, p_value)
 
 
-def direction_notes(edges: Sequence[EdgeAssessment]) -> Iterator[str]:
-    """Note the stated directions that the data oppose, and the believed ones that a name gave."""
-    if held := [f"{quoted(e.source)} to {quoted(e.target)}" for e in edges if e.contradicted]:
-        yield (
-            "What you stated was obeyed, though the data clearly favour the reverse of "
-            f"{joined(held)}."
-        )
-    if named := [edge.source for edge in edges if edge.reason == "named"]:
+def name_notes(edges: Sequence[EdgeAssessment]) -> Iterator[str]:
+    """Note the arrows to believe whose direction rests on a name, if there are any."""
+    if named := [e.source for e in edges if e.basis == "name" and e.reason == "settled"]:
         yield (
             f"The direction of {counted(len(named), 'arrow')} to believe rests on a name: nothing "
             f"in a table usually causes {listed(dict.fromkeys(named))}."

@@ -1,12 +1,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from nogam import Knowledge, check, discover, simulate
-from nogam.diagnostics.assessment import EdgeAssessment
 from nogam.diagnostics.edges.features import CLEAR_MARGIN
-from nogam.diagnostics.questions import ranked_questions
+from nogam.diagnostics.links import link_kind
+from nogam.diagnostics.marks import Diagnostics
 from tests.models import normals, result_of
 
 
@@ -80,12 +81,6 @@ def test_a_linear_gaussian_chain_as_found_gets_no_confident_direction(seed):
     assert max(edge.confidence for edge in checks.edges) < 0.8
 
 
-def test_the_first_question_is_the_one_that_settles_a_chain():
-    doubts = [("xy", 0.55, set()), ("ab", 0.6, set()), ("bc", 0.6, {("a", "b")})]
-    edges = [EdgeAssessment(*e, "small margin", 0.5, 0, 0, "", False, *rest) for e, *rest in doubts]
-    assert ranked_questions(edges) == (("a", "b"), ("x", "y"), ("b", "c"))
-
-
 def test_an_open_arrow_into_age_is_asked_about_first():
     a, b, c, d = normals(4)
     columns = {"a": a, "b": a + b, "pay": c, "age": c + d}
@@ -93,13 +88,51 @@ def test_an_open_arrow_into_age_is_asked_about_first():
         assert check(result_of(names, ["ab", ("pay", "age")])).questions[0] == ("pay", "age")
 
 
-def test_knowledge_against_a_clear_margin_is_obeyed_with_a_note():
+@pytest.mark.parametrize("effect", ["a", "age"])
+def test_a_stated_direction_is_never_contradicted_by_a_margin(effect):
     a, noise = normals(2)
-    table = result_of({"a": a, "b": a**2 + noise / 2}, []).data
-    for tiers, said in (("ba", True), ("ab", False)):
-        result = discover(table, knowledge=Knowledge(tiers=[[name] for name in tiers]))
-        assert list(result.graph.edges) == [tuple(tiers)]
-        assert any("favour the reverse" in note for note in check(result).notes) == said
+    table = result_of({"b": a, effect: a**2 + noise / 2}, []).data
+    checks = check(discover(table, knowledge=Knowledge(tiers=[[effect], ["b"]])))
+    [edge] = checks.edges
+    assert (edge.source, edge.basis, edge.margin) == (effect, "stated", None)
+    assert "reverse" not in edge.finding + edge.advice and not checks.notes
+
+
+def bases(result):
+    return {edge.source + edge.target: edge.basis for edge in check(result).edges}
+
+
+def test_a_direction_rests_on_a_suggestion_only_where_no_statement_fixes_it():
+    columns, edges = gaussian_chain()
+    tiers = [["a"], ["b"], ["c"]]
+    stated, part = Knowledge(tiers), Knowledge(tiers, suggested=["c"])
+    assert bases(result_of(columns, edges, stated)) == {
+        "ab": "stated",
+        "bc": "stated",
+        "cd": "data",
+    }
+    assert bases(result_of(columns, edges, part))["ab"] == "stated"
+    assert bases(result_of(columns, edges, part))["bc"] == "suggested"
+    confirmed = Knowledge(tiers, required=[("b", "c")], suggested=["a", "b", "c"])
+    assert bases(result_of(columns, edges, confirmed))["bc"] == "stated"
+    source = replace(result_of(columns, edges, confirmed), cause_only=("a",))
+    assert bases(source)["ab"] == "stated"
+
+
+def test_a_formulas_arrows_rest_on_the_formula():
+    a, b = normals(2)
+    result = result_of({"a": a, "b": b, "s": a + b}, ["as", "bs"])
+    table = check(replace(result, derived={"s": ("a", "b")})).edge_table()
+    assert table.columns[-1] == "basis" and set(table["basis"]) == {"formula"}
+    assert set(table["confidence"]) == {1}
+
+
+def test_a_randomised_column_is_never_said_to_share_a_hidden_cause():
+    treat, noise = normals(2)
+    result = result_of({"t": treat > 0, "y": (treat > 0) + noise}, [])
+    assert "outside" in check(result).pairs[0].advice
+    [pair] = check(replace(result, cause_only=("t",), randomised=("t",))).pairs
+    assert "outside" not in pair.advice and "by chance" in pair.advice
 
 
 def test_a_link_through_a_hidden_cause_is_marked_and_the_direct_ones_are_not():
@@ -132,7 +165,7 @@ def test_an_arrow_into_age_is_not_believed_until_it_is_stated():
     x, noise = normals(2)
     columns = {"pay": x, "age": x**3 + noise}
     [edge] = check(result_of(columns, [("pay", "age")])).edges
-    assert edge.kind == "open" and "name of 'age'" in edge.finding and edge.confidence <= 0.05
+    assert edge.kind == "open" and "name, 'age'" in edge.finding and edge.confidence <= 0.05
     stated = Knowledge(tiers=[["pay"], ["age"]])
     assert check(result_of(columns, [("pay", "age")], stated)).edges[0].verdict == "known"
 
@@ -143,17 +176,19 @@ def test_a_name_directs_an_arrow_that_the_data_cannot_and_a_note_says_so():
         check(result_of({name: x, "pay": x / 2 + noise}, [(name, "pay")])) for name in ("age", "x")
     )
     assert plain.edges[0].kind == "open" and not plain.notes
+    assert (plain.edges[0].basis, named.edges[0].basis) == ("data", "name")
     assert named.edges[0].kind == "arrow" and "name of 'age'" in named.edges[0].finding
     assert named.notes == (
         "The direction of 1 arrow to believe rests on a name: nothing in a table usually causes "
         "'age'.",
     )
-    assert not any("links are weak" in finding for finding, _ in named.limits)
+    assert not any("too weak" in finding for finding, _ in named.limits)
 
 
-def test_a_name_outweighs_neither_a_clear_margin_nor_another_such_name():
+def test_no_margin_speaks_for_an_arrow_into_age_and_two_such_names_settle_nothing():
     x, noise = normals(2)
-    assert verdicts({"age": x**2 + noise / 2, "x": x}, [("age", "x")]) == {"agex": "reversed"}
+    [edge] = check(result_of({"age": x**2 + noise / 2, "x": x}, [("age", "x")])).edges
+    assert edge.basis == "name" and "reverse" not in edge.finding
     both = {"year": x, "age": x**3 + noise}
     assert verdicts(both, [("year", "age")]) == {"yearage": "undecided"}
 
@@ -194,17 +229,33 @@ def test_no_link_between_noisy_copies_of_an_unseen_quantity_is_believed():
     assert len(checks.edges) > 7 and not any(edge.kind == "arrow" for edge in checks.edges)
 
 
-def test_weak_links_that_the_data_alone_direct_come_with_a_caution():
+@pytest.mark.parametrize(("size", "weak"), [(0.35, True), (2, False)])
+def test_the_data_alone_direct_no_arrow_where_the_links_are_called_weak(size, weak):
     x, noise = normals(2, 2000)
-    for size, said in ((0.35, True), (2, False)):
-        checks = check(result_of({"x": x, "y": size * x**2 + noise}, ["xy"]))
-        assert checks.edges[0].verdict == "decided"
-        assert any("links are weak" in finding for finding, _ in checks.limits) == said
+    checks = check(result_of({"x": x, "y": size * x**2 + noise}, ["xy"]))
+    assert checks.edges[0].margin * 2000 > CLEAR_MARGIN
+    assert checks.edges[0].kind == ("open" if weak else "arrow")
+    assert any("too weak" in finding for finding, _ in checks.limits) == weak
 
 
-def test_a_doubted_link_whose_direction_is_stated_is_not_said_to_lack_one():
+def test_a_doubted_link_whose_direction_is_stated_is_not_open():
     a, b, c = normals(3)
     columns = {"a": a, "b": a + b / 4, "c": a + b / 4 + c / 4}
-    checks = check(result_of(columns, ["ab", "bc", "ac"], Knowledge([["a"], ["b"], ["c"]])))
-    assert checks.summary == "Found 2 arrows to believe and 1 open link that may not be direct."
+    result = result_of(columns, ["ab", "bc", "ac"], Knowledge([["a"], ["b"], ["c"]]))
+    checks = check(result)
+    assert checks.summary == "Found 2 arrows to believe and 1 unconfirmed arrow."
     assert checks.questions == ()
+    marks = Diagnostics(checks).mark(result).graph.edges["a", "c"]
+    assert marks["undecided"] and link_kind(marks) == "unconfirmed"
+
+
+def test_an_experiment_directs_a_weak_linear_gaussian_link_and_counts_as_data():
+    a, noise, chosen = normals(3, 1500)
+    arm = np.array(["none", "do_a", "do_b"])[np.arange(1500) % 3]
+    a = np.where(arm == "do_a", chosen, a)
+    b = np.where(arm == "do_b", chosen, 0.6 * a + noise)
+    table = pd.DataFrame({"a": a, "b": b, "arm": arm})
+    checks = check(discover(table, intervened={"arm": {"do_a": ["a"], "do_b": ["b"]}}))
+    assert checks.variables[1].explained < 0.35
+    assert [(e.source, e.kind, e.basis) for e in checks.edges] == [("a", "arrow", "data")]
+    assert not checks.warning

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nogam.methods.ordering.moves import OrderedDag, reversals
-from nogam.methods.pruning.selection import Rules, Selector
+from nogam.methods.pruning.selection import Selector
 from nogam.model.family import fit_family
 from nogam.model.likelihoods.additive import Additive
 from nogam.model.local_scores import LocalScores, nodes_of
@@ -25,8 +25,7 @@ class Alternatives:
         family: the log Bayes factor of all the effect's parents against none.
         alone: the log Bayes factor of the cause as the only parent.
         margin: what is lost by the best order that has it the other way round. None if the
-            knowledge allows no such order, and then `free_margin` is without the knowledge.
-        turned: the edges that this order turns or drops, itself included.
+            knowledge allows no such order.
         added: how many more edges that order needs.
         substitute: what is lost by the best other cause in its place, or by none.
         over_noise: what is lost if the cause's noise stands in for the cause, as it can where
@@ -39,18 +38,14 @@ class Alternatives:
     family: float
     alone: float
     margin: float | None
-    free_margin: float | None
-    turned: tuple[Edge, ...]
     added: int
     substitute: float
     over_noise: float | None
     over_back_noise: float | None
 
 
-def score_alternatives(
-    selector: Selector, dag: OrderedDag, unstated: Rules, edge: Edge
-) -> Alternatives:
-    """Fit the alternatives to `edge`. `unstated` are the rules without the user's knowledge."""
+def score_alternatives(selector: Selector, dag: OrderedDag, edge: Edge) -> Alternatives:
+    """Fit the alternatives to `edge`."""
     (cause, effect), local_scores = edge, selector.local_scores
     parents = dag.parents[effect]
     family = local_scores.log_bayes_factor(effect, parents)
@@ -58,15 +53,10 @@ def score_alternatives(
     trials = (
         reversals(selector, dag, cause, effect) if selector.allowed[cause] >> effect & 1 else []
     )
-    margin, free_margin, turned, other = None, None, [edge], dag
+    margin, other = None, dag
     if trials:
         advantage, other = max(trials, key=lambda trial: trial[0])
         margin = -advantage
-        lost = (old & ~new for old, new in zip(dag.parents, other.parents, strict=True))
-        turned = [(parent, node) for node, mask in enumerate(lost) for parent in nodes_of(mask)]
-    elif unstated.allowed[cause] >> effect & 1:
-        free = selector.under(unstated)
-        free_margin = min((-each for each, _ in reversals(free, dag, cause, effect)), default=None)
     others = selector.exchanges(
         effect, parents, cause, dag.before[effect] & selector.allowed[effect]
     )
@@ -78,8 +68,6 @@ def score_alternatives(
         family=family,
         alone=local_scores.log_bayes_factor(effect, 1 << cause),
         margin=margin,
-        free_margin=free_margin,
-        turned=tuple(turned),
         added=sum(map(int.bit_count, other.parents)) - sum(map(int.bit_count, dag.parents)),
         substitute=substitute,
         over_noise=forward,
@@ -98,6 +86,8 @@ def _over_noises(
     local_scores, above, parents = selector.local_scores, dag.parents[cause], dag.parents[effect]
     if not above and parents == 1 << cause:
         return None, None  # each noise would be the column itself
+    if cause in local_scores.intervened or effect in local_scores.intervened:
+        return None, None  # the two are fitted on different rows
     among = above | parents | 1 << effect
     drawn = local_scores.log_bayes_factor(effect, parents, among)
     forward, back = [], []

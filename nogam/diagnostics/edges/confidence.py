@@ -36,15 +36,14 @@ class EdgeProbabilities:
 
     The link is `marked` if a hidden cause is likely enough and has left a sign: the noises are
     dependent, or it fits about as well. With Gaussian noise it often does by chance, so there it
-    must fit clearly better. `named` is 1 if the direction rests on the cause's name, and -1 if the
-    effect's name speaks against it.
+    must fit clearly better. `named` says that the direction rests on the cause's name.
     """
 
     direct: float
     direction: float
     hidden: float
     marked: bool
-    named: int
+    named: bool
 
     @property
     def confidence(self) -> float:
@@ -56,24 +55,22 @@ def edge_probabilities(
 ) -> EdgeProbabilities:
     """Turn an edge's features into probabilities, by the calibration and the rules above it."""
     into_source = bool(features["effect: named as a source"] and not features["no margin"])
-    opposed = into_source or features["reversed"]
-    from_source = bool(features["cause: named as a source"] and not opposed)
+    from_source = bool(features["cause: named as a source"] and not into_source)
     if from_source:
         features = {**features, "cause: stated source": 1}
     hidden, direct, direction = _regressions(features, calibration or _stored())
 
-    direction, named = _within_margin(direction, features), 0
+    direction = _within_margin(direction, features)
     if into_source:
-        most = 0.5 if features["cause: named as a source"] else 1 - _NAME_HOLDS
-        direction, named = min(direction, most), -1
-    elif from_source and direction < _NAME_HOLDS:
-        direction, named = _NAME_HOLDS, 1
+        direction = min(direction, 0.5 if features["cause: named as a source"] else 1 - _NAME_HOLDS)
+    elif from_source:
+        direction = max(direction, _NAME_HOLDS)
     if _may_be_an_artefact(features):
         direct = min(direct, 0.5)
     if into_source or features["cause: stated source"]:
         hidden = 0.0
     marked = hidden >= _MARKED and _shows_confounding(features)
-    return EdgeProbabilities(direct, direction, hidden, marked, named)
+    return EdgeProbabilities(direct, direction, hidden, marked, from_source)
 
 
 def _regressions(features: Mapping[str, float], calibration: Sequence[Term]) -> list[float]:
@@ -91,7 +88,7 @@ def _within_margin(direction: float, features: Mapping[str, float]) -> float:
         return 1.0
     if features["reversed"]:
         return min(1 - direction, 1 - _UNCLEAR)
-    if features["margin"] < soft(CLEAR_MARGIN):
+    if features["margin"] < soft(CLEAR_MARGIN) or features["weak links"]:
         return min(direction, _UNCLEAR)
     return direction
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from statistics import fmean
+from statistics import fmean, median
 
 import networkx as nx
 import numpy as np
@@ -28,6 +28,7 @@ from nogam.result import Result
 Features = dict[str, float]
 
 CLEAR_MARGIN = 7.0  # nats: chance alone gives a linear Gaussian link margins of a few
+WEAK = 0.35  # the median share explained, midway between the simulator's usual and weak tables
 _NO_RIVAL = 20.0  # nats, where no noise can be seen to stand in
 _MANY_VALUES = 200
 _FEW_STEPS = 30  # rows a subject
@@ -81,6 +82,9 @@ def edge_features(
         "table: rounded columns": fmean(not c.discrete and c.distinct < rows / 3 for c in columns),
     }
 
+    shares = [noise.explained for noise in noises if noise.explained is not None]
+    weak, intervened = median(shares or [0]) < WEAK, result.design.intervened
+
     def partner(cause: int, effect: int) -> float:
         """The greatest gain of another cause that is independent of this one."""
         others = (at for at in graph.pred[effect] if at != cause)
@@ -104,6 +108,7 @@ def edge_features(
             "effect: two values": float(columns[effect].distinct == 2),
             "effect: graded": float(columns[effect].discrete),
             **_from_context(result, names[cause], names[effect]),
+            "weak links": float(weak and not {names[cause], names[effect]} & {*intervened}),
             **table,
         }
         for cause, effect in scored
@@ -129,7 +134,7 @@ def _whole_gain(result: Result, sample: Sample, edge: Edge, alternatives: Altern
     if len(result.data) == local_scores.count and result.method != "robust":
         return alternatives.log_bayes_factor
     cause, effect = (names[node] for node in edge)
-    rows = local_scores.rows(sample.mask([effect, *result.graph.pred[effect]])).freedom
+    rows = local_scores.family_rows(edge[1], sample.mask(result.graph.pred[effect])).freedom
     strength = min(result.graph.edges[cause, effect].get("strength", 0.0), 0.999999)
     return -0.5 * math.log1p(-strength) * rows * len(result.data) / local_scores.count
 
@@ -141,7 +146,7 @@ def _against_alternatives(
     margin, gain = alternatives.margin, max(alternatives.log_bayes_factor, 2)
     behind = max(-(margin or 0), 0)  # a hidden cause must beat the better direction
     if margin is None:  # a clear direction, either way, speaks against a hidden cause
-        margin = gain / 4 if alternatives.free_margin is None else abs(alternatives.free_margin)
+        margin = gain / 4
     elif behind > CLEAR_MARGIN:
         margin = behind
     noises = [

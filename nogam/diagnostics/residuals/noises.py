@@ -62,7 +62,7 @@ def _noise(selector: Selector, node: int, mask: int) -> Noise:
     column, fit, rows = (
         local_scores.columns[node],
         local_scores.fit(node, mask),
-        local_scores.rows(mask | 1 << node),
+        local_scores.family_rows(node, mask),
     )
     parents = {parent: local_scores.columns[parent] for parent in nodes_of(mask)}
     if fit is None:

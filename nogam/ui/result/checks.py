@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
-from nogam.diagnostics.links import NAMES
+from nogam.diagnostics.links import BASES, NAMES
 from nogam.diagnostics.records import Checks, VariableCheck
 from nogam.figures.diagnostics import pair_figure, residual_figure
 from nogam.figures.drawing import percent
@@ -17,48 +17,45 @@ from nogam.ui.widgets.page import show_notes
 from nogam.ui.widgets.text import markdown_text
 
 _VERDICTS = {
-    "uneven": "⚠ Uneven noise",
-    "dependent": "⚠ Dependent noise",
-    "passed": "✓ Passed",
+    "uneven": "⚠ Uneven errors",
+    "dependent": "⚠ Pattern in errors",
+    "passed": "✓ Fits",
     "untested": "Not tested",
-    "source": "No parents",
+    "source": "No causes",
 }
 _READINGS = {
-    "additive": "The two lines should be about level. The noise need not be Gaussian.",
-    "warped": "It was fitted on another scale, so here the two lines may widen with its level.",
-    "uneven": "It was fitted with noise whose size varies, so the two lines need not be level.",
-    "ordinal": "It was fitted by its ranks or levels, so its residuals may form stripes.",
-    "multinomial": "A category's noise is shown as a normal score. The lines should be level.",
+    "warped": "It was fitted on another scale, so the two lines may widen.",
+    "uneven": "The fit allows for errors of uneven size, so the two lines need not be level.",
+    "ordinal": "It was fitted by its ranks or levels, so its errors may form stripes.",
 }
-_MATHEMATICS = r"""
-Each variable is fitted on its parents with the likelihood that suits it best, as in the search.
-Its noise is what that fit leaves, and should be independent of the parents and the other noises.
+_LEVEL = "In a good fit, the two lines are about level."
+_METHOD = """
+Each column is fitted on its causes, as in the search. Its errors should then be independent of
+those causes and of the other columns' errors. A check fails when its finding is both large and
+unlikely by chance.
 
-- **Dependence** is the root of the normalised HSIC of the ranks, which reads like a correlation.
-- **Spread** is how much wider the noise is in some rows than in others, beyond what the
-  likelihood explains.
-- **Margin** is the fit that is lost by the best order that has the link the other way round.
-- **Confidence** turns the margin, the link's own gain and these checks into a probability, by a
-  rule that was calibrated on simulations.
+- **Dependence** runs from 0 to 1, like a correlation. It is the root of the normalised HSIC.
+- **Spread** is the errors' widest size over their narrowest, beyond what the fit allows for.
+- **Margin** is how much worse the graph fits with the link turned round, in nats a row.
+- **Confidence** weighs these and the link's strength, by a rule fitted on simulations.
 
-A check fails when its finding is both large and unlikely by chance, allowing for the number of
-tests. A hidden cause that acts linearly with Gaussian noise leaves nothing to find.
+A hidden cause that acts linearly with Gaussian noise leaves nothing to find.
 """
 
 
 def checks_panel(result: Result, slot: str) -> None:
-    """Each variable's noise, each arrow's direction, and the pairs that stay dependent."""
+    """Each link's verdict, each column's fit, and the pairs that stay dependent."""
     checks = gather(result, slot).checks
     if checks is None:
         st.caption("The checks appear here when they have run.")
         return
-    st.markdown(f"**What to do next.** {markdown_text(checks.advice)}")
     show_notes(checks.notes)
     _variables(result, checks, slot)
     _directions(checks, slot)
     _pairs(result, checks, slot)
-    with st.expander("The mathematics", type="compact"):
-        st.markdown(_MATHEMATICS)
+    with st.expander("The statistics", type="compact"):
+        st.markdown(_METHOD)
+        _statistics(checks, slot)
 
 
 def _show_finding(finding: str, advice: str, *, failed: bool) -> None:
@@ -66,34 +63,25 @@ def _show_finding(finding: str, advice: str, *, failed: bool) -> None:
     if failed:
         with st.container(gap="xsmall"):
             st.warning(markdown_text(finding))
-            st.caption(f"**What to do.** {markdown_text(advice)}")
+            st.caption(markdown_text(advice))
     else:
         st.success(markdown_text(finding))
 
 
 def _variables(result: Result, checks: Checks, slot: str) -> None:
-    st.subheader("Is each variable's noise independent of its parents?", anchor=False)
+    st.subheader("Does the model fit each column?", anchor=False)
     table = _worst_first(checks.variable_table())
     by_name = {each.name: each for each in checks.variables}
     listing, detail = st.columns([5, 6], gap="medium")
     with listing:
-        columns = {
-            "name": "Variable",
-            "verdict": "Verdict",
-            "explained": "Explained",
-            "dependence": "Dependence",
-            "spread_ratio": "Spread",
-        }
-        show_table(table[list(columns)].rename(columns=columns), f"{slot}-noise", "Variables")
-        st.caption(
-            "Explained is the share of a variable that its parents predict. Dependence, of its "
-            "noise on them, runs from 0 to 1. Spread is 1 where the noise is even."
-        )
+        shares = table["explained"].map(percent, na_action="ignore")
+        rows = {"Column": table["name"], "Verdict": table["verdict"], "Explained": shares}
+        show_table(pd.DataFrame(rows), f"{slot}-noise", "Columns")
     with detail:
         with st.container(horizontal=True):
-            name = st.selectbox("Variable", table["name"], **control(slot, "variable", "evidence"))
+            name = st.selectbox("Column", table["name"], **control(slot, "variable", "evidence"))
             variable = by_name[name]
-            against = _against(variable, slot)
+            against = _against(variable, slot, is_category=result.kinds.get(name) == "category")
         if variable.dependence is None:
             st.info(markdown_text(variable.finding))
         else:
@@ -101,43 +89,37 @@ def _variables(result: Result, checks: Checks, slot: str) -> None:
         figure = residual_figure(result, checks, name, against)
         show_chart(figure, f"{slot}-residuals", "The residuals and their distribution")
         if variable.dependence is not None:
-            st.caption(_READINGS.get(variable.likelihood, _READINGS["additive"]))
+            st.caption(_READINGS.get(variable.likelihood, _LEVEL))
 
 
-def _against(variable: VariableCheck, slot: str) -> str | None:
+def _against(variable: VariableCheck, slot: str, *, is_category: bool) -> str | None:
     """The parent to plot along. None leaves the choice to the figure."""
     if len(variable.parents) < 2:
         return None
     choices = list(dict.fromkeys([variable.spread_parent, *variable.parents]))
-    if variable.likelihood == "multinomial":
+    if is_category:
         choices = [each for each in choices if each is not None]
     position = st.selectbox(
         "Plotted against",
         range(len(choices)),
-        format_func=lambda index: choices[index] or "its fitted value",
+        format_func=lambda index: choices[index] or "its prediction",
         **control(slot, f"against-{variable.name}", "evidence"),
     )
     return choices[position]
 
 
 def _directions(checks: Checks, slot: str) -> None:
-    st.subheader("Can the data tell which way each link points?", anchor=False)
+    st.subheader("What does each direction rest on?", anchor=False)
     if not checks.edges:
         st.info("The graph has no links.")
         return
-    st.caption(
-        "Each link is turned round and the graph is fitted again. The margin is how much worse "
-        "that fits, in nats a row. The least certain links come first."
-    )
     edges = sorted(checks.edges, key=lambda e: (not e.undecided, e.confidence or 0, e.margin or 0))
     rows = [
         {
             "Cause": edge.source,
             "Effect": edge.target,
             "Link": NAMES[edge.kind],
-            "Confidence": None if edge.confidence is None else percent(edge.confidence),
-            "Margin": None if edge.margin is None else f"{edge.margin:.3f}",
-            "±": None if edge.error is None else f"{edge.error:.3f}",
+            "Direction from": BASES.get(edge.basis),
             "Finding": edge.finding,
         }
         for edge in edges
@@ -146,13 +128,13 @@ def _directions(checks: Checks, slot: str) -> None:
 
 
 def _pairs(result: Result, checks: Checks, slot: str) -> None:
-    st.subheader("Do any two variables share what the graph leaves out?", anchor=False)
+    st.subheader("Does the graph miss a connection?", anchor=False)
     if not checks.pairs:
-        st.success("No two variables' residuals stay dependent.")
+        st.success("No sign of one was found. A weak one could still be missed.")
         return
     listing, detail = st.columns([5, 6], gap="medium")
     with listing:
-        columns = {"first": "Variable", "second": "And", "dependence": "Dependence"}
+        columns = {"first": "Column", "second": "And", "dependence": "How closely"}
         table = checks.pair_table()
         linked = table["linked"].map({True: "yes", False: "no"})
         table = table[list(columns)].rename(columns=columns).assign(Linked=linked)
@@ -170,6 +152,21 @@ def _pairs(result: Result, checks: Checks, slot: str) -> None:
         _show_finding(pair.finding, pair.advice, failed=True)
         figure = pair_figure(result, checks, pair.first, pair.second)
         show_chart(figure, f"{slot}-pair", "One variable's residuals against the other's")
+
+
+def _statistics(checks: Checks, slot: str) -> None:
+    columns = {"name": "Column", "dependence": "Dependence", "spread_ratio": "Spread"}
+    tested = checks.variable_table().dropna(subset="dependence")
+    if len(tested):
+        show_table(tested[list(columns)].rename(columns=columns), f"{slot}-tests", "Columns")
+    margins = [
+        (edge.source, edge.target, f"{edge.margin:.3f} ± {edge.error:.3f}")
+        for edge in checks.edges
+        if edge.margin is not None
+    ]
+    if margins:
+        table = pd.DataFrame(margins, columns=["Cause", "Effect", "Margin"])
+        show_table(table, f"{slot}-margins", "Links")
 
 
 def _worst_first(table: pd.DataFrame) -> pd.DataFrame:

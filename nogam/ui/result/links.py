@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
-from nogam.diagnostics.links import MEANINGS, NAMES, link_kind
+from nogam.diagnostics.links import BASES, MEANINGS, NAMES, link_kind
 from nogam.diagnostics.marks import Diagnostics
 from nogam.errors import InputError
 from nogam.figures.diagnostics import can_adjust, curve_figure
@@ -26,9 +26,9 @@ from nogam.wording import joined
 _MARKS = ["confidence", "strength", "frequency", "truth"]
 _SIGNS = {**SIGNS, "turns": "turns"}
 _SHARES = {
-    "Confidence": "Confidence is the probability that the link is direct and points this way.",
-    "Strength": "Strength is the share that it explains of what the other causes leave open.",
-    "Found": "Found is how often resamples drew it.",
+    "Confidence": "Confidence: the chance that the link is direct and points this way.",
+    "Strength": "Strength: how much it explains of what the other causes do not.",
+    "Found": "Found: how often resamples drew it.",
 }
 
 
@@ -36,14 +36,14 @@ def link_table(view: View, slot: str) -> None:
     """The links in view, or those of the selected variable."""
     selected, lagged = viewpoint(slot).selected, view.layout.lagged
     rows = [
-        (*edge, _kind(marks), _SIGNS.get(marks.get("sign", "")), *map(marks.get, _MARKS))
+        (*edge, *_words(marks), *map(marks.get, _MARKS))
         for edge, marks in links_of(view.graph, view.comparison).items()
         if not isinstance(selected, str) or selected in (variable_of(end, lagged) for end in edge)
     ]
     if not rows:
         st.info("There are no links to list here.", icon=":material/info:")
         return
-    columns = ["Cause", "Effect", "Link", "Sign", "Confidence", "Strength", "Found", "Truth"]
+    columns = ["Cause", "Effect", "Link", "Direction from", "Sign", *_SHARES, "Truth"]
     first = setting(slot, "sort", SORTINGS[0])
     table = pd.DataFrame(rows, columns=columns).sort_values("Strength", ascending=False)
     table = table.sort_values(first, ascending=first in columns[:2], kind="stable")
@@ -70,16 +70,30 @@ def link_card(result: Result, slot: str, edge: Edge | None) -> None:
             )
         if kind := _kind(marks):
             sure = f", confidence {percent(marks['confidence'])}" if "confidence" in marks else ""
-            st.markdown(f"**{kind.capitalize()}{sure}.** {MEANINGS[link_kind(marks)]}")
+            verdict = markdown_text(_verdict(diagnostics, edge, marks))
+            st.markdown(f"**{kind.capitalize()}{sure}.** {verdict}")
         link_buttons(result, slot, edge)
         _curve(result, slot, edge)
-        _findings(diagnostics, edge)
+        _cautions(diagnostics, edge)
     if edge != before:
         scroll_to(key)
 
 
 def _kind(marks: Marks) -> str | None:
     return NAMES[link_kind(marks)] if "undecided" in marks else None
+
+
+def _words(marks: Marks) -> tuple[str | None, str | None, str | None]:
+    """The link's kind, the basis of its direction and its sign, where they are known."""
+    return _kind(marks), BASES.get(marks.get("basis", "")), _SIGNS.get(marks.get("sign", ""))
+
+
+def _verdict(diagnostics: Diagnostics, edge: Edge, marks: Marks) -> str:
+    """Why the link is of its kind, and what its direction rests on."""
+    if diagnostics.checks is None:
+        return MEANINGS[link_kind(marks)]
+    link = next(each for each in diagnostics.checks.edges if (each.source, each.target) == edge)
+    return f"{link.finding} {link.advice}" if link.undecided else link.finding
 
 
 def _curve(result: Result, slot: str, edge: Edge) -> None:
@@ -91,30 +105,25 @@ def _curve(result: Result, slot: str, edge: Edge) -> None:
         return
     picture = st.container()
     cause, effect = map(markdown_text, edge)
-    measure = "The mean of" if curve.label is None else "The probabilities for"
+    measure = "The average of" if curve.label is None else "The chances of"
     others = joined(map(markdown_text, curve.others))
-    held = f", with {others} left as observed" if others else ""
+    held = f", allowing for {others}" if others else ""
     notes = " ".join(map(markdown_text, curve.notes))
     if others and curve.label is not None and not curve.shares:
-        notes = f"The dots are plain shares, so they hold those causes' part too. {notes}"
+        notes = f"The dots do not allow for them. {notes}"
     st.caption(f"{measure} **{effect}** as **{cause}** varies{held}. {notes}")
     adjusted = can_adjust(curve) and st.toggle(
-        "Take the other causes' part out of the rows", True, **control(slot, "adjusted")
+        "Allow for the other causes in the dots too", True, **control(slot, "adjusted")
     )
     with picture:
         figure = curve_figure(curve, adjusted=adjusted)
         show_chart(figure, f"{slot}-curve-chart", "The link's fitted curve over the data")
 
 
-def _findings(diagnostics: Diagnostics, edge: Edge) -> None:
+def _cautions(diagnostics: Diagnostics, edge: Edge) -> None:
     sentences = []
-    if (checks := diagnostics.checks) is not None:
-        link = next(each for each in checks.edges if (each.source, each.target) == edge)
-        noise = next(each for each in checks.variables if each.name == edge[1])
-        if link.finding not in MEANINGS.values():
-            sentences.append(link.finding)
-        if link.undecided:
-            sentences.append(link.advice)
+    if diagnostics.checks is not None:
+        noise = next(each for each in diagnostics.checks.variables if each.name == edge[1])
         if noise.failed:
             sentences += [noise.finding, noise.advice]
     if diagnostics.stability is not None:
@@ -123,4 +132,5 @@ def _findings(diagnostics: Diagnostics, edge: Edge) -> None:
             f"Resamples found it {shares.at[edge]:.0%} of the time, "
             f"and its reverse {shares.at[edge[::-1]]:.0%}."
         )
-    st.caption(markdown_text(" ".join(sentences)))
+    if sentences:
+        st.caption(markdown_text(" ".join(sentences)))

@@ -29,8 +29,8 @@ def stability_panel(result: Result, slot: str) -> None:
     """The button that starts the resamples, their progress, and their answer."""
     key = job_key(slot, "stability")
     st.markdown(
-        "Would other rows have given the same arrows? This reruns the whole method on random "
-        "halves of the rows, and counts how often each arrow comes back."
+        "Would other rows give the same arrows? Run again on random halves of the rows, and see "
+        "how often each comes back."
     )
     if checks := gather(result, slot).checks:
         st.caption(markdown_text(checks.advice))
@@ -81,13 +81,13 @@ def _show_stability(result: Result, found: Stability, slot: str) -> None:
     graph = gather(result, slot).mark_consensus(found.consensus(percent / 100))
     shared = len(graph.edges & result.graph.edges)
     st.markdown(
-        f"The consensus has **{counted(len(graph.edges), 'arrow')}**, and shares {shared} with the "
-        f"single run's {len(result.graph.edges)}. It rests on "
+        f"The consensus has **{counted(len(graph.edges), 'arrow')}**, with {shared} of the "
+        f"{len(result.graph.edges)} in the main graph. It rests on "
         f"{found.resamples} resamples of {found.rows:,} rows."
     )
     if left_out := [f"{a} → {b}" for a, b in graph.graph["left_out"]]:
         arrows = markdown_text(joined(left_out))
-        st.caption(f"Left out, to avoid a cycle or a path against your knowledge: {arrows}.")
+        st.caption(f"Left out, since they would make a loop or break the given order: {arrows}.")
 
     lagged, part = result.design.lagged, graph
     if focus := first_focus(graph, lagged, setting(slot, "focus") or result.outcome):
@@ -100,8 +100,7 @@ def _show_stability(result: Result, found: Stability, slot: str) -> None:
     with detail:
         _frequencies(found, slot)
     st.caption(
-        "A stable arrow does not hang on the rows that happened to be drawn. It can still be "
-        "wrong where the checks fail: a hidden common cause gives the same false arrow every time."
+        "A stable arrow can still be wrong: a hidden cause gives the same false one every time."
     )
     with st.container(horizontal=True):
         for label, name, text in (
