@@ -13,7 +13,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nogam.diagnostics.links import MEANINGS, NAMES, link_kind
+from nogam.diagnostics.links import MEANINGS, NAMES, Link, link_kind
 from nogam.evaluation.metrics import Comparison
 from nogam.figures import style
 from nogam.figures.layout import ARROW_LENGTH, Edge, Layout, Point, arrowhead, line_width
@@ -63,9 +63,9 @@ class Entry:
 
 
 # Each differs in its dashes or heads too, for those who cannot tell the colours apart.
-PENS: dict[str, Pen] = {
+PENS: dict[Link, Pen] = {
     "arrow": Pen(),
-    "unconfirmed": Pen(dash="10px,3px"),
+    "unconfirmed": Pen(dash="8px,4px"),
     "open": Pen(dash="5px,4px", hollow=True),
     "hidden": Pen(style.PURPLE, "2px,3px", heads=2, hollow=True),
 }

@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 import plotly.graph_objects as go
 
-from nogam.diagnostics.links import NAMES, link_kind
+from nogam.diagnostics.links import BASES, NAMES, link_kind
 from nogam.evaluation.metrics import Comparison
 from nogam.figures import drawing, style
 from nogam.figures.bands import Band, Tiers
@@ -290,6 +290,8 @@ def _edge_text(cause: str, effect: str, marks: Marks) -> str:
     lines = [f"<b>{plotly_text(cause, 120)} → {plotly_text(effect, 120)}</b>"]
     if "undecided" in marks:
         lines.append(NAMES[link_kind(marks)].capitalize())
+    if marks.get("basis") in BASES and link_kind(marks) in ("arrow", "unconfirmed"):
+        lines.append(f"Direction from {BASES[marks['basis']]}")
     if "confidence" in marks:
         lines.append(f"Confidence {drawing.percent(marks['confidence'])}")
     if marks.get("sign"):

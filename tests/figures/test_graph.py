@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import networkx as nx
 import numpy as np
 
-from nogam.diagnostics.links import NAMES
+from nogam.diagnostics.links import BASES, NAMES
 from nogam.evaluation.metrics import compare
 from nogam.figures import style
 from nogam.figures.drawing import VERDICTS, key, links_of
@@ -147,3 +147,13 @@ def test_the_figure_and_the_file_show_the_same_bands():
     assert {shape.label.text for shape in figure.layout.shapes} < set(root.itertext())
     named = [trace.name for trace in figure.data if trace.showlegend is not False]
     assert named == [NAMES["arrow"], NAMES["open"], NAMES["hidden"]]
+
+
+def test_a_stated_direction_has_a_full_head_and_says_what_it_rests_on():
+    graph = nx.DiGraph([("a", "b", {"undecided": True, "basis": "stated"})])
+    [link] = [
+        g for g in ElementTree.fromstring(graph_svg(graph)) if g.findtext("{*}title") == "a → b"
+    ]
+    assert link.find("{*}polyline").get("stroke-dasharray")
+    assert link.find("{*}polygon").get("fill") != "none"
+    assert any(BASES["stated"] in text for text in graph_figure(graph).data[-1].hovertext)
