@@ -1,5 +1,7 @@
 """From a table to its causal graph."""
 
+import streamlit as st
+
 from nogam.ui.discover.columns import columns_step
 from nogam.ui.discover.knowledge import knowledge_step
 from nogam.ui.discover.question import question_step
@@ -13,6 +15,8 @@ heading = begin_page(
     "Give **nogam** a table. It finds what drives your outcome, draws the causal graph, and "
     "tells you which arrows to believe.",
 )
+if heading.button("Watch how it works", icon=":material/school:"):
+    st.switch_page("pages/simulate.py")
 with step(1, "Data"):
     bench = data_step()
 go = invitation(heading, bench.source)

@@ -17,7 +17,7 @@ from nogam.numerics import Array
 LABEL_THRESHOLD, NUMBER_THRESHOLD = 0.5, 0.8
 
 _ROWS_A_BIN, _MOST_BINS = 15, 100
-_MOST_ROWS = 20_000
+MOST_ROWS = 20_000
 _LABELS = ("binary", "category")
 
 
@@ -79,8 +79,8 @@ def explained_shares(table: Table, names: Iterable[str]) -> dict[str, float]:
     and any other as ranks.
     """
     rows = np.flatnonzero(table.data[table.outcome].notna())
-    if len(rows) > _MOST_ROWS:
-        rows = np.random.default_rng(0).choice(rows, _MOST_ROWS, replace=False)
+    if len(rows) > MOST_ROWS:
+        rows = np.random.default_rng(0).choice(rows, MOST_ROWS, replace=False)
     data = table.data.iloc[rows]
     if table.kinds.get(str(table.outcome)) in _LABELS:
         targets = pd.get_dummies(data[table.outcome]).to_numpy(dtype=float).T

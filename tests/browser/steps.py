@@ -27,7 +27,7 @@ def choose(page: Page, label: str, option: str) -> None:
     menu.hover()  # this scrolls to it, which would close a menu that is open
     settle(page)
     menu.click()
-    page.get_by_role("option", name=option, exact=True).click()
+    page.get_by_role("option", name=option, exact=True).and_(page.locator(":not(.chip)")).click()
     settle(page)
 
 

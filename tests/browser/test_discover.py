@@ -141,11 +141,8 @@ def test_ticks_in_the_column_table_and_a_saved_knowledge_file(visit):
         expect(page.get_by_text(f"{used} of 11 columns")).to_be_visible()
         settle(page)
 
-    steps.unfold(page, "Edit what you know")
-    steps.press(page, "Add a tier")
-    page.get_by_role("combobox", name="Tier 1").fill("PKC")
-    page.get_by_role("option", name="PKC").click()
-    page.keyboard.press("Escape")
+    steps.unfold(page, "load and save")
+    page.get_by_role("option", name="PKC").press("1")
     expect(page.get_by_text("The graph will respect 1 tier.")).to_be_visible()
     settle(page)
     for form in ("Tetrad", "JSON"):

@@ -1,5 +1,7 @@
 """Drive an AppTest as a visitor would."""
 
+import json
+import uuid
 from pathlib import Path
 
 import pandas as pd
@@ -61,6 +63,33 @@ def upload(app, content, name="table.csv", label="Upload a table"):
     if isinstance(content, pd.DataFrame):
         content = content.to_csv(index=False).encode()
     widget(app.file_uploader, label).set_value((name, content, "application/octet-stream"))
+    return run(app)
+
+
+def _board(app, place):
+    [data] = [
+        json.loads(each.proto.json)
+        for each in app.get("bidi_component")
+        if each.proto.id.endswith(f"board-{place}")
+    ]
+    return data
+
+
+def board_of(app, place="question"):
+    """What the board shows: the first lane, and the lanes before and after the outcome."""
+    order = _board(app, place)["order"]
+    return order["first"], *(
+        [lane["names"] for lane in order[side]] for side in ("before", "after")
+    )
+
+
+def arrange(app, first=(), before=(), after=(), place="question", **instead):
+    """Send what the board's script sends when its chips have been moved by hand."""
+    order = {"first": list(first), "suggested": []}
+    for side, lanes in {"before": before, "after": after}.items():
+        order[side] = [{"names": list(names), "closed": False} for names in lanes]
+    edit = {"id": uuid.uuid4().hex, "edition": _board(app, place)["edition"], "order": order}
+    app.session_state[f"board-{place}"] = {"edit": edit | instead}
     return run(app)
 
 

@@ -16,6 +16,8 @@ from nogam.result import Move
 from nogam.tables import Choices
 from nogam.ui.jobs import background
 from tests.pages.driving import (
+    arrange,
+    board_of,
     finish_jobs,
     kept,
     open_tab,
@@ -173,28 +175,27 @@ def test_the_published_method_cautions_about_scales_before_the_run(app, table):
 def test_knowledge_is_checked_before_the_run_and_holds_in_the_graph(app, table):
     upload(app, table)
     cause, effect = next(iter(nogam.discover(table).graph.edges))
-    for level, name in enumerate((effect, cause), 1):
-        widget(press(app, "Add a tier").multiselect, f"Tier {level}").set_value([name])
-        run(app)
+    arrange(app, before=[[effect], [cause]])
     add_rule(app, cause, "required", effect)
     assert cause in app.error[0].value
     assert widget(app.button, RUN).disabled
     press(app, "Remove")
     add_rule(app, effect, "required", cause)
     assert result_of(press(app, RUN)).graph.has_edge(effect, cause)
-    press(app, "Remove tier 1")
-    assert widget(app.multiselect, "Tier 1").value == [cause]
+    assert board_of(press(app, "Clear")) == ([], [], [])
+    assert "respect" not in words(app)
 
 
-def test_a_tetrad_knowledge_file_loads_into_the_editor(app, shared_data):
+def test_a_tetrad_knowledge_file_loads_onto_the_board(app, shared_data):
     folder = shared_data / "tiers"
     knowledge = (folder / "auto-mpg.knowledge.txt").read_bytes()
     assert upload(app, knowledge, "k.txt", "Load knowledge").error
     upload(app, (folder / "auto-mpg.csv").read_bytes())
     upload(app, knowledge, "k.txt", "Load knowledge")
+    first, lanes, _ = board_of(app)
     tiers = read_knowledge(knowledge).tiers
-    shown = [tuple(each.value) for each in app.multiselect if each.label.startswith("Tier")]
-    assert tuple(shown) == tiers
+    assert lanes == [[name for name in tier if name not in first] for tier in tiers]
+    assert kept(app)["workbench:discover"].draft.knowledge().tiers == tiers
     assert not app.error
 
 
@@ -216,7 +217,7 @@ def test_a_saved_analysis_opens_whole_and_fresh(app, table):
     saved = export(Analysis(table, result, Choices(cause_only=["site"]), "trial.csv"), "analysis")
     finish_jobs(upload(app, saved, "trial.nogam"))
     assert "stale" not in words(app)
-    assert widget(app.multiselect, "Which columns can nothing").value == ["site"]
+    assert board_of(app) == (["site"], [["x1"], ["x2"]], [])
     assert kept(app)["workbench:discover"].draft.knowledge() == knowledge
     assert widget(app.number_input, "Sparsity").value == 2
     assert widget(app.number_input, "Seed of the run").value == 7

@@ -7,7 +7,7 @@ import pytest
 import nogam
 from nogam.ui.jobs.limits import Room
 from nogam.ui.jobs.server import server
-from tests.pages.driving import kept, press, result_of, run, upload, widget, words
+from tests.pages.driving import board_of, kept, press, result_of, run, upload, widget, words
 
 RUN = "Find the graph"
 
@@ -39,13 +39,14 @@ def test_the_first_example_has_an_outcome_and_sachs_has_the_peers_scores(app):
 
 def test_the_answers_reach_the_run_and_one_click_undoes_the_preselection(app, people):
     upload(app, people)
-    assert widget(app.multiselect, "Which columns can nothing").value == ["age"]
+    assert board_of(app) == (["age"], [], [])
     widget(app.selectbox, "Which outcome").set_value("pay")
     result = result_of(press(run(app), RUN))
     assert (result.outcome, result.cause_only) == ("pay", ("age",))
     assert result.kinds["age"] == "number"
+    assert result.knowledge.suggested == ("age",)
     press(app, "Undo the preselection")
-    assert widget(app.multiselect, "Which columns can nothing").value == []
+    assert board_of(app) == ([], [], [])
     assert (choices_of(app).outcome, choices_of(app).cause_only) == ("pay", ())
     assert choices_of(upload(app, people.head(150))).cause_only == ()
 
@@ -137,6 +138,6 @@ def test_a_correction_becomes_knowledge_and_undo_brings_the_earlier_result_back(
         assert set(graph.subgraph(["hours", "pay"]).edges) == edges
         assert len(kept(app)["workbench:discover"].draft.rules) == 1
         assert "stale" not in words(app)
-    assert "respect **1 required edge**" in words(press(app, "Undo"))
+    assert "respect **1 required link**" in words(press(app, "Undo"))
     assert result_of(press(app, "Undo")) is first
     assert "respect" not in words(app)

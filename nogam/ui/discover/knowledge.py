@@ -1,4 +1,4 @@
-"""The knowledge step: tiers and rules about edges, with load and save."""
+"""The knowledge beyond the board: rules about single links, with load and save."""
 
 from __future__ import annotations
 
@@ -9,8 +9,11 @@ from nogam.errors import InputError
 from nogam.formats import read_knowledge, write_knowledge
 from nogam.knowledge import Knowledge
 from nogam.tables.limits import MEGABYTE
+from nogam.ui.board import lanes
+from nogam.ui.board.component import set_order
+from nogam.ui.widgets.draft import RULE_VERBS, Draft, Order
 from nogam.ui.widgets.page import refuse
-from nogam.ui.widgets.state import RULE_VERBS, Draft, Selection, Tier, Workbench, renew, widget_key
+from nogam.ui.widgets.state import Selection, Workbench, renew, widget_key
 from nogam.ui.widgets.text import markdown_text
 from nogam.ui.widgets.uploads import take_upload
 from nogam.wording import counted, joined
@@ -20,31 +23,30 @@ _MOST_BYTES = 10 * MEGABYTE
 
 
 def knowledge_step(bench: Workbench) -> Knowledge | None:
-    """The visitor's knowledge, which may be empty. None while it cannot be used."""
+    """The visitor's knowledge, which may be empty. None while it is at fault or only proposed."""
     if bench.selection is None or not bench.selection.inspect():
         st.caption("Waiting for a table that can be read.")
         return None
-    report = bench.selection.report
-    used = [column.name for column in report.columns if column.used]
-    nodes = list(bench.selection.outline.data.columns)
-    summary = st.container()
-    with st.expander("Edit what you know", type="compact", key="knowledge-editor"):
-        tiers, rules = st.columns(2, gap="large")
-        with tiers:
-            _tiers(bench.draft, used)
+    selection = bench.selection
+    nodes = list(selection.outline.data.columns)
+    in_sight = st.container()
+    with st.expander("Rules for single links; load and save", type="compact", key="rules"):
+        rules, rest = st.columns([3, 2], gap="large")
         with rules:
             _rules(bench.draft, nodes)
+        with rest:
+            _closed_lanes(bench, selection.choices.outcome)
         knowledge = None
-        with summary:
-            try:
-                knowledge = _checked(bench.draft, bench.selection)
-                if knowledge:
-                    st.markdown(_summary(knowledge))
-            except InputError as error:
+        try:
+            knowledge = _checked(bench.draft, selection)
+            if knowledge:  # the board shows the tiers, and nothing else shows the rules
+                (in_sight if bench.draft.rules else rest).markdown(_summary(knowledge))
+        except InputError as error:
+            with in_sight:
                 refuse(error)
-                rules.markdown(f":red[{markdown_text(error)}]")  # in sight of a long editor too
-        _files(bench, knowledge, [*nodes, *bench.selection.outline.left_out])
-    return knowledge
+            rules.markdown(f":red[{markdown_text(error)}]")  # in sight of a long editor too
+        _files(bench, knowledge, [*nodes, *selection.outline.left_out])
+    return knowledge if bench.proposal is None else None
 
 
 def _checked(draft: Draft, selection: Selection) -> Knowledge:
@@ -57,47 +59,38 @@ def _checked(draft: Draft, selection: Selection) -> Knowledge:
 def _summary(knowledge: Knowledge) -> str:
     counts = {
         "tier": len(knowledge.tiers),
-        "required edge": len(knowledge.required),
-        "forbidden edge": len(knowledge.forbidden),
+        "required link": len(knowledge.required),
+        "forbidden link": len(knowledge.forbidden),
         "unlinked pair": len(knowledge.unlinked),
     }
     parts = [f"**{counted(count, noun)}**" for noun, count in counts.items() if count]
     return f"The graph will respect {joined(parts)}."
 
 
-def _tiers(draft: Draft, names: list[str]) -> None:
-    st.markdown("**Tiers.** A later tier cannot cause an earlier one.")
-    for level, tier in enumerate(draft.tiers):
-        with st.container(gap=None):
-            tier.members = st.multiselect(
-                f"Tier {level + 1}",
-                list(dict.fromkeys([*names, *tier.members])),
-                default=tier.members,
-                key=widget_key("knowledge", f"tier-{level}"),
-                placeholder="Choose columns",
-            )
-            with st.container(
-                horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"
-            ):
-                tier.closed = st.checkbox(
-                    "No edges within it", tier.closed, key=widget_key("knowledge", f"shut-{level}")
-                )
-                st.button(
-                    f"Remove tier {level + 1}",
-                    type="tertiary",
-                    on_click=_remove_tier,
-                    args=(draft, level),
-                )
-    st.button("Add a tier", icon=":material/add:", on_click=draft.tiers.append, args=(Tier(),))
-
-
-def _remove_tier(draft: Draft, level: int) -> None:
-    del draft.tiers[level : level + 1]
-    renew("knowledge")
+def _closed_lanes(bench: Workbench, outcome: str | None) -> None:
+    before, after = lanes.lanes_of(bench.order, outcome)
+    titles = [f"Stage {number}" for number in range(1, len(before) + 1)]
+    titles += [f"After the outcome, {number}" for number in range(1, len(after) + 1)]
+    by_title = dict(zip(titles, [*before, *after], strict=True))
+    closed = [title for title, lane in by_title.items() if lane.closed]
+    chosen = st.multiselect(
+        "**Stages of the board with no links among their columns**",
+        titles,
+        default=closed,
+        key=widget_key("knowledge", (titles, closed)),
+        placeholder="None",
+        disabled=not titles or bench.proposal is not None,
+    )
+    if set(chosen) != set(closed):
+        for title, lane in by_title.items():
+            lane.closed = title in chosen
+        bench.draft = lanes.with_lanes(bench.order, outcome, before, after).draft
+        renew("knowledge")
+        st.rerun()
 
 
 def _rules(draft: Draft, names: list[str]) -> None:
-    st.markdown("**Rules.** Require or forbid one edge.")
+    st.markdown("**Require or forbid one link**")
     left, middle, right = st.columns([3, 4, 3], gap="xsmall")
     cause = left.selectbox(
         "Column", names, None, key=widget_key("knowledge", "cause"), placeholder="Choose"
@@ -136,7 +129,9 @@ def _rules(draft: Draft, names: list[str]) -> None:
 
 
 def _set_rule(draft: Draft, rule: tuple[str, str, str], holds: bool) -> None:
-    draft.rules = [each for each in draft.rules if each != rule] + [rule] * holds
+    draft.rules = [each for each in draft.rules if each != rule]
+    if holds:
+        draft.rules.append(rule)
 
 
 def _files(bench: Workbench, knowledge: Knowledge | None, names: list[str]) -> None:
@@ -162,7 +157,11 @@ def _files(bench: Workbench, knowledge: Knowledge | None, names: list[str]) -> N
                 help=obstacle,
                 on_click="ignore",
             )
-        st.button("Clear", disabled=bench.draft == Draft(), on_click=_clear, args=(bench,))
+        if st.button("Clear", disabled=bench.order == Order((), Draft())):
+            bench.draft, bench.proposal = Draft(), None
+            set_order(bench, Order((), Draft()))
+            renew("knowledge")
+            st.rerun()
 
 
 def _load(bench: Workbench, content: bytes, names: list[str]) -> None:
@@ -170,11 +169,6 @@ def _load(bench: Workbench, content: bytes, names: list[str]) -> None:
     try:
         if len(content) > _MOST_BYTES:
             raise InputError("The file is too large to be knowledge. Upload a table in step 1.")
-        bench.draft = Draft.of(read_knowledge(content, names))
+        bench.draft, bench.proposal = Draft.of(read_knowledge(content, names)), None
     except InputError as error:
         st.session_state[widget_key("knowledge", "refusal")] = str(error)
-
-
-def _clear(bench: Workbench) -> None:
-    bench.draft = Draft()
-    renew("knowledge")

@@ -12,16 +12,17 @@ from nogam.datasets import EXAMPLES, load_example
 from nogam.errors import InputError
 from nogam.formats import Analysis
 from nogam.tables import Choices, LoadedTable, ReadOptions
+from nogam.ui.board import lanes
 from nogam.ui.discover.choosing import preselected
 from nogam.ui.jobs import background
 from nogam.ui.jobs.limits import LimitError
 from nogam.ui.jobs.server import server
 from nogam.ui.jobs.tasks import read_upload
 from nogam.ui.visit import kept
+from nogam.ui.widgets.draft import Draft
 from nogam.ui.widgets.method import chosen_settings, restore_settings
 from nogam.ui.widgets.page import refuse, scroll_to
 from nogam.ui.widgets.state import (
-    Draft,
     Inputs,
     Selection,
     Source,
@@ -35,7 +36,7 @@ from nogam.wording import quoted
 SLOT = "discover"
 
 _READING = "reading"
-_WIDGETS = ("example", "reading", "columns", "choices", "knowledge")
+_WIDGETS = ("example", "reading", "columns", "choices", "knowledge", "about", "reply")
 
 
 def open_workbench() -> Workbench:
@@ -96,10 +97,21 @@ def catch_up(bench: Workbench) -> None:
         background.forget(_READING)
     if bench.refusal:
         rest = f" {quoted(bench.source.name)} and your choices are as they were."
-        refuse(InputError(bench.refusal + rest * (bench.selection is not None)))
+        refuse(InputError(bench.refusal + ("" if bench.selection is None else rest)))
     if bench.preselection is None and bench.selection is not None and bench.selection.inspect():
-        bench.preselection = preselected(bench.selection.choices, bench.selection.report)
-        bench.choose(bench.preselection)
+        _preselect(bench, bench.selection)
+
+
+def _preselect(bench: Workbench, selection: Selection) -> None:
+    """Start the board from the names and the design, where the visitor has said nothing else."""
+    draft, outcome = bench.draft, selection.choices.outcome
+    later = {name for tier in draft.tiers[1:] for name in tier.members}
+    roots = tuple(name for name in selection.report.roots if name not in later)
+    bench.preselection = preselected(selection.choices, replace(selection.report, roots=roots))
+    bench.choose(bench.preselection)
+    guessed = draft.suggested | (set(roots) - draft.names)
+    order = replace(bench.order, draft=replace(draft, suggested=guessed))
+    bench.draft = lanes.with_lanes(order, outcome, *lanes.lanes_of(order, outcome)).draft
 
 
 def _read(bench: Workbench, upload: Upload, overrides: ReadOptions) -> None:
@@ -136,7 +148,7 @@ def _begin(
 ) -> None:
     bench.source, bench.selection, bench.draft = source, selection, draft or Draft()
     bench.corrections, bench.notes, bench.asked, bench.refusal = [], [], None, None
-    bench.set_aside = None
+    bench.set_aside = bench.proposal = None
     renew(*_WIDGETS)
 
 
@@ -150,7 +162,8 @@ def _go_on(bench: Workbench, source: Source) -> None:
     elif before and before[0] == list(table.data.columns):
         _begin(bench, source, Selection(table, before[1]), bench.draft)
     else:
-        fits = bench.draft.names <= set(table.data.columns)
+        stated = bench.draft.names - bench.draft.suggested or bench.draft.rules
+        fits = stated and bench.draft.names <= set(table.data.columns)
         _begin(bench, replace(source, truth=None), Selection(table), bench.draft if fits else None)
         bench.preselection = None
 

@@ -1,4 +1,4 @@
-"""The question step: the outcome, the columns that nothing causes, and how the rows belong."""
+"""The question step: the outcome, what comes first, and how the rows belong."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ from typing import Any
 import streamlit as st
 
 from nogam.tables import Choices, TableReport
-from nogam.ui.discover.choosing import with_role, with_roots
+from nogam.ui.board.component import take_edits
+from nogam.ui.discover.choosing import with_role
+from nogam.ui.discover.ordering import order_step
 from nogam.ui.widgets.state import Workbench
 from nogam.ui.widgets.text import markdown_text
 
@@ -16,13 +18,16 @@ _MOST_LAGS = 48
 
 
 def question_step(bench: Workbench) -> None:
-    """Ask what the visitor wants to know. Every answer is optional."""
+    """Ask what the visitor wants to know, and what they know. Every answer is optional."""
     with st.container():  # for the message while a worker looks at the columns
         if bench.selection is None or not bench.selection.inspect():
             return
+        take_edits(bench)
+        if not bench.selection.inspect():
+            return
     choices, report = bench.selection.choices, bench.selection.report
     used = [column.name for column in report.columns if column.used]
-    outcome, roots = st.columns([2, 3], gap="medium")
+    outcome, _ = st.columns(2, gap="medium")
     with outcome:
         _role(
             bench,
@@ -30,28 +35,10 @@ def question_step(bench: Workbench) -> None:
             "Which outcome do you want to explain?",
             used,
             placeholder="None: just draw the graph",
-            help="Its drivers are ranked. It is taken to cause nothing else in the table.",
+            help="You get a ranking of what drives it.",
         )
-    with roots.container(gap=None):
-        st.multiselect(
-            "Which columns can nothing else in the table cause?",
-            list(dict.fromkeys([*(n for n in used if n != choices.outcome), *choices.cause_only])),
-            default=choices.cause_only,
-            placeholder="Such as age, sex or year",
-            help="No arrow will point into these.",
-            **bench.control("roots", lambda now, names: with_roots(now, report, names)),
-        )
-        guessed = set(choices.cause_only) & set((bench.preselection or Choices()).cause_only)
-        if guessed:
-            rest = [name for name in choices.cause_only if name not in guessed]
-            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                st.caption("Preselected for you: check them.", width="content")
-                st.button(
-                    "Undo the preselection",
-                    type="tertiary",
-                    on_click=bench.choose,
-                    args=(replace(choices, cause_only=rest),),
-                )
+    with st.container(gap="xsmall"):
+        order_step(bench)
     with st.container(gap="xsmall"):
         _rows(bench, choices, report)
 

@@ -1,4 +1,4 @@
-"""Tell the graph what you know: a link's buttons, the ranked questions, and what came of it."""
+"""Tell the graph what you know: the board, a link's buttons, questions, and what came of it."""
 
 from __future__ import annotations
 
@@ -10,15 +10,55 @@ import streamlit as st
 from nogam.diagnostics.records import Checks
 from nogam.figures.layout import Edge
 from nogam.result import Result
+from nogam.suggestions.leaks import likely_leaks
+from nogam.ui.board.component import show_board
+from nogam.ui.board.leaks import leak_question
 from nogam.ui.jobs import background
 from nogam.ui.result.graph import viewpoint
-from nogam.ui.widgets.corrections import can_correct, correct, last_correction, undo
+from nogam.ui.visit import remembered
+from nogam.ui.widgets.corrections import can_correct, correct, last_correction, run_with_order, undo
+from nogam.ui.widgets.draft import RULE_VERBS
 from nogam.ui.widgets.page import scroll_to
-from nogam.ui.widgets.state import RULE_VERBS
+from nogam.ui.widgets.state import workbench
 from nogam.ui.widgets.text import markdown_text
 from nogam.wording import joined
 
 _MOST_QUESTIONS = 3
+
+
+def order_panel(slot: str) -> None:
+    """The board, folded away, with a button that runs again. It needs the page's full width."""
+    bench, job = workbench(slot), background.finished(slot)
+    if bench is None or bench.selection is None or job is None or not can_correct(slot):
+        return
+    panel = st.expander(
+        "Change what comes first",
+        type="compact",
+        key=remembered(f"{slot}-order"),
+        on_change="rerun",
+    )
+    with panel:
+        if not panel.open or not bench.selection.inspect():
+            return
+        show_board(bench, "result")
+        same_choices = bench.selection.choices == job.stamp.selection.choices
+        unchanged = same_choices and bench.draft.says(job.stamp.knowledge)
+        waiting = unchanged or bench.proposal is not None or background.running(slot)
+        if st.button("Run again with this order", type="primary", disabled=waiting):
+            run_with_order(slot)
+            st.rerun()
+
+
+def leak_buttons(result: Result, slot: str) -> None:
+    """Ask about the columns that all but give the outcome away. An answer runs again at once."""
+    bench = workbench(slot)
+    if bench is None or bench.selection is None or not can_correct(slot):
+        return
+    if result.outcome is None or result.outcome != bench.selection.choices.outcome:
+        return
+    if leak_question(bench, likely_leaks(result, result.knowledge), result.outcome, "result"):
+        run_with_order(slot)
+        st.rerun()
 
 
 def link_buttons(result: Result, slot: str, edge: Edge) -> None:
@@ -71,7 +111,7 @@ def correction_line(
     look: dict[str, Any] = {"vertical_alignment": "center", "wrap": False, "gap": "xsmall"}
     with st.container(horizontal=True, **look):
         icon = "spinner" if busy else ":material/edit:"
-        st.info(" ".join(sentences) + " Running again." * busy, icon=icon)
+        st.info(" ".join([*sentences, "Running again."] if busy else sentences), icon=icon)
         if rule is not None:
             st.button("Undo", icon=":material/undo:", on_click=undo, args=(slot,))
     if st.session_state.pop(f"{slot}-corrected", False):
@@ -96,6 +136,9 @@ def _obstacle(result: Result, edge: Edge) -> str | None:
         return "The present cannot cause the past."
     if effect in result.cause_only:
         return f"You chose that nothing in the table causes {markdown_text(effect)}."
-    if cause == result.outcome:
-        return f"You chose {markdown_text(cause)} as the outcome, which causes nothing else."
+    later = result.knowledge.after(result.outcome) if result.knowledge else ()
+    if cause == result.outcome and effect not in later:
+        return f"First move {markdown_text(effect)} after the outcome on the board."
+    if effect == result.outcome and cause in later:
+        return f"On the board, {markdown_text(cause)} comes after the outcome."
     return None

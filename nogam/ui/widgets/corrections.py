@@ -9,8 +9,10 @@ from nogam.discovery import discover
 from nogam.errors import InputError
 from nogam.result import Result
 from nogam.ui.jobs import background
+from nogam.ui.jobs.tasks import find_graph
+from nogam.ui.widgets.draft import Draft, Rule
 from nogam.ui.widgets.page import toast_refusal
-from nogam.ui.widgets.state import Correction, Draft, Inputs, Rule, renew, workbench
+from nogam.ui.widgets.state import Correction, Inputs, renew, workbench
 
 
 def can_correct(slot: str) -> bool:
@@ -33,7 +35,7 @@ def correct(slot: str, kind: str, cause: str, effect: str) -> None:
     rule = kind, cause, effect
     replaced = [each for each in bench.draft.rules if {*each[1:]} == {cause, effect}]
     rules = [each for each in bench.draft.rules if each not in replaced]
-    draft = Draft(bench.draft.tiers, [*rules, rule])
+    draft = replace(bench.draft, rules=[*rules, rule])
     if _run_again(slot, job, draft):
         bench.draft = draft
         bench.corrections.append(Correction(rule, replaced, job))
@@ -61,7 +63,7 @@ def undo(slot: str) -> None:
         return
     last = bench.corrections.pop()
     rules = [each for each in bench.draft.rules if {*each[1:]} != {*last.rule[1:]}]
-    bench.draft = Draft(bench.draft.tiers, [*rules, *last.replaced])
+    bench.draft = replace(bench.draft, rules=[*rules, *last.replaced])
     renew("knowledge")
     before: Inputs = last.job.stamp
     if last.job is shown and bench.draft.says(before.knowledge):
@@ -71,6 +73,31 @@ def undo(slot: str) -> None:
         background.keep(slot, last.job.value, stamp, last.job.seconds)
     else:
         _run_again(slot, shown, bench.draft)
+
+
+def run_with_order(slot: str) -> None:
+    """Run again with what the board now says. That is quick unless a choice has changed too."""
+    bench, job = workbench(slot), background.finished(slot)
+    if bench is None or bench.selection is None or job is None or not can_correct(slot):
+        return
+    bench.corrections = []  # an undo would speak of another order
+    selection = bench.selection
+    if selection.choices == job.stamp.selection.choices:
+        _run_again(slot, job, bench.draft)
+        return
+    try:
+        if selection.report.problem is not None:
+            raise InputError(selection.report.problem)
+        knowledge = bench.draft.knowledge() or None
+        constraints_of(selection.outline, knowledge)
+    except InputError as error:
+        toast_refusal(error)
+        return
+    stamp = Inputs(bench.source, selection, knowledge, job.stamp.settings, previous=job.value)
+    data, choices = selection.table.data, selection.choices
+    background.start(
+        slot, find_graph, data, choices, knowledge=knowledge, stamp=stamp, **stamp.settings
+    )
 
 
 def previous_result(slot: str) -> Result | None:

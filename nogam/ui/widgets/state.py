@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import re
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
@@ -26,14 +25,8 @@ from nogam.tables.preparing.rows.series import lag_name
 from nogam.ui.jobs import background
 from nogam.ui.jobs.queue import Job
 from nogam.ui.visit import current, kept
+from nogam.ui.widgets.draft import Draft, Order, Proposal, Rule
 
-RULE_KINDS = ("required", "forbidden", "unlinked")
-RULE_VERBS = {
-    "required": "causes",
-    "forbidden": "does not cause",
-    "unlinked": "has no edge either way with",
-}
-Rule = tuple[str, str, str]
 Answer = TypeVar("Answer")
 
 # One count for all, so that no key of one visit means another widget in the next.
@@ -125,74 +118,6 @@ def _is_tiny(data: pd.DataFrame) -> bool:
     return small and data.memory_usage(deep=True).sum() <= 250_000
 
 
-@dataclass
-class Tier:
-    members: list[str] = field(default_factory=list)
-    closed: bool = False
-
-
-@dataclass
-class Draft:
-    """Knowledge while it is edited, when it may still contradict itself.
-
-    Attributes:
-        rules: (one of RULE_KINDS, cause, effect).
-    """
-
-    tiers: list[Tier] = field(default_factory=list)
-    rules: list[Rule] = field(default_factory=list)
-
-    @classmethod
-    def of(cls, knowledge: Knowledge | None) -> Draft:
-        if knowledge is None:
-            return cls()
-        closed = knowledge.no_edges_within
-        return cls(
-            [Tier(list(members), level in closed) for level, members in enumerate(knowledge.tiers)],
-            [(kind, a, b) for kind in RULE_KINDS for a, b in getattr(knowledge, kind)],
-        )
-
-    @property
-    def names(self) -> set[str]:
-        groups = [*(tier.members for tier in self.tiers), *(rule[1:] for rule in self.rules)]
-        return {name for group in groups for name in group}
-
-    def translated(self, names: Mapping[str, str]) -> Draft:
-        """The same knowledge, of columns and their lags under new names."""
-
-        def new(name: str) -> str:
-            variable, lag = re.fullmatch(r"(?s)(.*?)( \(t-\d+\))?", name).groups("")  # type: ignore[union-attr]
-            return names.get(name, names.get(variable, variable) + lag)
-
-        return Draft(
-            [Tier(list(map(new, tier.members)), tier.closed) for tier in self.tiers],
-            [(kind, new(a), new(b)) for kind, a, b in self.rules],
-        )
-
-    def says(self, knowledge: Knowledge | None) -> bool:
-        """Whether it holds just that knowledge, with the rules in any order."""
-        other = Draft.of(knowledge)
-        return {*self.rules} == {*other.rules} and self._filled_tiers() == other.tiers
-
-    def _filled_tiers(self) -> list[Tier]:
-        tiers = list(self.tiers)
-        while tiers and not tiers[-1].members:
-            tiers.pop()
-        return tiers
-
-    def knowledge(self) -> Knowledge:
-        """InputError if the draft contradicts itself."""
-        tiers = self._filled_tiers()
-        pairs = {kind: [rule[1:] for rule in self.rules if rule[0] == kind] for kind in RULE_KINDS}
-        return Knowledge(
-            [tier.members for tier in tiers],
-            pairs["required"],
-            pairs["forbidden"],
-            unlinked=pairs["unlinked"],
-            no_edges_within=[level for level, tier in enumerate(tiers) if tier.closed],
-        )
-
-
 @dataclass(frozen=True)
 class Correction:
     """A rule that was added from the result of `job`, and the rules that it `replaced`."""
@@ -213,6 +138,7 @@ class Workbench:
         asked: a file that is yet to be read, and how.
         refusal: why the last file did not come onto the workbench.
         notes: on the opening of a saved analysis.
+        proposal: a language model's order that is on the board, and awaits an answer.
     """
 
     source: Source
@@ -225,6 +151,13 @@ class Workbench:
     refusal: str | None = None
     notes: list[str] = field(default_factory=list)
     has_had_upload: bool = False
+    proposal: Proposal | None = None
+
+    @property
+    def order(self) -> Order:
+        """The order that counts."""
+        first = self.selection.choices.cause_only if self.selection else ()
+        return Order(tuple(first), self.draft)
 
     def choose(self, choices: Choices) -> None:
         """Take new choices. The knowledge and the true graph follow a renaming."""
@@ -235,6 +168,9 @@ class Workbench:
             olds = {*before.rename, *choices.rename}
             names = {before.rename.get(old, old): choices.rename.get(old, old) for old in olds}
             self.draft, self.corrections = self.draft.translated(names), []
+            if self.proposal is not None:
+                order = self.proposal.order.translated(names)
+                self.proposal = replace(self.proposal, order=order)
             if self.source.truth is not None:
                 self.source = replace(self.source, truth=nx.relabel_nodes(self.source.truth, names))
             renew("knowledge")
