@@ -1,10 +1,10 @@
-"""The columns that nothing else in the table is likely to cause, by their names or a design."""
+"""What the columns' names and a factorial design suggest about the order."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Mapping
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from scipy.special import chdtr
@@ -14,6 +14,11 @@ from nogam.numerics import Array
 
 # A factor of a designed experiment has few levels, and the search over pairs is quadratic.
 _MOST_LEVELS, _MOST_FACTORS = 100, 40
+_TREATMENT = (
+    r"((is|study|trial|test|treatment) )?"
+    r"(treat(ed|ment)?|trt|arm|variant|assign(ed|ment)|allocation|randomi[sz](ed|ation))( group)?"
+    r"|(ab|a b|test|experiment(al)?|control) (group|test)"
+)
 
 
 def root_columns(columns: Mapping[str, Array]) -> list[str]:
@@ -26,9 +31,13 @@ def root_columns(columns: Mapping[str, Array]) -> list[str]:
     return [name for name in columns if name in factors or hints.names_root(name)]
 
 
-def likely_roots(columns: Sequence[Any]) -> list[str]:
-    """`root_columns` of those described columns that are not derived."""
-    return root_columns({c.name: c.values for c in columns if not c.report.derived_from})
+def names_treatment(name: str) -> bool:
+    """Whether a name is that of a trial's treatment, which may have been randomised.
+
+    >>> [names_treatment(name) for name in ("treat", "StudyArm", "ab_group", "arm length")]
+    [True, True, True, False]
+    """
+    return bool(re.fullmatch(_TREATMENT, hints.words(name)))
 
 
 def _factors(columns: Mapping[str, Array]) -> set[str]:

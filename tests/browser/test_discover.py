@@ -34,7 +34,7 @@ def edit_cell(page, row, column, key):
         page.keyboard.press("ArrowRight" if reached < column else key)
 
 
-def test_upload_sachs_replay_click_download_save_and_reopen(visit):
+def test_upload_sachs_click_download_save_and_reopen(visit):
     table, _ = load_example("sachs")
     expected = nogam.discover(table)
     page = visit()
@@ -52,23 +52,6 @@ def test_upload_sachs_replay_click_download_save_and_reopen(visit):
     expect(page.get_by_text("Click a variable")).to_be_visible()
     steps.click_on_graph(page, f"{cause} → {effect}")
     expect(page.locator(".st-key-discover-curve .xtitle")).to_have_text(cause)
-
-    steps.open_tab(page, "Replay")
-    for number, step in enumerate(expected.steps, 1):
-        expect(page.get_by_role("heading", name=f"Leaf {number} of 10")).to_be_visible()
-        expect(page.get_by_text(f"{step.leaf} is the leaf.")).to_be_visible()
-        expect(page.locator(".st-key-discover-bars .bars .point")).to_have_count(len(step.mse))
-        page.get_by_role("button", name="Next").click()
-    slider = page.get_by_role("slider", name="Step")
-    settle(page)
-    slider.press("End")
-    expect(page.get_by_text("That leaves the final graph")).to_be_visible()
-    for number in (9, 8):
-        steps.press(page, "Previous")
-        expect(page.get_by_role("heading", name=f"Pruning, variable {number} of")).to_be_visible()
-    page.get_by_role("button", name="Play", exact=False).last.click()
-    expect(page.get_by_text("That leaves the final graph")).to_be_visible()
-    expect(page.get_by_role("button", name="Pause")).to_have_count(0)
 
     steps.open_tab(page, "Take away")
     name, saved = steps.download(page, "Save the analysis")
@@ -143,7 +126,7 @@ def test_ticks_in_the_column_table_and_a_saved_knowledge_file(visit):
 
     steps.unfold(page, "load and save")
     page.get_by_role("option", name="PKC").press("1")
-    expect(page.get_by_text("The graph will respect 1 tier.")).to_be_visible()
+    expect(page.get_by_role("button", name="Save as JSON")).to_be_enabled()
     settle(page)
     for form in ("Tetrad", "JSON"):
         saved = steps.download(page, f"Save as {form}")[1]

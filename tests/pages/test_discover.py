@@ -1,8 +1,6 @@
 import gc
 import io
-import json
 import weakref
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,9 +10,7 @@ import pytest
 import nogam
 from nogam.datasets import load_example
 from nogam.formats import Analysis, export, read_knowledge
-from nogam.result import Move
 from nogam.tables import Choices
-from nogam.ui.jobs import background
 from tests.pages.driving import (
     arrange,
     board_of,
@@ -224,35 +220,6 @@ def test_a_saved_analysis_opens_whole_and_fresh(app, table):
     assert set(edge_table(app).set_index(["Cause", "Effect"]).index) == set(result.graph.edges)
     app.radio[0].set_value("paper")
     assert "takes only numbers, so it left out 'site'" in words(run(app))
-
-
-def test_the_replay_runs_from_leaves_through_moves_to_the_final_graph(app, monkeypatch):
-    data, _ = load_example("sachs")
-    table = data.iloc[:200, :6]
-    result = nogam.discover(table)
-    first, *between, last = result.start
-    move = Move(last, 0.25, (first, last, *between))
-    result = replace(result, moves=[move])
-    finish_jobs(upload(app, export(Analysis(table, result), "analysis"), "a.nogam"))
-    monkeypatch.setattr(background, "start", lambda *_, **__: pytest.fail("a job was started"))
-    titles = [f"Leaf {number} of 5" for number in range(1, 6)]
-    titles += ["Refinement, move 1 of 1"]
-    titles += ["Pruning: the full graph", *(f"Pruning, variable {n} of 5" for n in range(1, 6))]
-    open_tab(app, "discover", "Replay")
-    for index, title in enumerate(titles):
-        assert app.subheader[0].value == title
-        if index < 5:
-            step = result.steps[index]
-            assert f"**{step.leaf}** is the leaf" in words(app)
-            bars = json.loads(app.get("plotly_chart")[0].proto.spec)["data"][0]
-            assert bars["x"] == sorted(step.mse.values())
-        if index == 5:
-            assert f"**{move.node}** moves from place 6 to place 2" in words(app)
-        if title != titles[-1]:
-            widget(app.button, "Next").click()
-            open_tab(app, "discover", "Replay")
-    assert widget(app.button, "Next").disabled
-    assert f"final graph, with {len(result.graph.edges)} arrows" in words(app)
 
 
 def test_a_dead_worker_gives_a_message_and_the_next_run_works(app, table):

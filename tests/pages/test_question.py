@@ -7,7 +7,17 @@ import pytest
 import nogam
 from nogam.ui.jobs.limits import Room
 from nogam.ui.jobs.server import server
-from tests.pages.driving import board_of, kept, press, result_of, run, upload, widget, words
+from tests.pages.driving import (
+    arrange,
+    board_of,
+    kept,
+    press,
+    result_of,
+    run,
+    upload,
+    widget,
+    words,
+)
 
 RUN = "Find the graph"
 
@@ -71,6 +81,43 @@ def test_a_time_is_offered_and_gives_lagged_columns(app):
     press(app, "Analyse as a time series")
     widget(app.number_input, "Lags").set_value(2)
     assert "x1 (t-2)" in result_of(press(run(app), RUN)).graph
+
+
+def test_one_click_marks_a_treatment_as_randomised_and_the_board_keeps_that(app, people):
+    upload(app, people.assign(treat=np.random.default_rng(1).integers(2, size=len(people))))
+    assert choices_of(app).randomised == ()
+    assert widget(press(app, "Yes, by chance").multiselect, "Was a column").value == ["treat"]
+    assert "as in a trial" not in words(app)
+    assert result_of(press(arrange(app, ["treat"]), RUN)).randomised == ("treat",)
+    widget(app.selectbox, "Which outcome").set_value("treat")
+    assert choices_of(run(app)).uncaused == () and not app.error
+
+
+def test_weights_are_offered_and_can_be_cleared(app, own_data):
+    upload(app, (own_data / "awkward" / "survey-weight.csv").read_bytes())
+    assert choices_of(app).weights is None
+    weights = choices_of(press(app, "Use it as the weights")).weights
+    assert weights is not None and widget(app.selectbox, "Survey weights").value == weights
+    widget(app.selectbox, "Survey weights").set_value(None)
+    assert choices_of(run(app)).weights is None
+
+
+def test_counts_are_offered_for_a_table_that_is_too_short_without_them(app):
+    cells = pd.MultiIndex.from_product([["no", "yes"]] * 3, names=["drug", "severe", "well"])
+    upload(app, cells.to_frame().assign(n=[36, 234, 25, 55, 6, 81, 71, 192]))
+    assert widget(app.button, RUN).disabled
+    assert len(result_of(press(press(app, "Use it as the counts"), RUN)).data) == 700
+
+
+def test_a_condition_is_offered_and_what_it_sets_can_be_changed(app, own_data):
+    upload(app, (own_data / "awkward" / "interventions.csv").read_bytes())
+    [targets] = choices_of(press(app, "Use it as the condition")).intervened.values()
+    assert sorted(targets.values()) == [(), ("a",), ("b",)]
+    [menu] = [each for each in app.multiselect if each.value == ["b"]]
+    menu.set_value(["b", "y"])
+    assert set(result_of(press(run(app), RUN)).design.intervened) == {"a", "b", "y"}
+    widget(app.selectbox, "The experiment's").set_value(None)
+    assert choices_of(run(app)).intervened == {}
 
 
 def test_an_order_is_shown_and_can_be_changed(app, people):

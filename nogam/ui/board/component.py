@@ -38,6 +38,7 @@ def show_board(bench: Workbench, place: Place) -> None:
     used |= set(bench.selection.outline.data.columns)
     names = _chips(bench)
     notes = [(name, "not in use") for name in names if name not in used]
+    notes += [(name, "by chance") for name in choices.randomised if name in used]
     st.components.v2.component("nogam_board", js=_SCRIPT, css=_STYLE)(
         data={
             "edition": _edition(bench),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from nogam.errors import InputError
 from nogam.model.design import Kind
@@ -14,6 +14,7 @@ from nogam.wording import joined, quoted
 
 Item = TypeVar("Item")
 
+_SINGLE_ROLES = ("outcome", "group", "time", "weights", "counts")
 KIND_LABELS: dict[Kind, str] = {
     "number": "number",
     "count": "count",
@@ -30,25 +31,42 @@ def preselected(choices: Choices, report: TableReport) -> Choices:
 
 
 def with_role(choices: Choices, role: str, name: str | None) -> Choices:
-    """Make `name` the "outcome", the "group" or the "time", and nothing else."""
+    """Give `name` one of the roles that a single column has, and no other."""
     return replace(_without_roles(choices, [name]), **{role: name})  # type: ignore[arg-type]
 
 
 def with_roots(choices: Choices, report: TableReport, names: Sequence[str]) -> Choices:
     """Let nothing cause the columns `names`. Each keeps the kind that it has."""
-    bare = replace(_without_roles(choices, names), cause_only=())
+    bare = replace(_without_roles(choices, names), cause_only=(), randomised=choices.randomised)
     return replace(report, roots=tuple(names)).with_roots(bare)
 
 
+def with_randomised(choices: Choices, names: Sequence[str]) -> Choices:
+    """Say that just the columns `names` were assigned by chance."""
+    bare = _without_roles(choices, names)
+    return replace(bare, cause_only=choices.cause_only, randomised=names)
+
+
+def with_condition(choices: Choices, report: TableReport, name: str | None) -> Choices:
+    """Let `name` say what was set by hand, starting from the columns that its labels name."""
+    intervened = {} if name is None else {name: report.intervened.get(name, {})}
+    return replace(_without_roles(choices, [name]), intervened=intervened)
+
+
+def with_targets(condition: str, label: str, choices: Choices, names: Sequence[str]) -> Choices:
+    """Say that the columns `names` were set by hand in the rows where `condition` is `label`."""
+    targets = {**choices.intervened.get(condition, {}), label: names}
+    return replace(choices, intervened={**choices.intervened, condition: targets})
+
+
 def _without_roles(choices: Choices, names: Sequence[str | None]) -> Choices:
-    return replace(
-        choices,
-        cause_only=[name for name in choices.cause_only if name not in names],
-        exclude=[name for name in choices.exclude if name not in names],
-        outcome=None if choices.outcome in names else choices.outcome,
-        group=None if choices.group in names else choices.group,
-        time=None if choices.time in names else choices.time,
-    )
+    changes: dict[str, Any] = {
+        role: None for role in _SINGLE_ROLES if getattr(choices, role) in names
+    }
+    for role in ("cause_only", "randomised", "exclude"):
+        changes[role] = [name for name in getattr(choices, role) if name not in names]
+    intervened = {name: each for name, each in choices.intervened.items() if name not in names}
+    return replace(choices, intervened=intervened, **changes)
 
 
 def with_use(choices: Choices, report: TableReport, column: ColumnReport, on: bool) -> Choices:
@@ -76,6 +94,7 @@ def with_only(choices: Choices, names: Sequence[str]) -> Choices:
         choices,
         columns=[*names, *filter(None, [choices.outcome])],
         cause_only=[name for name in choices.cause_only if name in names],
+        randomised=[name for name in choices.randomised if name in names],
         exclude=(),
     )
 

@@ -39,8 +39,8 @@ def knowledge_step(bench: Workbench) -> Knowledge | None:
         knowledge = None
         try:
             knowledge = _checked(bench.draft, selection)
-            if knowledge:  # the board shows the tiers, and nothing else shows the rules
-                (in_sight if bench.draft.rules else rest).markdown(_summary(knowledge))
+            if bench.draft.rules:
+                in_sight.markdown(_summary(knowledge))
         except InputError as error:
             with in_sight:
                 refuse(error)
@@ -58,7 +58,6 @@ def _checked(draft: Draft, selection: Selection) -> Knowledge:
 
 def _summary(knowledge: Knowledge) -> str:
     counts = {
-        "tier": len(knowledge.tiers),
         "required link": len(knowledge.required),
         "forbidden link": len(knowledge.forbidden),
         "unlinked pair": len(knowledge.unlinked),

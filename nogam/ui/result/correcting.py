@@ -71,18 +71,18 @@ def link_buttons(result: Result, slot: str, edge: Edge) -> None:
         _button(result, slot, "Remove the link", "unlinked", edge, icon=":material/link_off:")
 
 
-def questions_panel(result: Result, checks: Checks | None, slot: str) -> None:
-    """The open pairs whose direction would settle most, each answered with one click."""
+def questions_panel(result: Result, checks: Checks | None, slot: str, key: str = "") -> None:
+    """Ask the direction of the checks' first open pairs. `key` tells a page's panels apart."""
     if checks is None or not checks.questions or not can_correct(slot):
         return
-    with st.container(border=True, gap="xsmall", key=f"{slot}-questions"):
-        st.markdown("**Do you know which way these run?**")
+    with st.container(border=True, gap="xsmall", key=f"{slot}-questions{key}"):
+        st.markdown("**Which comes first?**")
         for pair in checks.questions[:_MOST_QUESTIONS]:
             with st.container(horizontal=True, gap="xsmall", wrap=False):
                 for edge in (pair, pair[::-1]):
                     label = " → ".join(map(markdown_text, edge))
-                    _button(result, slot, label, "required", edge, width="stretch", wrap=True)
-                _button(result, slot, "No link", "unlinked", pair)
+                    _button(result, slot, label, "required", edge, key, width="stretch", wrap=True)
+                _button(result, slot, "No link", "unlinked", pair, key)
 
 
 def correction_line(
@@ -96,10 +96,6 @@ def correction_line(
         lagged = result.design.lagged
         if lagged and rule[0] == "unlinked" and not lagged.keys() & rule[1:]:
             sentences.append("That holds at every lag.")
-        for edge in checks.edges if checks and changes is not None else ():
-            # What is stated needs no advice, unless the data contradict it.
-            if (edge.source, edge.target) == rule[1:] and edge.advice != "Nothing to do.":
-                sentences.append(markdown_text(f"{edge.finding} {edge.advice}"))
     if changes:
         said = (f"{cause} → {effect} ({how})" for (cause, effect), how in changes.items())
         sentences.append(f"Changed: {markdown_text(joined(said, 4))}.")
@@ -118,14 +114,16 @@ def correction_line(
         scroll_to(f"{slot}-picture", "nearest")
 
 
-def _button(result: Result, slot: str, label: str, kind: str, edge: Edge, **look: Any) -> None:
+def _button(
+    result: Result, slot: str, label: str, kind: str, edge: Edge, panel: str = "", **look: Any
+) -> None:
     def apply() -> None:
         viewpoint(slot).select(None)
         correct(slot, kind, *edge)
         st.session_state[f"{slot}-corrected"] = True
 
     obstacle = _obstacle(result, edge) if kind == "required" else None
-    key = f"{slot}-rule-{(label, kind, edge)}"
+    key = f"{slot}-rule-{(label, kind, edge, panel)}"
     st.button(label, key, obstacle, apply, disabled=obstacle is not None, **look)
 
 
