@@ -26,6 +26,8 @@ class Prepared:
         as_numbers: the yes/no columns of numbers that were asked for by name.
         with_copies: `data` before its duplicate rows were left out, if any were.
         model_notes: those of the notes that hold for the robust method alone.
+        gates: for each follow-up question, the column that decides whether it applies, and that
+            column's values in `data` under which it does not.
     """
 
     data: pd.DataFrame
@@ -44,6 +46,7 @@ class Prepared:
     with_copies: pd.DataFrame | None = field(default=None, repr=False)
     model_notes: tuple[str, ...] = field(default=(), repr=False)
     randomised: tuple[str, ...] = ()
+    gates: dict[str, tuple[str, tuple[float, ...]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         kinds = {
@@ -75,6 +78,11 @@ class Prepared:
             design=replace(self.design, lagged=lagged, intervened=marks),
             derived={name: x for name, x in self.derived.items() if name not in reasons},
             logged=tuple(name for name in self.logged if name not in reasons),
+            gates={
+                name: (gate, closed)
+                for name, (gate, closed) in self.gates.items()
+                if name not in reasons and gate not in reasons
+            },
         )
 
     def flat_columns(self) -> list[str]:
@@ -108,7 +116,7 @@ class Prepared:
         )
         labels = {n: x for n, x in self.categories.items() if n not in self.as_numbers or n in keep}
         unfit = [name for name in labels if name not in keep]
-        table = replace(self, data=data, categories=labels, derived={}, with_copies=None)
+        table = replace(self, data=data, categories=labels, derived={}, gates={}, with_copies=None)
         table = table.without(dict.fromkeys(unfit, f"the {method} method takes only numbers"))
         said = [note for note in self.notes if note not in self.model_notes]
         if unfit:
