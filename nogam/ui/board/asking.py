@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Literal
 
 import streamlit as st
 
@@ -16,7 +17,7 @@ from nogam.ui.jobs import background
 from nogam.ui.visit import remembered
 from nogam.ui.widgets.draft import Proposal
 from nogam.ui.widgets.page import refuse
-from nogam.ui.widgets.state import Workbench, renew, widget_key
+from nogam.ui.widgets.state import Selection, Workbench, renew, widget_key
 from nogam.ui.widgets.text import markdown_text
 
 _JOB = "suggestion"
@@ -29,29 +30,20 @@ _COPY_SCRIPT, _COPY_STYLE = (
 def model_buttons(bench: Workbench) -> None:
     """Both ways to a suggestion, side by side. Nothing is sent until a button is pressed."""
     assert bench.selection is not None
-    selection, endpoint = bench.selection, configured()
-    names = [column.name for column in selection.report.columns if column.used]
-    row = st.container(horizontal=True, width="content", gap="xsmall")
-    paste = st.popover(_PASTE, icon=":material/content_paste:", key=widget_key("reply", "panel"))
-    about = (paste if endpoint is None else row).text_input(
-        "What is the table about?",
-        max_chars=MAX_ABOUT,
-        key=remembered(widget_key("about")),
-        placeholder="What is the table about? (optional)",
-        label_visibility="collapsed",
-        width="stretch" if endpoint is None else 260,
-        persist_state="session",
-    )
-    prompt = prompt_for(selection.table.data, selection.report, selection.choices.outcome, about)
-    if endpoint is not None and row.button(
-        markdown_text(f"Ask {endpoint.model}"),
-        icon=":material/auto_awesome:",
-        help=f"Sends the columns' names and kinds, never a cell. The text is under **{_PASTE}**.",
-        disabled=background.running(_JOB),
-    ):
-        background.start(_JOB, ask_model, prompt, names, stamp=_subject(bench))
-    with paste:
-        _copy_and_paste(bench, prompt, names)
+    endpoint, prompt = configured(), None
+    names = [column.name for column in bench.selection.report.columns if column.used]
+    with st.container(horizontal=True, width="content", gap="xsmall"):
+        if endpoint is not None:
+            prompt = _prompt(bench.selection, width=250)
+            if st.button(
+                markdown_text(f"Ask {endpoint.model}"),
+                icon=":material/auto_awesome:",
+                help=f"Sends the columns' names and kinds, never a cell. **{_PASTE}** shows it.",
+                disabled=background.running(_JOB),
+            ):
+                background.start(_JOB, ask_model, prompt, names, stamp=_subject(bench))
+        with st.popover(_PASTE, icon=":material/content_paste:", key=widget_key("reply", "panel")):
+            _copy_and_paste(bench, prompt or _prompt(bench.selection, width="stretch"), names)
 
 
 def await_model(bench: Workbench) -> None:
@@ -61,6 +53,20 @@ def await_model(bench: Workbench) -> None:
         background.forget(_JOB)
     if (job := background.watch(_JOB)) is not None:
         _propose(bench, job.value)
+
+
+def _prompt(selection: Selection, width: int | Literal["stretch"]) -> str:
+    """Ask for a sentence on the table, and return the prompt that holds it."""
+    about = st.text_input(
+        "What is the table about?",
+        max_chars=MAX_ABOUT,
+        key=remembered(widget_key("about")),
+        placeholder="What is the table about? (optional)",
+        label_visibility="collapsed",
+        width=width,
+        persist_state="session",
+    )
+    return prompt_for(selection.table.data, selection.report, selection.choices.outcome, about)
 
 
 def _subject(bench: Workbench) -> object:

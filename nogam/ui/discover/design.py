@@ -16,7 +16,7 @@ from nogam.ui.widgets.state import Workbench
 from nogam.ui.widgets.text import markdown_text
 
 _MOST_LAGS = 48
-_WIDTH = 240
+_WIDTH = 228
 
 
 def role_menu(bench: Workbench, role: str, label: str, names: list[str], **looks: Any) -> None:

@@ -21,7 +21,7 @@ __all__ = ["SLOT", "data_step"]
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 200
 _FILES = (
-    "One row an observation and one column a variable: CSV or other text, Excel, ods, SPSS, "
+    "A row for each case and a column for each variable: CSV or other text, Excel, ods, SPSS, "
     "Stata, SAS, JSON, ARFF, Parquet or Feather, also inside a zip or gzip file. A saved analysis "
     "ends in .nogam."
 )
@@ -102,6 +102,4 @@ def _scores_on_sachs() -> str:
     )
     means = runs[runs["prune"]].groupby("method")["shd"].mean()
     scores = [f"{TITLES[name]} {means[name]:.0f}" for name in (*METHODS, "empty") if name in means]
-    return (
-        f"**No method does well here.** Wrong edges in the stored runs: {joined(scores, most=20)}."
-    )
+    return f"**No method does well here.** Wrong links, by method: {joined(scores, most=20)}."

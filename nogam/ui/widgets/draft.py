@@ -11,7 +11,7 @@ from nogam.knowledge import Knowledge
 RULE_KINDS = ("required", "forbidden", "unlinked")
 RULE_VERBS = {
     "required": "causes",
-    "forbidden": "does not cause",
+    "forbidden": "does not directly cause",
     "unlinked": "has no link with",
 }
 Rule = tuple[str, str, str]
