@@ -45,6 +45,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "datasets":
+            return import_module("nogam.datasets")
         if name not in _HOMES:
             raise AttributeError(f"module 'nogam' has no attribute {name!r}")
         return getattr(import_module(f"nogam.{_HOMES[name]}"), name)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from itertools import combinations
-from typing import Any
+from typing import Any, Never
 
 import networkx as nx
 import numpy as np
@@ -19,20 +19,26 @@ from nogam.methods.paper import PAPER
 from nogam.methods.peers import PEERS
 from nogam.methods.robust import ROBUST
 from nogam.model.constraints import Constraints
+from nogam.model.design import Kind
 from nogam.model.local_scores import Memory
 from nogam.numerics.canonical import canonical_layout
 from nogam.numerics.threads import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result
+from nogam.suggestions.censoring import censored_pair
+from nogam.suggestions.leaks import likely_leaks
+from nogam.suggestions.notes import censoring, leak_question
 from nogam.tables import Choices, Prepared, prepare
+from nogam.tables.preparing.choices import Code
 from nogam.wording import listed
 
 METHODS: dict[str, Method] = {"robust": ROBUST, "paper": PAPER, **PEERS}
 
 _CHOICES = tuple(each.name for each in fields(Choices))
+_OPTIONS = tuple(dict.fromkeys(name for each in METHODS.values() for name in each.options))
 # What a Result repeats of its table.
 _SHARED = (
     *("categories", "logged", "kinds", "cause_only", "outcome"),
-    *("design", "derived", "left_out", "limits", "randomised"),
+    *("design", "derived", "left_out", "limits", "randomised", "gates"),
 )
 
 
@@ -45,12 +51,35 @@ def discover(
     *,
     prune: bool = True,
     workers: int | None = None,
-    **options: Any,
+    outcome: str | None = None,
+    cause_only: Sequence[str] | None = None,
+    randomised: Sequence[str] | None = None,
+    intervened: Mapping[str, Mapping[Any, Sequence[str]]] | None = None,
+    derived: Sequence[str] | None = None,
+    columns: Sequence[str] | None = None,
+    exclude: Sequence[str] | None = None,
+    kinds: Mapping[str, Kind] | None = None,
+    orders: Mapping[str, Sequence[str]] | None = None,
+    rename: Mapping[str, str] | None = None,
+    log: Sequence[str] | None = None,
+    missing: Sequence[Code] | Mapping[str, Sequence[Code]] | None = None,
+    likely_missing: bool | None = None,
+    group: str | None = None,
+    time: str | None = None,
+    lags: int | None = None,
+    weights: str | None = None,
+    counts: str | None = None,
+    sparsity: float | None = None,
+    alpha: float | None = None,
+    gamma: float | None = None,
+    cutoff: float | None = None,
+    regressor: str | None = None,
+    **unknown: Never,
 ) -> Result:
     """Find the causal graph of a table.
 
     It assumes no hidden common causes, no cycles, and that each variable is a function of its
-    causes plus independent noise, of any distribution.
+    causes and of independent noise, of any distribution. A keyword that is None takes its default.
 
     Args:
         data: a DataFrame or a 2-D array. What cannot be used is left out, with a note. Or a
@@ -62,10 +91,34 @@ def discover(
             that it raises ends the run.
         prune: False finds the order alone; the graph then has every edge that the order allows.
         workers: the number of cores. The result does not depend on it.
-        **options: `sparsity` for "robust"; `alpha`, `gamma`, `cutoff` and `regressor` for "paper".
-            For any method, `columns`, `exclude`, `kinds`, `orders`, `rename`, `log`, `missing`
-            and `likely_missing` choose what is analysed; `cause_only`, `outcome` and `derived`
-            restrict the arrows; `group`, `time` and `lags` describe rows that are not independent.
+        outcome: the column to explain. It causes only columns of a later tier than its own.
+        cause_only: columns that nothing in the table may cause.
+        randomised: columns that were assigned by chance. Nothing causes them, seen or hidden.
+        intervened: the experiments: a column of conditions -> each label -> the columns that were
+            set by hand in the rows with that label.
+        derived: where a formula ties columns together, the ones that were computed.
+        columns: analyse these alone, even those that the rules would leave out.
+        exclude: columns to leave out.
+        kinds: name -> "number", "count", "ordered", "binary" or "category".
+        orders: name -> its labels, lowest first.
+        rename: name in the table -> new name. The other keywords take either.
+        log: columns to analyse as their natural logarithms.
+        missing: values that mean "missing": a list for all columns, or name -> list.
+        likely_missing: True applies the missing-value codes that the notes point out.
+        group: the column that names each row's subject, in repeated measures.
+        time: the column to sort a time series by.
+        lags: how many earlier steps may act on the present. By default 1 with a time, else 0.
+        weights: the column of sampling weights. The effects use them, and the graph does not.
+        counts: the column that says how many rows each row stands for.
+        sparsity: for "robust": above its default of 1, fewer edges are drawn.
+        alpha: for "paper": the ridge penalty, by default 0.01.
+        gamma: for "paper": the kernel's coefficient, by default 0.1.
+        cutoff: for "paper" and the peers that prune: the p-value that keeps an edge.
+        regressor: for "paper": "kernel", the default, or "lasso".
+        **unknown: any other keyword is refused, with the method's options named.
+
+    Returns:
+        An object with the `graph`, the causal `order`, the `steps` of leaf selection, and `notes`.
 
     Raises:
         InputError: for a table, an option or knowledge that cannot be used.
@@ -76,6 +129,9 @@ def discover(
     >>> list(discover(table).graph.edges)
     [('dose', 'response')]
     """
+    arguments = dict(locals())
+    options = {key: arguments[key] for key in (*_CHOICES, *_OPTIONS) if arguments[key] is not None}
+    options |= unknown
     memory: Memory = {}
     if isinstance(data, Result):
         stated = options | ({"seed": seed} if seed else {}) | ({} if prune else {"prune": False})
@@ -86,7 +142,7 @@ def discover(
         method, options = data.method, dict(data.settings)
         seed, prune = options.pop("seed"), options.pop("prune")
         memory = {digest: dict(known) for digest, known in data.memory.items()}
-        stale = knowledge_notes(data.knowledge, data.left_out)
+        stale = _notes_on(data, data.knowledge)
         data = replace(table_of(data), notes=[note for note in data.notes if note not in stale])
     check_choice("method", method, METHODS)
     check_whole("seed", seed, least=0)
@@ -102,13 +158,13 @@ def discover(
         table = _sample(table, method, seed)
     names = list(table.data.columns)
     constraints = _constraints(knowledge, table, method)
-    notes = [*table.notes, *knowledge_notes(knowledge, table.left_out)]
+    notes = [*table.notes, *_notes_on(table, knowledge)]
     report(Progress(0.0, "Starting"))
     with spread_over(workers) as spread:
-        values, kinds = np.ascontiguousarray(table.data, dtype=float), table.kinds
+        values = np.ascontiguousarray(table.data, dtype=float)
         problem = replace(
             Problem(values, names, constraints, prune, seed, report, spread),
-            kinds=[kinds.get(name, "number") for name in names],
+            kinds=[table.kinds.get(name, "number") for name in names],
             design=table.design,
             memory=memory,
             workers=usable_cores(workers),
@@ -135,6 +191,16 @@ def discover(
 def table_of(result: Result) -> Prepared:
     """The table that `result` was found on, to run a method on again."""
     return Prepared(result.data, **{name: getattr(result, name) for name in _SHARED})
+
+
+def _notes_on(table: Prepared | Result, knowledge: Knowledge | None) -> list[str]:
+    """The notes that turn on the knowledge, and those on what the outcome is."""
+    notes = knowledge_notes(knowledge, table.left_out)
+    if table.outcome is not None and (leaks := likely_leaks(table, knowledge)):
+        notes.append(leak_question(leaks, table.outcome))
+    if pair := censored_pair(table, table.outcome):
+        notes.append(" ".join(censoring(*pair)))
+    return notes
 
 
 def _with_defaults(options: Mapping[str, Any], method: str) -> dict[str, Any]:

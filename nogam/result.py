@@ -95,6 +95,8 @@ class Result:
         start: the order before the moves. Empty if the method makes none.
         memory: what the run has fitted, which the checks and reruns use again. It is not saved.
         randomised: the columns that were assigned by chance. Each is among `cause_only`.
+        gates: for each follow-up question, the column that decides whether it applies, and that
+            column's values under which it does not.
     """
 
     method: str
@@ -118,6 +120,7 @@ class Result:
     start: tuple[str, ...] = field(default=(), repr=False)
     memory: dict[bytes, dict] = field(default_factory=dict, repr=False, metadata={"saved": False})
     randomised: tuple[str, ...] = ()
+    gates: dict[str, tuple[str, tuple[float, ...]]] = field(default_factory=dict, repr=False)
 
     @property
     def adjacency(self) -> pd.DataFrame:

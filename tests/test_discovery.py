@@ -1,6 +1,8 @@
+import inspect
+import re
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import pytest
 import nogam
 from nogam.datasets import EXAMPLES, load_example
 from nogam.discovery import METHODS
+from nogam.tables import Choices
 
 both_methods = pytest.mark.parametrize("method", ["robust", "paper"])
 
@@ -21,9 +24,27 @@ def table():
 def test_the_public_names_are_these():
     assert set(nogam.__all__) == {
         *("discover", "Knowledge", "simulate", "read_table", "compare", "InputError"),
-        *("stability", "check", "effects"),
+        *("stability", "check", "effects", "suggest"),
     }
     assert all(callable(getattr(nogam, name)) for name in nogam.__all__)
+
+
+def test_every_argument_of_a_public_function_is_named_and_documented():
+    for name in set(nogam.__all__) - {"InputError"}:
+        function = getattr(nogam, name)
+        for argument in inspect.signature(function).parameters:
+            assert re.search(rf"^ +[*\w, ]*\b{argument}\b[\w, ]*:", function.__doc__, re.M), (
+                name,
+                argument,
+            )
+    assert {each.name for each in fields(Choices)} < set(
+        inspect.signature(nogam.discover).parameters
+    )
+
+
+def test_the_examples_need_no_import_of_their_own():
+    code = "import nogam; nogam.datasets.load_example('penguins')"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 def test_discovery_does_not_load_streamlit():

@@ -118,9 +118,15 @@ def run_contender(
         notes, found = [], None
     else:
         method, _, regressor = name.partition("-")
-        options = {"regressor": regressor} if regressor else {}
         found = discover(
-            table, method, knowledge, seed, progress, prune=prune, workers=1, **options
+            table,
+            method,
+            knowledge,
+            seed,
+            progress,
+            prune=prune,
+            workers=1,
+            regressor=regressor or None,
         )
         order, graph, notes = found.order, found.graph, found.notes
     seconds = time.thread_time() - start
