@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from nogam.diagnostics.records import Checks, EdgeCheck
 from nogam.result import Result
 
 
@@ -25,3 +26,16 @@ def true_result(simulation):
 
 def normals(count, rows=1000, seed=0):
     return np.random.default_rng(seed).normal(size=(count, rows))
+
+
+YES = ("no", "yes")
+
+
+def checks_of(result, doubted=(), hidden=()):
+    edges = [
+        EdgeCheck(a, b, "undecided", "", "", 0.0, 0.1, 0.55, a + b in hidden, "+")
+        if a + b in (*doubted, *hidden)
+        else EdgeCheck(a, b, "decided", "", "", 1.0, 0.1, 0.95, False, "+")
+        for a, b in result.graph.edges
+    ]
+    return Checks("", False, "", (), tuple(edges), (), (), len(result.data), ())

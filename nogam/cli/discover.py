@@ -35,10 +35,13 @@ def _named(flag: str, metavar: str, text: str) -> Callable[[Any], Any]:
 @click.option("--consensus", metavar="SHARE", type=float, help="Give the edges found this often.")
 @click.option("--no-checks", is_flag=True, help="Skip the checks of the assumptions.")
 @click.option("--show", type=click.Choice(TABLES), help="Print this table instead of the graph.")
+@click.option("--effect", metavar="NAME", help="Print this column's effect on the outcome.")
+@click.option("--between", nargs=2, metavar="BEFORE AFTER", help="The settings that it compares.")
+@click.option("--among", type=click.Choice(["all", "treated"]), help="The rows that it is for.")
 @click.option("--curve", nargs=2, metavar="CAUSE EFFECT", help="Print an edge's fitted curve.")
 @_named("--what-if", "NAME VALUE", "Set it, and print how its descendants shift.")
 @_named("--shift", "NAME AMOUNT", "The same, but add an amount such as 5 or -10%.")
-@_named("--where", "NAME VALUES", "Change only the rows with this label, or in LOW..HIGH.")
+@_named("--where", "NAME VALUES", "Take only the rows with this label, or in LOW..HIGH.")
 @click.option("--label", help="The outcome's label whose share the drivers change.")
 @click.option("--exposure", metavar="NAME", help="The driver to mark in dagitty or python (DoWhy).")
 @click.option("--seed", type=int, help="Fixes every random choice. Default: 0.")
@@ -57,6 +60,7 @@ def command(**flags: Any) -> None:
     FILE is a table, such as CSV, a workbook or an SPSS file; - is standard input. It may also be
     a saved analysis, whose graph is given as it was found. Notes, a summary and what limits the
     answer go to standard error. For the causes of one column, add --outcome NAME --show drivers.
+    For the effect of one on it, add --outcome NAME --effect NAME.
     """
     from nogam.cli.discovery_run import run
 

@@ -9,9 +9,11 @@ import pandas as pd
 
 from nogam.diagnostics.records import Checks
 from nogam.errors import InputError
-from nogam.estimation.answers import Drivers
+from nogam.estimation.effect import Effect
 from nogam.formats import Analysis
+from nogam.sentences import effects
 from nogam.sentences.summary import summarise
+from nogam.wording import quoted
 
 CHECK_TABLES = ("questions", "variables", "directions", "dependent")
 DRIVER_TABLES = ("drivers", "companions")
@@ -31,7 +33,7 @@ def shown_table(analysis: Analysis, show: str) -> pd.DataFrame:
         return stability.pair_table()
     if show in DRIVER_TABLES and (found := analysis.drivers) is not None:
         say("Note", [f"Effects are changes in the {found.measure}.", *found.notes])
-        return _drivers(found) if show == "drivers" else found.companion_table()
+        return found.text_table() if show == "drivers" else found.companion_table()
     if checks is None:
         raise InputError(f"--show {show} needs the checks, and an unpruned graph has none.")
     if show == "questions":
@@ -40,26 +42,32 @@ def shown_table(analysis: Analysis, show: str) -> pd.DataFrame:
     return tables.get(show, checks.pair_table)()
 
 
-def _drivers(found: Drivers) -> pd.DataFrame:
-    return found.table().assign(
-        adjust_for=[", ".join(each.adjust_for) for each in found.drivers],
-        path=[" -> ".join(each.path) for each in found.drivers],
-    )
-
-
 def say(label: str, sentences: Iterable[str]) -> None:
     """A line each on standard error. Programs may look for the label."""
     for sentence in sentences:
         click.echo(f"{label}: {sentence}", err=True)
 
 
-def say_verdicts(analysis: Analysis) -> None:
+def say_effect(effect: Effect) -> None:
+    """The answer in words, its segments, and the reasons to doubt it."""
+    say("Effect", [effects.answer(effect)])
+    for each in effect.subgroups:
+        size, low, high = (effects.amount(effect, x) for x in (each.effect, each.low, each.high))
+        say(
+            "Segment", [f"Where {quoted(each.column)} is {each.segment}: {size} ({low} to {high})."]
+        )
+    say("Caution", effect.cautions)
+    say("Note", filter(None, [effects.hidden_cause(effect)]))
+
+
+def say_verdicts(analysis: Analysis, *, summary: bool = True) -> None:
     """The finding, and how far to believe it."""
     if (stability := analysis.evidence.stability) is not None:
         say("Note", [*stability.notes, *analysis.consensus_notes])
     if (checks := analysis.evidence.checks) is not None:
         say("Note", checks.notes)
-        say("Summary", [" ".join(summarise(analysis.result, checks, analysis.drivers))])
+        if summary:
+            say("Summary", [" ".join(summarise(analysis.result, checks, analysis.drivers))])
         _say_checks(checks)
     if (score := analysis.comparison) is not None:
         order = "" if score.d_top is None else f", D_top {score.d_top}"

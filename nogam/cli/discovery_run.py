@@ -14,7 +14,14 @@ import networkx as nx
 
 from nogam import formats
 from nogam.checking import check
-from nogam.cli.discovery_output import CHECK_TABLES, DRIVER_TABLES, say, say_verdicts, shown_table
+from nogam.cli.discovery_output import (
+    CHECK_TABLES,
+    DRIVER_TABLES,
+    say,
+    say_effect,
+    say_verdicts,
+    shown_table,
+)
 from nogam.cli.progress import shown_progress
 from nogam.cli.table_options import CHOOSING, READING, choices_from, file_content, read_options
 from nogam.diagnostics.stability.subsampling import stability
@@ -22,6 +29,7 @@ from nogam.discovery import discover
 from nogam.errors import InputError, check_positive, check_whole
 from nogam.estimating import Effects, effects
 from nogam.estimation.answers import Curve, WhatIf
+from nogam.estimation.effect import Effect
 from nogam.formats import FORMATS, Analysis
 from nogam.formats.saved import is_analysis
 from nogam.tables import load_table, prepare
@@ -49,10 +57,12 @@ def run(flags: Flags) -> None:
     # A wrong edge or value is refused before resamples are spent on it, or it is saved.
     analysis, answer = _answered(analysis, model, flags)
     analysis = _resampled(analysis, flags)
-    say_verdicts(analysis)
+    say_verdicts(analysis, summary=not flags["effect"])
     if flags["save"]:
         flags["save"].write_bytes(formats.export(analysis, "analysis"))
-    if answer is not None:
+    if isinstance(answer, Effect):
+        say_effect(answer)
+    elif answer is not None:
         say("Note", answer.notes)
         say("Caution", answer.cautions if isinstance(answer, WhatIf) else ())
     if flags["show"]:
@@ -87,9 +97,13 @@ def _given(flags: Flags, names: Iterable[str]) -> list[str]:
 
 def _check_flags(flags: Flags, key: str) -> None:
     changes = _given(flags, ("what_if", "shift"))
-    tables = _given(flags, ("show", "curve")) + ([] if key in _HOLDING else changes[:1])
-    if flags["where"] and not changes:
-        raise InputError("--where picks the rows of a what-if. Add --what-if or --shift.")
+    tables = _given(flags, ("show", "curve", "effect")) + ([] if key in _HOLDING else changes[:1])
+    if flags["where"] and not (changes or flags["effect"]):
+        raise InputError(
+            "--where picks the rows of a question. Add --what-if or --shift, or --effect."
+        )
+    if (details := _given(flags, ("between", "among"))) and not flags["effect"]:
+        raise InputError(f"{details[0]} describes an effect. Name its cause with --effect.")
     if flags["exposure"] and key not in ("dagitty", "python"):
         raise InputError("--exposure marks a driver. Add --format dagitty, or python for DoWhy.")
     if len(tables) > 1:
@@ -120,7 +134,7 @@ def _wants_drivers(flags: Flags) -> str | None:
     """The flag that cannot do without the drivers, if any."""
     if flags["show"] in DRIVER_TABLES:
         return f"--show {flags['show']}"
-    return next(iter(_given(flags, ("exposure", "label"))), None)
+    return next(iter(_given(flags, ("effect", "exposure", "label"))), None)
 
 
 def _check_needs(
@@ -134,7 +148,7 @@ def _check_needs(
     if flags["show"] == "score" and not has_truth:
         raise InputError("--show score needs the true graph. Give it with --truth.")
     changed = [name for flag in ("what_if", "shift", "where") for name, _ in flags[flag]]
-    for name in (*(flags["curve"] or ()), *changed, flags["exposure"], outcome):
+    for name in (*(flags["curve"] or ()), *changed, flags["effect"], flags["exposure"], outcome):
         if name is not None and name not in names:
             raise InputError(f"No column {quoted(name)} is analysed. {suggestion(name, names)}")
 
@@ -212,15 +226,24 @@ def _checked(analysis: Analysis, flags: Flags) -> Analysis:
 
 def _answered(
     analysis: Analysis, model: Callable[[], Effects], flags: Flags
-) -> tuple[Analysis, Curve | WhatIf | None]:
+) -> tuple[Analysis, Curve | WhatIf | Effect | None]:
     """The analysis with its drivers and its what-if, and the answer to print, if one is asked."""
-    answer: Curve | WhatIf | None = None
-    if flags["curve"]:
+    answer: Curve | WhatIf | Effect | None = None
+    outcome, labelled = _outcome(analysis, flags), analysis.result.categories
+    if flags["effect"]:
+        before, after = flags["between"] or (None, None)
+        rows = _where(flags, labelled), flags["among"] or "all"
+        answer = model().effect(
+            flags["effect"], outcome, before, after, *rows, label=flags["label"]
+        )
+        if not flags["save"]:  # one question needs no ranking
+            return analysis, answer
+    elif flags["curve"]:
         answer = model().curve(*flags["curve"])
     elif flags["what_if"] or flags["shift"]:
-        answer = asked = model().what_if(**_changes(flags, analysis.result.categories))
+        answer = asked = model().what_if(**_changes(flags, labelled), outcome=outcome)
         analysis = replace(analysis, what_if=asked.scenario)
-    found, outcome = analysis.drivers, _outcome(analysis, flags)
+    found = analysis.drivers
     stale = found is None or found.outcome != outcome or flags["label"] is not None
     if outcome is not None and stale and analysis.evidence.checks is not None:
         with shown_progress() as progress:
@@ -228,8 +251,7 @@ def _answered(
     return analysis, answer
 
 
-def _changes(flags: Flags, labelled: Container[str]) -> dict[str, Any]:
-    """The keywords of `what_if`."""
+def _where(flags: Flags, labelled: Container[str]) -> dict[str, list[str | None]]:
     where: dict[str, list[str | None]] = {}
     for name, text in flags["where"]:
         if name in labelled:
@@ -238,11 +260,16 @@ def _changes(flags: Flags, labelled: Container[str]) -> dict[str, Any]:
             raise InputError(f"--where names {quoted(name)} twice. Give one range, as LOW..HIGH.")
         else:
             where[name] = [end or None for end in text.split("..")]
+    return where
+
+
+def _changes(flags: Flags, labelled: Container[str]) -> dict[str, Any]:
+    """The keywords of `what_if`."""
     return {
         "to": dict(flags["what_if"]),
         "shift": {name: by for name, by in flags["shift"] if not by.endswith("%")},
         "percent": {name: by[:-1] for name, by in flags["shift"] if by.endswith("%")},
-        "where": where,
+        "where": _where(flags, labelled),
     }
 
 

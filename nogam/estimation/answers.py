@@ -5,9 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from nogam.diagnostics.links import Link
+from nogam.estimation.effect import Effect, Verdict
 from nogam.estimation.scenarios import Scenario, shown
 from nogam.numerics import Array
 
@@ -89,7 +91,9 @@ class WhatIf:
         variable, value: the first change. `scenario` has them all, and the segment.
         shares: the columns that hold each row's probability of a label, with the variable and
             the label. A yes/no variable has one under its own name, a category one a label.
-        errors: the standard error of each descendant's mean shift, given the graph.
+        errors: the standard error of each descendant's mean shift.
+        intervals: its 95% interval, as `low` and `high`, over every order that is still possible.
+        weights: the rows' sampling weights.
         cautions: reasons to doubt this answer in particular.
         notes: rows sampled or set aside.
     """
@@ -103,6 +107,8 @@ class WhatIf:
     errors: pd.Series = field(repr=False)
     scenario: Scenario = field(default_factory=Scenario)
     shares: dict[str, tuple[str, str]] = field(default_factory=dict)
+    intervals: pd.DataFrame | None = field(default=None, repr=False)
+    weights: Array | None = field(default=None, repr=False)
 
     @property
     def rows(self) -> int:
@@ -111,39 +117,51 @@ class WhatIf:
 
     def table(self) -> pd.DataFrame:
         """A row a descendant: its mean and standard deviation, and the shift's 95% interval."""
-        shift = (self.after - self.before).mean()
+        (before, sd_before), (after, sd_after) = map(self._moments, (self.before, self.after))
+        shift, intervals = after - before, self.intervals
         columns = {
-            "mean_before": self.before.mean(),
-            "mean_after": self.after.mean(),
+            "mean_before": before,
+            "mean_after": after,
             "shift": shift,
-            "shift_low": shift - Z_95 * self.errors,
-            "shift_high": shift + Z_95 * self.errors,
-            "sd_before": self.before.std(),
-            "sd_after": self.after.std(),
+            "shift_low": shift - Z_95 * self.errors if intervals is None else intervals["low"],
+            "shift_high": shift + Z_95 * self.errors if intervals is None else intervals["high"],
+            "sd_before": sd_before,
+            "sd_after": sd_after,
         }
         table = pd.DataFrame(columns).rename_axis("variable").reset_index()
         if self.shares:
             table["label"] = [self.shares.get(name, ("", ""))[1] for name in self.before]
         return table
 
+    def _moments(self, rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+        weights = np.ones(len(rows)) if self.weights is None or rows.empty else self.weights
+        shares = weights / (weights.sum() or 1)
+        mean = rows.mul(shares, axis=0).sum()
+        variance = ((rows - mean) ** 2).mul(shares, axis=0).sum()
+        return mean, np.sqrt(variance / max(1 - shares @ shares, 1e-9))
+
 
 @dataclass(frozen=True)
 class Driver:
-    """One cause of an outcome, direct or not.
+    """One column's effect on an outcome, with its place in the graph.
 
     Attributes:
         effect, low, high: the change in the outcome's mean when the driver is set to `after`
             instead of `before`, along all paths, and its 95% interval.
-        confidence: the probability that every link of `path` is direct and points this way.
-        adjust_for: the columns that were held fixed. They block every back door of the graph.
-        path: the most credible chain from the driver to the outcome, both included.
-        least, most: the range of the effect over other readings of the doubtful links.
-        caution: which link that range comes from, and other reasons for doubt.
+        confidence: the probability that every link of `path` is direct and points this way. It
+            has no bearing on the verdict.
+        adjust_for: the columns that were held fixed.
+        path: the most credible chain from the driver to the outcome, both included. Empty if the
+            graph has none.
+        least, most: the range of the effect over the readings of an order that is not known.
+        caution: which order that range comes from, and other reasons for doubt.
         kind: that of the weakest link of `path`.
         drawn: False if the graph has it as an effect of the outcome, by an open link. Its effect
-            is then 0, and the range holds what it would be with the link turned round.
+            is then what it would be as a cause, and the range reaches 0.
         lag: how many steps it lies before the outcome.
         turns: its own curve both rises and falls, so other settings may differ in sign.
+        verdict: that of its effect, or "unclear" if chance could give as much in so long a list.
+        detail: the whole answer. None in an analysis that was saved before version 3.
     """
 
     name: str
@@ -163,6 +181,8 @@ class Driver:
     drawn: bool = True
     lag: int = 0
     turns: bool = False
+    verdict: Verdict = "unclear"
+    detail: Effect | None = field(default=None, repr=False)
 
     @property
     def change(self) -> str:
@@ -172,7 +192,7 @@ class Driver:
 
 @dataclass(frozen=True)
 class Companion:
-    """A column that goes with an outcome but does not drive it.
+    """A column that goes with an outcome, and is not shown to drive it.
 
     Attributes:
         association: their rank correlation, which has no sign if either is a category.
@@ -193,6 +213,8 @@ class Drivers:
         mean: that mean in the data.
         drivers: the largest effect first.
         companions: the closest first.
+        others: the columns that were tried and are no drivers, with their effects.
+        leaks: the columns that all but give the outcome away, and may come after it.
     """
 
     outcome: str
@@ -201,6 +223,8 @@ class Drivers:
     drivers: tuple[Driver, ...]
     companions: tuple[Companion, ...]
     notes: tuple[str, ...]
+    others: tuple[Driver, ...] = field(default=(), repr=False)
+    leaks: tuple[str, ...] = ()
 
     @property
     def measure(self) -> str:
@@ -217,9 +241,20 @@ class Drivers:
     def table(self) -> pd.DataFrame:
         """A row a driver. `adjust_for` and `path` hold tuples of names."""
         names = ["name", "before", "after", "effect", "low", "high", "confidence", "adjust_for"]
-        names += ["path", "direct", "least", "most", "caution"]
+        names += ["path", "direct", "least", "most", "caution", "verdict"]
         rows = [[getattr(driver, name) for name in names] for driver in self.drivers]
         return pd.DataFrame(rows, columns=["driver", *names[1:]]).astype({"confidence": float})
+
+    def text_table(self) -> pd.DataFrame:
+        """`table` with those tuples as text, for a CSV file."""
+        return self.table().assign(
+            adjust_for=[", ".join(each.adjust_for) for each in self.drivers],
+            path=[" -> ".join(each.path) for each in self.drivers],
+        )
+
+    def driver(self, name: str) -> Driver | None:
+        """The row of a column that was tried, whether or not it is a driver."""
+        return next((each for each in (*self.drivers, *self.others) if each.name == name), None)
 
     def companion_table(self) -> pd.DataFrame:
         """A row a companion."""

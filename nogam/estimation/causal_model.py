@@ -15,27 +15,41 @@ from scipy import special
 from nogam.diagnostics.sample import draw_sample
 from nogam.errors import InputError
 from nogam.estimation.answers import Z_95
+from nogam.estimation.scenarios import Value
 from nogam.model.fitted import Fitted
-from nogam.model.regression import Parents
+from nogam.model.variables import Terms, Variable
 from nogam.numerics import Array
 from nogam.numerics.canonical import Positions
 from nogam.result import Result
 from nogam.wording import listed, quoted, suggestion
 
-MOST_ROWS = 5000
+CURVE_ROWS = 5000  # for curves and distributions, whose many posterior draws are slow
+EFFECT_ROWS = 100_000
+_BINS = 32  # for the trees: finer would split more exactly, and take longer
 _DRAWS = 60
 _STRETCHES = 16  # few and long, so that slow drifts stay within one
 _LEAST_SUBJECTS = 8  # with fewer long series, stretches of time are the better clusters
 
 
 class CausalModel:
-    """The rows that the effects are fitted on. Each family is fitted once, when first needed."""
+    """At most `most` rows of a result, in a random order. Each family is fitted when needed.
 
-    def __init__(self, result: Result) -> None:
-        self.sample = draw_sample(result, MOST_ROWS)
+    Attributes:
+        columns: name -> values of shape (rows,), as `Result.data` holds them. NaN at gaps.
+        weights: the sampling weights, of shape (rows,), with a mean of 1.
+    """
+
+    def __init__(self, result: Result, most: int = CURVE_ROWS) -> None:
+        self.sample = draw_sample(result, most)
         self.result, self.columns = result, self.sample.columns
         self.every_row = np.arange(len(self.sample.rows))
+        design = self.sample.design
+        self.has_fixed_effects = design.subjects is not None or design.trends is not None
+        given = np.ones(len(self.every_row)) if design.weights is None else design.weights
+        self.weights = given / given.mean()
         self._scores: dict[str, Array] = {}
+        self._associations: dict[tuple[str, ...], float] = {}
+        self._bins: dict[str, tuple[Array, Array]] = {}
 
     def known(self, name: object) -> str:
         """`name`, if the graph has it."""
@@ -82,25 +96,56 @@ class CausalModel:
         low, high = self.in_units(name, np.array(self.sample.ranges[name]))
         return float(low), float(high)
 
+    def shown(self, name: str, value: float) -> Value:
+        """One of the model's values as the table has it: a label or a number."""
+        labels = self.labels(name)
+        return labels[int(value)] if labels else float(self.in_units(name, np.array(value)))
+
+    def variable(self, name: str) -> Variable:
+        return self.sample.local_scores.columns[self.sample.node[name]]
+
+    def line(self, name: str) -> Array:
+        """A number's standardised values, with 0 at the gaps."""
+        return self.variable(name).terms.main[0].astype(float)
+
+    def terms(self, name: str, rows: Positions, values: Array | None = None) -> Terms:
+        """A column's basis functions in these rows: as observed, or at other `values`."""
+        variable = self.variable(name)
+        if values is not None:
+            return variable.terms_at(values)
+        if len(rows) == len(self.every_row):
+            return variable.terms
+        return Terms(variable.terms.main[:, rows], variable.terms.shapes[:, rows])
+
+    def binned(self, names: Sequence[str], rows: Positions, changes: Mapping[str, Array]) -> Array:
+        """Input for trees, of shape (rows, names): quantile bins, or labels by their frequency."""
+        inputs = np.empty((len(rows), len(names)))
+        for at, name in enumerate(names):
+            levels, bins = self._bins_of(name)
+            values = changes.get(name, self.columns[name][rows])
+            place = np.searchsorted(levels, values).clip(max=len(levels) - 1)
+            inputs[:, at] = np.where(np.isnan(values), -1, bins[place])
+        return inputs
+
+    def _bins_of(self, name: str) -> tuple[Array, Array]:
+        if name not in self._bins:
+            values = self.columns[name]
+            seen = values[np.isfinite(values)]
+            levels, first, counts = np.unique(seen, return_index=True, return_counts=True)
+            bins = np.arange(len(levels))
+            if len(self.shares(name)) > 1:
+                bins = np.argsort(np.lexsort((first, counts)))
+            elif len(levels) > _BINS:
+                bins = (np.cumsum(counts) - counts) * _BINS // len(seen)
+            self._bins[name] = levels, bins.astype(float)
+        return self._bins[name]
+
     def parents(self, name: str) -> tuple[str, ...]:
         return self.sample.ordered(self.result.graph.pred[name])
 
     def family(self, name: str, parents: Iterable[str]) -> Fitted:
         """The fit of a column on any others."""
         return self.sample.fit(name, parents)
-
-    def unexplained(self, targets: Array, causes: Sequence[str], among: Iterable[str]) -> Array:
-        """Each row of `targets` less its regression on `causes`, in the rows that have them and
-        the columns `among`. It is 0 in the others."""
-        sample = self.sample
-        rows = sample.local_scores.rows(sample.mask([*causes, *among]))
-        columns = [
-            sample.local_scores.columns[sample.node[name]] for name in sample.ordered(causes)
-        ]
-        levelled, left = rows.within(rows.take(targets)), np.zeros_like(targets)
-        fit = Parents(columns, rows).regress(levelled)
-        left[:, rows.chosen] = levelled - fit.posterior.weights @ fit.features
-        return left
 
     def copies(self, name: str, family: Fitted) -> list[Fitted]:
         """Functions drawn from the fit's posterior, independently of any other column's."""
@@ -155,6 +200,12 @@ class CausalModel:
 
     def association(self, first: str, second: str) -> float:
         """Spearman's correlation. With a category, the first canonical one, which has no sign."""
+        pair = self.sample.ordered([first, second])
+        if pair not in self._associations:
+            self._associations[pair] = self._association(pair[0], pair[-1])
+        return self._associations[pair]
+
+    def _association(self, first: str, second: str) -> float:
         a, b = self._spanned(first), self._spanned(second)
         both = np.isfinite(a[:, 0] + b[:, 0])
         if both.sum() < 3:
@@ -170,7 +221,7 @@ class CausalModel:
         if name not in self._scores:
             values, count = self.columns[name][:, None], len(self.shares(name))
             spanned = values == np.arange(count) if count > 1 else pd.DataFrame(values).rank()
-            self._scores[name] = np.where(np.isnan(values), np.nan, spanned)
+            self._scores[name] = np.where(np.isnan(values), np.nan, spanned)[:CURVE_ROWS]
         return self._scores[name]
 
 

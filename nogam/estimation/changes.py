@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -12,9 +12,8 @@ import numpy as np
 
 from nogam.errors import InputError
 from nogam.estimation.causal_model import CausalModel
-from nogam.estimation.scenarios import Scenario, Value
-from nogam.numerics import Array
-from nogam.numerics.canonical import Positions
+from nogam.estimation.scenarios import Condition, Scenario, Value
+from nogam.numerics import Array, Mask
 from nogam.wording import quoted
 
 _FARTHEST = 1e6  # times the observed range
@@ -38,10 +37,23 @@ def checked(model: CausalModel, asked: Scenario) -> Scenario:
     return scenario
 
 
-def segment(model: CausalModel, scenario: Scenario) -> Positions:
-    """The fitted rows that meet every condition. A gap meets none."""
+def conditions(model: CausalModel, where: Mapping[str, Any]) -> dict[str, Condition]:
+    """A segment's conditions, with names and labels as the table spells them."""
+    return {model.known(name): _condition(model, str(name), each) for name, each in where.items()}
+
+
+def setting(model: CausalModel, name: str, value: object) -> float:
+    """A label, or a number in the table's units, as the model holds it."""
+    if model.labels(name):
+        return float(model.position(name, value))
+    number = float(_value(model, name, value))
+    return math.log(number) if name in model.result.logged else number
+
+
+def segment_mask(model: CausalModel, where: Mapping[str, Condition]) -> Mask:
+    """The rows that meet every condition. A gap meets none."""
     inside = np.ones(len(model.every_row), dtype=bool)
-    for name, wanted in scenario.where.items():
+    for name, wanted in where.items():
         values = model.in_units(name, model.columns[name])
         if model.labels(name):
             inside &= np.isin(values, [model.position(name, label) for label in wanted])
@@ -53,7 +65,7 @@ def segment(model: CausalModel, scenario: Scenario) -> Positions:
             inside &= (low <= values) & (values <= high)
     if not inside.any():
         raise InputError(f"None of the {len(inside):,} fitted rows is in that segment. Widen it.")
-    return np.flatnonzero(inside)
+    return inside
 
 
 def applied(model: CausalModel, scenario: Scenario, name: str, values: Array) -> Array:
@@ -125,11 +137,13 @@ def _percent(model: CausalModel, name: str, amount: object) -> float:
     return number
 
 
-def _condition(model: CausalModel, name: str, wanted: Any) -> tuple[float | str | None, ...]:
+def _condition(model: CausalModel, name: str, wanted: Any) -> Condition:
     values = [wanted] if isinstance(wanted, str) or not isinstance(wanted, Iterable) else [*wanted]
     if labels := model.labels(name):
         return tuple(dict.fromkeys(labels[model.position(name, each)] for each in values))
-    ends = [None if each is None else _number(each) for each in values * (1 + (len(values) == 1))]
+    if len(values) == 1:
+        values.append(values[0])
+    ends = [None if each is None else _number(each) for each in values]
     if len(ends) != 2 or any(end is not None and math.isnan(end) for end in ends):
         raise InputError(
             f"{quoted(name)} holds numbers, and its segment is {quoted(wanted)}. Give one number, "

@@ -1,198 +1,169 @@
-"""The causes of one outcome, ranked by their total effect, and the columns that only go with it."""
+"""The drivers of one outcome: every column's effect, with false discoveries controlled."""
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
-from dataclasses import replace
-from functools import cache
+from collections.abc import Callable, Container, Iterator, Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 
 import networkx as nx
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
-from nogam.constraints import constraints_of
 from nogam.diagnostics.links import Link
 from nogam.errors import InputError
-from nogam.estimation.adjustment import Edge, Reading, Readings
-from nogam.estimation.answers import Companion, Driver, Drivers, signed
-from nogam.estimation.contrasts import Contrast, Response
-from nogam.result import Progress, ProgressCallback
-from nogam.wording import joined, listed, quoted
+from nogam.estimation.answers import Driver
+from nogam.estimation.assessment import assess
+from nogam.estimation.effect import Effect
+from nogam.estimation.inquiry import Inquiry
+from nogam.estimation.queries import Response
+from nogam.estimation.requests import Request
 
-_MOST_ADJUSTED, _ROWS_FOR_EACH = 12, 20
-_LEAST_ROWS_KEPT = 0.7  # of those that the gaps in the parents leave
+FALSE_DISCOVERY_RATE = 0.05
+MOST_TRIED = 60  # columns, beside the outcome's ancestors: each takes a few fits
+
 _LEAST_ASSOCIATION = 0.1
-_WORST_FIRST: tuple[Link, ...] = ("hidden", "open", "unconfirmed", "arrow")  # type: ignore[assignment]
+_WORST_FIRST: tuple[Link, ...] = ("hidden", "open", "unconfirmed", "arrow")
 
 
-def rank_drivers(
-    outcome: Response, graph: nx.DiGraph, progress: ProgressCallback | None
-) -> Drivers:
-    """`graph` is the result's, with the marks of the checks."""
-    model = outcome.model
-    result, names = model.result, list(model.columns)
-    constraints = constraints_of(result, result.knowledge, names)
-    # A lagged column stands first in the order, but its value may depend on a lasting cause.
-    past, roots = (np.isin(names, list(each)) for each in (result.design.lagged, result.cause_only))
-    before = constraints.before & ~np.outer(past, roots)
-    readings = Readings(graph, names, replace(constraints, before=before))
-    ranking = _Ranking(outcome, readings)
-    paths = readings.paths_to(outcome.name)
-    doubted = [b for a, b in readings.open if a == outcome.name]
-    drivers, notes = [], outcome.notes
-    for done, name in enumerate(listing := [n for n in names if n in paths or n in doubted]):
-        if progress:
-            progress(Progress(done / len(listing), f"Weighing {name}"))
+@dataclass(frozen=True)
+class Associate:
+    """A column that goes with the outcome, and is not shown to drive it.
+
+    Attributes:
+        follows: the graph draws it downstream of the outcome.
+        shared: the nearest ancestors that it shares with the outcome.
+    """
+
+    name: str
+    association: float
+    follows: bool
+    shared: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The effects on one outcome, before any of it is put into words.
+
+    Attributes:
+        drivers: the discoveries and the outcome's ancestors in the graph, the largest effect first.
+        others: the other columns that were tried, the likeliest to matter first.
+        failed: the columns that have no estimate, each with the reason.
+        untried: the columns for which there was no room.
+        set_apart: the columns that are part of the outcome, by a formula or as its follow-up.
+    """
+
+    drivers: tuple[Driver, ...]
+    others: tuple[Driver, ...]
+    associates: tuple[Associate, ...]
+    failed: Mapping[str, str]
+    untried: tuple[str, ...]
+    set_apart: tuple[str, ...]
+
+
+def rankings(
+    inquiry: Inquiry, response: Response, started: Callable[[float, str], None]
+) -> Iterator[Ranking]:
+    """The ranking after each column, the most promising first. The last one is the answer.
+
+    `started` is told the share done and the next column. A discovery is never taken back, since a
+    column that is yet to be tried counts as having no effect.
+    """
+    model, order, outcome = inquiry.model, inquiry.order, response.name
+    paths = order.paths_to(outcome)
+    apart = {*model.result.derived.get(outcome, ()), *inquiry.follow_up(outcome)}
+    barred = {outcome, *apart, *order.known_after(outcome)}
+    names = [n for n in model.columns if n not in barred and outcome not in order.stated_before(n)]
+    asked = {*model.result.randomised, *inquiry.graph.pred[outcome]}
+    names.sort(key=lambda n: (n not in asked, n not in paths, -abs(model.association(n, outcome))))
+    tried = names[: max(MOST_TRIED, len(asked))]
+    effects: dict[str, Effect] = {}
+    failed: dict[str, str] = {}
+
+    def ranking(final: bool) -> Ranking:
+        found = _discoveries(effects, len(names), model.result.randomised)
+        rows = [_driver(inquiry, each, paths.get(n, ()), n in found) for n, each in effects.items()]
+        drivers = [each for each in rows if each.name in found or each.path]
+        drivers.sort(key=lambda each: (not each.drawn, -abs(each.effect)))
+        others = sorted((x for x in rows if x not in drivers), key=lambda x: effects[x.name].p)
+        unlisted = set(model.columns) - {outcome, *apart, *(each.name for each in drivers)}
+        return Ranking(
+            tuple(drivers),
+            tuple(others),
+            _associates(inquiry, response, unlisted, paths) if final else (),
+            dict(failed),
+            tuple(names[len(tried) :]),
+            model.sample.ordered(apart),
+        )
+
+    for done, name in enumerate(tried):
+        started(done / len(tried), name)
         try:
-            drivers.append(ranking.cause(paths[name]) if name in paths else ranking.possible(name))
+            effects[name] = assess(inquiry, response, Request(name))
         except InputError as too_few_rows:
-            notes += (f"{quoted(name)} may be a driver, but has no estimate. {too_few_rows}",)
-    drivers.sort(key=lambda each: (-abs(each.effect), each.least - each.most))
+            failed[name] = str(too_few_rows)
+        if done + 1 < len(tried):
+            yield ranking(final=False)
+    yield ranking(final=True)
 
-    others = [name for name in names if name != outcome.name and name not in listing]
+
+def _discoveries(effects: Mapping[str, Effect], count: int, planned: Container[str]) -> set[str]:
+    """Benjamini and Hochberg's (1995) procedure over `count` columns.
+
+    A randomised column is the question that the table was made for, so those are a family apart.
+    """
+    found = set()
+    trials = [name for name in effects if name in planned]
+    rest = [name for name in effects if name not in planned]
+    for names, size in ((trials, len(trials)), (rest, count - len(trials))):
+        if names:
+            p_values = [effects[name].p for name in names] + [1.0] * (size - len(names))
+            adjusted = stats.false_discovery_control(p_values)
+            found |= {n for n, p in zip(names, adjusted, strict=False) if p < FALSE_DISCOVERY_RATE}
+    return found
+
+
+def _driver(inquiry: Inquiry, effect: Effect, path: tuple[str, ...], discovered: bool) -> Driver:
+    order, name = inquiry.order, effect.cause
+    kinds = {order.kind(edge) for edge in pairwise(path)}
+    ends = [effect.effect, *(each.effect for each in effect.alternatives)]
+    if effect.flags.keys() & {"drawn after", "order supposed", "hidden cause"}:
+        ends.append(0.0)
+    return Driver(
+        name,
+        effect.before,
+        effect.after,
+        effect.effect,
+        effect.low,
+        effect.high,
+        order.confidence(path),
+        effect.adjust_for,
+        path,
+        direct=inquiry.graph.has_edge(name, effect.outcome),
+        least=min(ends),
+        most=max(ends),
+        caution="",
+        kind=next((kind for kind in _WORST_FIRST if kind in kinds), "open"),
+        drawn="drawn after" not in effect.flags,
+        lag=inquiry.model.result.design.lagged.get(name, (name, 0))[1],
+        turns="turns" in effect.flags,
+        verdict=effect.verdict if discovered or effect.verdict == "depends" else "unclear",
+        detail=effect,
+    )
+
+
+def _associates(
+    inquiry: Inquiry, response: Response, names: set[str], ancestors: Container[str]
+) -> tuple[Associate, ...]:
+    model, outcome, found = inquiry.model, response.name, []
     # Chance must not explain the association, even for the closest of all these columns.
-    chance = -special.ndtri(0.025 / max(len(others), 1))
-    tied = model.clusters is not None
-    companions = [
-        Companion(name, association, _reason(readings, name, outcome.name, paths, tied))
-        for name in others
-        if abs(association := model.association(name, outcome.name)) >= _LEAST_ASSOCIATION
-        and association**2 * outcome.complete((name,)).sum() >= chance**2
-    ]
-    companions.sort(key=lambda each: -abs(each.association))
-    if any(each.lag for each in drivers):
-        notes += ("An earlier value is changed alone, with all other earlier values as they were.",)
-    mean = float(np.nanmean(outcome.values))
-    return Drivers(outcome.name, outcome.label, mean, tuple(drivers), tuple(companions), notes)
-
-
-class _Ranking:
-    """Each driver's effect under the readings of the graph, with every estimate made once."""
-
-    def __init__(self, outcome: Response, readings: Readings) -> None:
-        self.outcome, self.readings = outcome, readings
-        self.contrast = cache(outcome.contrast)
-        self.association = cache(outcome.model.association)
-
-    def cause(self, path: tuple[str, ...]) -> Driver:
-        """A cause in the graph as drawn."""
-        name, readings, outcome = path[0], self.readings, self.outcome.name
-        links = list(pairwise(path))
-        adjusted = self.adjusted(name, readings.drawn(name))
-        drawn = self.contrast(name, adjusted, None)
-        estimates, cautions = [drawn], []
-        for reading in (readings.latest(name, links), readings.earliest(name, outcome)):
-            if not reading.turned or (held := self.adjusted(name, reading)) == adjusted:
-                continue
-            try:
-                other = self.contrast(name, held, drawn.ends)
-            except InputError:
-                cautions.append(f"{self.supposing(reading.turned)}, gaps leave no estimate.")
-                continue
-            # A change within the estimate's own standard error is not worth a word.
-            if abs(other.effect - drawn.effect) > (drawn.high - drawn.low) / 4:
-                estimates.append(other)
-                cautions.append(f"{self.supposing(reading.turned)}, it is {self.amount(other)}.")
-        ends = [each.effect for each in estimates]
-        if outcome not in (latest := readings.latest(name)).after:
-            ends.append(0.0)
-            cut = [edge for edge in links if edge in latest.turned][:1] + list(latest.turned)
-            cautions.insert(0, f"{self.supposing(cut[:1])}, it may have no effect.")
-        turns = [readings.graph.edges[edge].get("sign") == "turns" for edge in links]
-        if any(turns) and not self.outcome.model.shares(name):
-            cautions.append("A curve on the way turns, so other values can give another sign.")
-        kinds = {readings.kind(edge) for edge in links}
-        return Driver(
-            name,
-            drawn.before,
-            drawn.after,
-            drawn.effect,
-            min(each.low for each in estimates),
-            max(each.high for each in estimates),
-            readings.confidence(path),
-            adjusted,
-            path,
-            direct=readings.graph.has_edge(name, outcome),
-            least=min(ends),
-            most=max(ends),
-            caution=" ".join([*cautions, *drawn.cautions]),
-            kind=next(kind for kind in _WORST_FIRST if kind in kinds),
-            lag=self.outcome.model.result.design.lagged.get(name, (name, 0))[1],
-            turns=turns[0],
-        )
-
-    def possible(self, name: str) -> Driver:
-        """A column drawn as an effect of the outcome, by a link that may run the other way."""
-        outcome, graph = self.outcome.name, self.readings.graph
-        link = (outcome, name)
-        after = {outcome, *nx.descendants(graph, outcome)} - {name}
-        adjusted = self.adjusted(name, Reading(frozenset(after)))
-        turned = self.contrast(name, adjusted, None)
-        belief = self.readings.confidence(link)
-        caution = (
-            f"Drawn as an effect of {quoted(outcome)}, but the direction is open. "
-            f"If it is the cause, its effect is {self.amount(turned)}."
-        )
-        return Driver(
-            *(name, turned.before, turned.after, 0.0, min(turned.low, 0), max(turned.high, 0)),
-            # The data chose the other way, so this one is at most as likely.
-            confidence=None if belief is None else min(belief, 1 - belief),
-            adjust_for=adjusted,
-            path=(name, outcome),
-            direct=True,
-            least=min(turned.effect, 0),
-            most=max(turned.effect, 0),
-            caution=" ".join([caution, *turned.cautions]),
-            kind=self.readings.kind(link),
-            drawn=False,
-        )
-
-    def adjusted(self, name: str, reading: Reading) -> tuple[str, ...]:
-        outcome = self.outcome
-        parents = self.readings.graph.pred[outcome.name]
-
-        def promise(other: str) -> float:
-            shared = 0.1 + abs(self.association(name, other))
-            return (other in parents) + abs(self.association(other, outcome.name)) * shared
-
-        held, optional = self.readings.adjustment(name, reading)
-        rows = outcome.complete((name, *held)).sum()
-        for other in sorted(optional, key=promise, reverse=True):
-            if len(held) >= min(_MOST_ADJUSTED, rows // _ROWS_FOR_EACH):
-                break
-            if outcome.complete((name, other, *held)).sum() >= _LEAST_ROWS_KEPT * rows:
-                held.append(other)
-        return tuple(sorted(held))
-
-    def supposing(self, links: Sequence[Edge]) -> str:
-        return "If " + joined(
-            (
-                f"a hidden cause links {quoted(a)} and {quoted(b)}"
-                if (a, b) in self.readings.hidden
-                else f"{quoted(b)} causes {quoted(a)}"
-                for a, b in links
-            ),
-            most=2,
-        )
-
-    def amount(self, contrast: Contrast) -> str:
-        return signed(contrast.effect, share=self.outcome.label is not None)
-
-
-def _reason(readings: Readings, name: str, outcome: str, paths: Container[str], tied: bool) -> str:
-    graph = readings.graph
-    above = nx.shortest_path_length(graph, target=name)
-    if outcome in above:
-        reason = f"It is an effect of {quoted(outcome)}."
-    elif shared := [each for each in above if each in paths]:
-        nearest = [each for each in shared if above[each] == min(above[n] for n in shared)]
-        reason = f"Both depend on {listed(nearest, 3)}."
-    elif tied:
-        return "No path joins them: they may differ alike between subjects, or over time."
-    else:
-        return "The graph has no path that explains it."
-    if (reading := readings.earliest(name, outcome)).turned and outcome in reading.after:
-        a, b = reading.turned[0]
-        reason += f" It may be a driver if {quoted(b)} causes {quoted(a)}, which is open."
-    return reason
+    chance = -special.ndtri(0.025 / max(len(names), 1))
+    for name in model.sample.ordered(names):
+        association = model.association(name, outcome)
+        rows = np.isfinite(model.columns[name] + response.values).sum()
+        if abs(association) >= _LEAST_ASSOCIATION and association**2 * rows >= chance**2:
+            above = nx.shortest_path_length(inquiry.graph, target=name)
+            shared = {each: steps for each, steps in above.items() if each in ancestors}
+            nearest = tuple(each for each in shared if shared[each] == min(shared.values()))
+            found.append(Associate(name, association, outcome in above, nearest))
+    return tuple(sorted(found, key=lambda each: -abs(each.association)))

@@ -9,6 +9,7 @@ import numpy as np
 from nogam.wording import joined
 
 Value = float | str
+Condition = tuple[float | str | None, ...]  # labels, or the least and the greatest number
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,20 @@ class Scenario:
     to: dict[str, Value] = field(default_factory=dict)
     shift: dict[str, float] = field(default_factory=dict)
     percent: dict[str, float] = field(default_factory=dict)
-    where: dict[str, tuple[float | str | None, ...]] = field(default_factory=dict)
+    where: dict[str, Condition] = field(default_factory=dict)
 
     @property
     def changed(self) -> tuple[str, ...]:
         """The variables that it changes."""
         return (*self.to, *self.shift, *self.percent)
+
+    def only(self, name: str) -> Scenario:
+        """The change of one variable alone, in the same rows."""
+        to, shift, percent = (
+            {name: part[name]} if name in part else {}
+            for part in (self.to, self.shift, self.percent)
+        )
+        return Scenario(to, shift, percent, self.where)  # type: ignore[arg-type]
 
     def __str__(self) -> str:
         changes = [f"{name} is {shown(value)}" for name, value in self.to.items()]
@@ -61,7 +70,7 @@ def shown(value: Value, figures: int = 4) -> str:
     return np.format_float_positional(value, figures, fractional=False, trim="-")
 
 
-def _condition(values: tuple[float | str | None, ...]) -> str:
+def _condition(values: Condition) -> str:
     words = [shown(value) for value in values if value is not None]
     if len(values) != 2 or isinstance(values[0], str):
         return " or ".join(words)

@@ -12,6 +12,7 @@ from nogam.estimation.answers import Drivers
 from nogam.estimation.scenarios import Scenario
 from nogam.evaluation.metrics import Comparison, compare
 from nogam.result import Result
+from nogam.sentences.summary import clear_drivers
 from nogam.tables import Choices, ReadOptions
 from nogam.wording import joined, quoted
 
@@ -47,6 +48,16 @@ class Analysis:
     def outcome(self) -> str | None:
         """The column whose drivers were asked for, or else the run's outcome."""
         return (self.drivers or self.result).outcome
+
+    @property
+    def clear_drivers(self) -> list[str]:
+        """The names of the drivers that raise or lower the outcome, the largest first."""
+        return [each.name for each in clear_drivers(self.drivers)] if self.drivers else []
+
+    @property
+    def tiers(self) -> tuple[tuple[str, ...], ...]:
+        """The order that the user gave."""
+        return self.result.knowledge.tiers if self.result.knowledge else ()
 
     @property
     def scenario(self) -> Scenario | None:

@@ -14,29 +14,37 @@ from nogam.wording import quoted, suggestion
 
 def dagitty_text(analysis: Analysis, name: str) -> str:
     """The graph with the driver as exposure, the outcome, and the adjustment set marked."""
-    driver, graph = _question(analysis, name)
+    driver, outcome, graph = _question(analysis, name)
     roles = dict.fromkeys(driver.adjust_for, "adjusted")
-    nx.set_node_attributes(graph, roles | {name: "exposure", driver.path[-1]: "outcome"}, "role")
+    nx.set_node_attributes(graph, roles | {name: "exposure", outcome: "outcome"}, "role")
     return graph_writing.write_graph(graph, "dagitty")
 
 
 def dowhy_lines(analysis: Analysis, name: str) -> str:
     """A script that repeats the run, and gives DoWhy its rows, the graph and the question."""
-    driver, graph = _question(analysis, name)
-    rows = "table = result.data  # labels are held as their positions in result.categories"
-    question = graph_writing.dowhy_lines(graph, name, driver.path[-1])
-    return "\n".join([*run_lines(analysis), rows, "", question])
+    result, (driver, outcome, graph) = analysis.result, _question(analysis, name)
+    rows = ["table = result.data.copy()  # labels are held as their positions in result.categories"]
+    if logged := list(result.logged):
+        rows.append(f"logged = {logged!r}  # analysed as logarithms: back to the table's units")
+        rows.append("table[logged] = table[logged].transform('exp')")
+    if result.design.weights is not None:
+        rows.append("weights = result.design.weights  # DoWhy is not given these")
+    rows.append(f"adjust_for = {list(driver.adjust_for)!r}  # what nogam held fixed")
+    question = graph_writing.dowhy_lines(graph, name, outcome)
+    return "\n".join([*run_lines(analysis), *rows, "", question])
 
 
-def _question(analysis: Analysis, name: str) -> tuple[Driver, nx.DiGraph]:
-    found = {each.name: each for each in analysis.drivers.drivers} if analysis.drivers else {}
-    if name not in found:
-        raise InputError(f"{quoted(name)} is not among the drivers. {suggestion(name, found)}")
-    driver, graph = found[name], analysis.evidence.mark(analysis.result).graph
-    if not driver.drawn:  # the question only has a point with the open link turned round
-        outcome = driver.path[-1]
-        later = nx.descendants(graph, outcome) | {outcome}
-        for parent in later.intersection(graph.pred[name]):
-            graph.remove_edge(parent, name)
-            graph.add_edge(name, parent)
-    return driver, graph
+def _question(analysis: Analysis, name: str) -> tuple[Driver, str, nx.DiGraph]:
+    """The graph gets a path from the driver to the outcome, without which no tool would look."""
+    found = analysis.drivers
+    if found is None or (driver := found.driver(name)) is None:
+        names = [each.name for each in (*found.drivers, *found.others)] if found else []
+        raise InputError(f"{quoted(name)} is not among the drivers. {suggestion(name, names)}")
+    outcome, graph = found.outcome, analysis.evidence.mark(analysis.result).graph
+    later = nx.descendants(graph, outcome) | {outcome}
+    turned = later.intersection(graph.pred[name])
+    graph.remove_edges_from((parent, name) for parent in turned)
+    graph.add_edges_from((name, parent) for parent in sorted(turned))
+    if not nx.has_path(graph, name, outcome):
+        graph.add_edge(name, outcome)
+    return driver, outcome, graph

@@ -67,6 +67,7 @@ def export(analysis: Analysis, key: str, model: Effects | None = None) -> bytes:
 
     drawn = analysis.graph, analysis.comparison
     look: dict[str, Any] = {"lagged": analysis.result.design.lagged, "outcome": analysis.outcome}
+    look |= {"tiers": analysis.tiers, "drivers": analysis.clear_drivers}
     return graph_png(*drawn, **look) if key == "png" else graph_svg(*drawn, **look).encode()
 
 
@@ -79,11 +80,12 @@ def export_notes(analysis: Analysis, key: str) -> list[str]:
     if key in ("csv", "adjacency") and (risky := [name for name in graph if FORMULA.match(name)]):
         notes.append(f"An apostrophe keeps spreadsheets from running {listed(risky)} as a formula.")
     kinds = Counter(link_kind(marks) for *_, marks in graph.edges(data=True))
-    unmarked = {"adjacency": kinds["open"] + kinds["hidden"], "tetrad": kinds["open"]}.get(key)
+    doubted = kinds.total() - kinds["arrow"]
+    unmarked = {"adjacency": doubted, "tetrad": doubted - kinds["hidden"]}.get(key)
     if unmarked:
         notes.append(
             f"This format draws {counted(unmarked, 'link')} like an arrow to believe, though the "
-            "data do not settle the direction. The edge list marks each link's kind."
+            "data do not settle it. The edge list marks each link's kind."
         )
     return notes
 
@@ -94,7 +96,7 @@ def _edge_list(analysis: Analysis) -> str:
         "strength": analysis.result.settings.get("prune", True),
         "frequency": analysis.evidence.stability is not None,
         **dict.fromkeys(
-            ("undecided", "confidence", "hidden_cause"), bool(analysis.evidence.checks)
+            ("undecided", "confidence", "hidden_cause", "basis"), bool(analysis.evidence.checks)
         ),
     }
     table = edge_table(analysis.graph)

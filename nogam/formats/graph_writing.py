@@ -10,12 +10,13 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
+from nogam.diagnostics.links import link_kind
 from nogam.errors import InputError, check_choice
 from nogam.formats.names import renamed
 from nogam.formats.spreadsheet import write_table
 from nogam.wording import quoted, suggestion
 
-MARKS = ("strength", "frequency", "undecided", "confidence", "hidden_cause")
+MARKS = ("strength", "frequency", "undecided", "confidence", "hidden_cause", "basis")
 _FLAGS = ("undecided", "hidden_cause")
 
 
@@ -85,12 +86,16 @@ def edge_table(graph: nx.DiGraph) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["source", "target", *marks])
 
 
-def _marks(facts: dict[str, Any]) -> dict[str, float | bool]:
-    return {
-        mark: bool(facts[mark]) if mark in _FLAGS else float(f"{facts[mark]:.4g}")
-        for mark in MARKS
-        if facts.get(mark) is not None
-    }
+def _marks(facts: dict[str, Any]) -> dict[str, float | bool | str]:
+    marks: dict[str, float | bool | str] = {}
+    for mark in MARKS:
+        if (value := facts.get(mark)) in (None, ""):
+            continue
+        if mark in _FLAGS:
+            marks[mark] = bool(value)
+        else:
+            marks[mark] = value if isinstance(value, str) else float(f"{value:.4g}")
+    return marks
 
 
 def _edges(graph: nx.DiGraph) -> list[tuple[str, str, dict[str, Any]]]:
@@ -149,7 +154,9 @@ def _dot(graph: nx.DiGraph) -> str:
         if facts.get("hidden_cause"):
             look |= {"style": "dotted", "dir": "both"}
         elif facts.get("undecided"):
-            look |= {"style": "dashed", "arrowhead": "empty"}
+            look["style"] = "dashed"
+            if link_kind(facts) == "open":
+                look["arrowhead"] = "empty"
         lines.append(f"  {name[cause]} -> {name[effect]}{_attributes(facts | look)};")
     return "\n".join([*lines, "}\n"])
 

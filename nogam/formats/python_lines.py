@@ -35,10 +35,8 @@ def python_lines(analysis: Analysis) -> str:
             lines.append(f"consensus = stability.consensus({analysis.consensus!r})")
     outcome = analysis.outcome if evidence.checks is not None else None
     if outcome is not None or analysis.scenario is not None:
-        lines += [
-            "",
-            f"effects = nogam.effects(result{', checks' * (evidence.checks is not None)})",
-        ]
+        given = "result" if evidence.checks is None else "result, checks"
+        lines += ["", f"effects = nogam.effects({given})"]
     if outcome is not None:
         label = {"label": found.label} if found and found.label is not None else {}
         lines += [_call("drivers", "effects.drivers", [repr(outcome)], label)]
@@ -66,8 +64,11 @@ def run_lines(analysis: Analysis) -> list[str]:
         arguments.append("knowledge=knowledge")
     settings = {k: v for k, v in result.settings.items() if (k, v) != ("prune", True)}
     # A method that takes no labels leaves such a column out, and refuses it as a cause only.
-    taken = [name for name in analysis.choices.cause_only if name not in result.left_out]
-    choices = replace(analysis.choices, cause_only=taken).keywords()
+    taken: dict[str, Any] = {
+        role: [name for name in getattr(analysis.choices, role) if name not in result.left_out]
+        for role in ("cause_only", "randomised")
+    }
+    choices = replace(analysis.choices, **taken).keywords()
     return [*lines, _call("result", "nogam.discover", arguments, settings | choices)]
 
 

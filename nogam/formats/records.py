@@ -21,6 +21,7 @@ import pandas as pd
 from nogam.formats.graph_writing import MARKS
 from nogam.numerics import Array
 
+_MARKS = [mark for mark in MARKS if mark != "basis"]  # the checks hold that one
 _FLAGS = ("undecided", "hidden_cause")
 
 
@@ -47,7 +48,7 @@ def encode(value: Any, block: bytearray) -> Any:
         return encode(parts, block)
     if isinstance(value, nx.DiGraph):
         edges = [
-            (a, b, {mark: facts[mark] for mark in MARKS if mark in facts})
+            (a, b, {mark: facts[mark] for mark in _MARKS if mark in facts})
             for a, b, facts in value.edges(data=True)
         ]
         return encode({"nodes": list(value), "edges": edges}, block)
@@ -128,7 +129,7 @@ def _graph(value: Any, block: Array) -> nx.DiGraph:
     graph = nx.DiGraph()
     graph.add_nodes_from(decode(value["nodes"], list[str], block))
     for a, b, facts in decode(value["edges"], list[tuple[str, str, dict[str, float]]], block):
-        if not set(facts) <= set(MARKS) or not all(0 <= each <= 1 for each in facts.values()):
+        if not set(facts) <= set(_MARKS) or not all(0 <= each <= 1 for each in facts.values()):
             raise Mismatch
         graph.add_edge(a, b, **{k: bool(v) if k in _FLAGS else v for k, v in facts.items()})
     if not nx.is_directed_acyclic_graph(graph):

@@ -7,25 +7,28 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib.metadata import version
+from typing import Any
 
 import pandas as pd
 
 from nogam.datasets import EXAMPLES
 from nogam.diagnostics.links import MEANINGS, NAMES, link_kind
 from nogam.estimating import Effects, effects
-from nogam.estimation.answers import Driver, Drivers, WhatIf, signed
+from nogam.estimation.answers import Drivers, WhatIf, signed
 from nogam.estimation.scenarios import shown
+from nogam.figures import views
 from nogam.figures.diagnostics import what_if_columns, what_if_figure
+from nogam.figures.effects import driver_rows, segment_rows, styled
 from nogam.figures.layout import variable_of
-from nogam.figures.views import first_focus, narrowed
 from nogam.formats.analysis import Analysis
 from nogam.formats.page import bullets, folded, page, plots, table, tag
 from nogam.formats.picture import graph_svg
 from nogam.formats.report_details import details
-from nogam.sentences.summary import summarise
-from nogam.wording import counted
+from nogam.sentences.effects import hidden_cause
+from nogam.sentences.summary import headline, leading, summarise
+from nogam.wording import counted, joined
 
-_MOST_DRIVERS, _MOST_COMPANIONS, _MOST_SHIFTS = 8, 6, 6
+_MOST_SHIFTS = 6
 
 
 def html_report(analysis: Analysis, model: Effects | None = None) -> str:
@@ -36,103 +39,83 @@ def html_report(analysis: Analysis, model: Effects | None = None) -> str:
         analysis = replace(analysis, drivers=model.explain(result.outcome))
     example = EXAMPLES.get(analysis.example or "")
     source = example.title if example else analysis.source
-    title = f"Causal graph of {source}"
+    found, subject = analysis.drivers, f"Causal graph of {source}"
     facts = (
         f"{counted(len(result.order), 'variable')}, {counted(len(result.data), 'row')} and "
         f"{counted(len(analysis.graph.edges), 'link')}, found by nogam {version('nogam')} with "
         f"the {result.method} method."
     )
+    answer = [*(_first_drivers(found) if found else ()), *_graph(analysis)]
     parts = [
-        tag("h1", title),
-        tag("p", facts, "quiet"),
-        tag("p", " ".join(summarise(result, checks, analysis.drivers)), "verdict"),
-        *_graph(analysis),
-        *(_drivers(analysis.drivers) if analysis.drivers else ()),
+        tag("h1", headline(found) if found else subject),
+        tag("p", f"{subject}: {facts}" if found else facts, "quiet"),
+        tag("p", " ".join(summarise(result, checks, found)), "verdict"),
+        f'<div class="answer">{"".join(answer)}</div>',
+        *(tag("p", note) for note in analysis.consensus_notes),
+        '<div class="details">',
         *_what_if(analysis, model),
         *_limits(analysis),
         tag("h2", "Details"),
+        folded("Every column's effect", _every_effect(found) if found else ()),
         *details(analysis, model),
         tag("p", f"Data: {example.credit}", "quiet") if example else "",
+        "</div>",
     ]
-    return page(title, parts)
+    return page(subject, parts)
 
 
 def _graph(analysis: Analysis) -> Iterator[str]:
-    graph, lagged = analysis.graph, analysis.result.design.lagged
-    drawn, comparison = graph, analysis.comparison
-    outcome = analysis.outcome
-    if (focus := first_focus(graph, lagged, outcome and variable_of(outcome, lagged))) is not None:
-        drawn, comparison = narrowed(graph, focus, lagged)[0], None
-        yield tag("p", f"The picture shows {focus} with its nearest causes and effects.", "quiet")
+    graph, lagged, outcome = analysis.graph, analysis.result.design.lagged, analysis.outcome
+    drawn, comparison, caption = graph, analysis.comparison, ""
+    drivers, tiers = analysis.clear_drivers, analysis.tiers
+    if names := views.main_causes(graph, outcome, lagged, drivers, tiers):
+        drawn, comparison = views.among(graph, names, lagged), None
+        caption = f"The main causes: {len(drawn.edges)} of {counted(len(graph.edges), 'link')}."
+    elif focus := views.first_focus(graph, lagged, outcome and variable_of(outcome, lagged)):
+        drawn, comparison = views.narrowed(graph, focus, lagged)[0], None
+        caption = f"The picture shows {focus} with its nearest causes and effects."
     least = f"--least: {min(40 * len(drawn), 800) if len(drawn) > 12 else 0}px"
-    picture = graph_svg(drawn, comparison, lagged=lagged, outcome=outcome)
+    look: dict[str, Any] = {
+        "lagged": lagged,
+        "outcome": outcome,
+        "tiers": tiers,
+        "drivers": drivers,
+    }
+    picture = graph_svg(drawn, comparison, **look)
     yield f'<div class="graph"><div class="picture" style="{least}">{picture}</div>'
-    if analysis.evidence.checks is not None:
-        counts = Counter(link_kind(marks) for *_, marks in graph.edges(data=True))
-        key = (
-            f"<div><dt>{NAMES[kind].capitalize()} ({counts[kind]})</dt>{tag('dd', text)}</div>"
-            for kind, text in MEANINGS.items()
-            if counts[kind]
-        )
-        yield f"<dl>{''.join(key)}</dl>"
+    if caption:
+        yield tag("small", caption)
     yield "</div>"
-    yield from (tag("p", note) for note in analysis.consensus_notes)
 
 
-def _drivers(found: Drivers) -> Iterator[str]:
-    if found.drivers:
-        yield tag("h2", f"What drives {found.outcome}")
-        unit = "" if found.label is None else ", in percentage points"
-        yield tag(
-            "p",
-            f"The change in the {found.measure}{unit}, along all paths, when one driver is moved "
-            "from its lower to its upper quartile, or from one label to another.",
-            "quiet",
-        )
-        yield _ranking(found, found.drivers[:_MOST_DRIVERS])
-        if rest := found.drivers[_MOST_DRIVERS:]:
-            yield folded(f"And {len(rest)} more", [_ranking(found, rest)])
+def _first_drivers(found: Drivers) -> Iterator[str]:
+    if first := leading(found):
+        unit = "" if found.label is None else ", in points"
+        head = tag("small", f"Effect on the {found.measure}{unit}, with its 95% range")
+        yield f'<div class="drivers">{head}{styled(driver_rows(found, first))}</div>'
+
+
+def _every_effect(found: Drivers) -> Iterator[str]:
+    every = [*found.drivers, *found.others]
+    for driver, row in zip(every, driver_rows(found, every), strict=True):
+        detail, held = driver.detail, joined(driver.adjust_for, 30) or "nothing"
+        said = [driver.caution, hidden_cause(detail) if detail else None, f"Held fixed: {held}."]
+        yield row + tag("small", " ".join(filter(None, said)), "caution")
+        if detail is not None and detail.subgroups:
+            yield f'<div class="segments">{"".join(segment_rows(detail))}</div>'
     if found.companions:
-        yield tag("h3", f"Going with {found.outcome}, but not driving it")
-        lines = [
-            f"{c.name} (association {c.association:.2f}). {c.reason}" for c in found.companions
-        ]
-        yield bullets(lines[:_MOST_COMPANIONS])
-        if more := lines[_MOST_COMPANIONS:]:
-            yield folded(f"And {len(more)} more", [bullets(more)])
-
-
-def _ranking(found: Drivers, drivers: tuple[Driver, ...]) -> str:
-    ends = [0.0, *(end for each in found.drivers for end in (each.low, each.high))]
-    left, width = min(ends), max(ends) - min(ends) or 1.0
-
-    def bar(driver: Driver) -> str:
-        marks = {"zero": 0, "effect": driver.effect, "low": driver.low, "high": driver.high}
-        style = ";".join(f"--{mark}:{(at - left) / width:.1%}" for mark, at in marks.items())
-        return f'<div class="bar {driver.kind}" style="{style}"><span></span></div>'
-
-    rows = []
-    for each in drivers:
-        way = "direct" if len(each.path) == 2 else "through " + " → ".join(each.path[1:-1])
-        low, effect, high = (
-            found.amount(x, unit=False) for x in (each.low, each.effect, each.high)
+        yield tag("h3", f"Going with {found.outcome}, and not shown to drive it")
+        yield bullets(
+            f"{each.name} (association {each.association:.2f}). {each.reason}"
+            for each in found.companions
         )
-        belief = "" if each.confidence is None else f"{each.confidence:.0%} confidence"
-        cells = (
-            tag("strong", each.name) + tag("small", each.change),
-            tag("strong", effect) + tag("small", f"95%: {low} to {high}"),
-            bar(each),
-            tag("span", belief) + tag("small", f"{way}; {NAMES[each.kind]}"),
-        )
-        caution = tag("small", each.caution, "caution") if each.caution else ""
-        rows.append(f"<li>{''.join(f'<div>{cell}</div>' for cell in cells)}{caution}</li>")
-    return f'<ol class="drivers">{"".join(rows)}</ol>'
+    yield bullets(found.notes)
 
 
 def _what_if(analysis: Analysis, model: Effects) -> Iterator[str]:
     if analysis.scenario is None:
         return
-    answer = model.what_if(analysis.scenario)
+    answer = model.what_if(analysis.scenario, outcome=analysis.outcome)
     yield tag("h2", f"What if {answer.scenario}?")
     yield from (tag("p", caution, "verdict warning") for caution in answer.cautions)
     if len(answer.errors):
@@ -166,4 +149,11 @@ def _limits(analysis: Analysis) -> Iterator[str]:
         return
     yield tag("h2", "How far to believe it")
     yield tag("p", f"{checks.summary} {checks.advice}")
+    counts = Counter(link_kind(marks) for *_, marks in analysis.graph.edges(data=True))
+    key = (
+        f"<div><dt>{NAMES[kind].capitalize()} ({counts[kind]})</dt>{tag('dd', text)}</div>"
+        for kind, text in MEANINGS.items()
+        if counts[kind]
+    )
+    yield f"<dl>{''.join(key)}</dl>"
     yield from (tag("p", " ".join(limit), "verdict warning") for limit in checks.limits)

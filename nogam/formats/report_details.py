@@ -26,7 +26,6 @@ def details(analysis: Analysis, model: Effects) -> list[str]:
     return [
         folded("Every link", _links(analysis)),
         folded("Questions that would settle most", _questions(analysis)),
-        folded("What each effect is adjusted for", _adjustments(analysis)),
         folded("Fitted curves", _curves(analysis, model)),
         folded("Against the true graph", _truth(analysis)),
         folded("Stability", _stability(analysis)),
@@ -47,6 +46,7 @@ def _links(analysis: Analysis) -> Iterator[str]:
             "cause": cause,
             "effect": effect,
             "link": NAMES[link_kind(marks)] if analysis.evidence.checks else None,
+            "direction from": marks.get("basis") or None,
             "sign": _SIGNS.get(marks.get("sign")),
             **{mark: marks.get(mark) for mark in ("confidence", "strength", "frequency")},
         }
@@ -71,19 +71,6 @@ def _questions(analysis: Analysis) -> Iterator[str]:
         yield tag("p", "The data leave these open. Give an answer as knowledge, and run again.")
         asked = checks.questions[:_MOST_QUESTIONS]
         yield bullets(f"Does {a} act on {b}, or {b} on {a}?" for a, b in asked)
-
-
-def _adjustments(analysis: Analysis) -> Iterator[str]:
-    if analysis.drivers is None or not analysis.drivers.drivers:
-        return
-    yield tag(
-        "p",
-        "Each effect holds fixed what may come before its driver: the driver's causes in the "
-        "graph, and other columns in case a weak common cause was missed.",
-    )
-    rows = [(d.name, ", ".join(d.adjust_for) or "nothing") for d in analysis.drivers.drivers]
-    yield table(pd.DataFrame(rows, columns=["driver", "held fixed"]))
-    yield bullets(analysis.drivers.notes)
 
 
 def _curves(analysis: Analysis, model: Effects) -> Iterator[str]:

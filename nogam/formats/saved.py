@@ -18,15 +18,17 @@ import pandas as pd
 
 from nogam.datasets import EXAMPLES
 from nogam.errors import InputError
+from nogam.estimation.effect import Effect
 from nogam.formats.analysis import Analysis
 from nogam.formats.records import Mismatch, decode, encode, saved_fields
+from nogam.result import Result
 from nogam.tables.limits import MAX_COLUMNS, MAX_FILE_BYTES, MEGABYTE
 from nogam.tables.preparing.columns.frames import unique_names
 from nogam.tables.reading.options import NOTES
 from nogam.tables.reading.sources import Source, read_bytes
 from nogam.wording import quoted
 
-FORMAT, VERSION = "nogam-analysis", 2
+FORMAT, VERSION = "nogam-analysis", 3
 
 _RECORD, _TABLE, _ARRAYS = "analysis.json", "table.parquet", "arrays.float64"
 _MOST_BYTES = {_RECORD: 32 * MEGABYTE, _TABLE: MAX_FILE_BYTES, _ARRAYS: 256 * MEGABYTE}
@@ -84,6 +86,8 @@ def open_analysis(source: Source) -> Analysis:
             table, _ = read_parquet(_member(archive, _TABLE), trim_names=False)
         if record["version"] == 1:
             _upgrade_1(record["analysis"], list(table.columns))
+        if record["version"] <= 2:
+            _upgrade_2(record["analysis"])
         table.attrs[NOTES] = decode(record["table_notes"], list[str], block)
         hints = get_type_hints(Analysis)
         parts = {key: decode(each, hints[key], block) for key, each in record["analysis"].items()}
@@ -146,6 +150,17 @@ def _upgrade_1(analysis: dict[str, Any], columns: list[str]) -> None:
     result["left_out"] = {name: "not analysed" for name in columns if name not in names}
 
 
+def _upgrade_2(analysis: dict[str, Any]) -> None:
+    """Before version 3 a driver had no verdict. It was clear if its range and interval were."""
+    for driver in (analysis.get("drivers") or {}).get("drivers", ()):
+        if driver["low"] * driver["high"] <= 0:
+            driver["verdict"] = "unclear"
+        elif driver["least"] * driver["most"] <= 0:
+            driver["verdict"] = "depends"
+        else:
+            driver["verdict"] = "raises" if driver["effect"] > 0 else "lowers"
+
+
 def _check_whole(analysis: Analysis) -> None:
     """The parts must speak of the same columns, since pages index one by the other."""
     from nogam.discovery import METHODS
@@ -154,6 +169,7 @@ def _check_whole(analysis: Analysis) -> None:
     names, design = set(result.data.columns), result.design
     fits = [fit for step in result.steps for fit in step.fits.values()]
     place = {name: at for at, name in enumerate(result.order)}
+    by_row = [each for each in (design.weights, *design.intervened.values()) if each is not None]
     sound = [
         2 <= len(names) == len(result.order) == result.data.shape[1] <= MAX_COLUMNS,
         names == set(result.order) == set(result.graph) == set(result.kinds),
@@ -169,6 +185,9 @@ def _check_whole(analysis: Analysis) -> None:
         design.subjects is None or design.subjects.shape == (len(result.data),),
         design.trends is None or design.trends.shape[1:] == (len(result.data),),
         all(each is None or np.isfinite(each).all() for each in (design.subjects, design.trends)),
+        all(each.shape == (len(result.data),) and np.isfinite(each).all() for each in by_row),
+        design.weights is None or (design.weights > 0).all(),
+        {*design.intervened, *result.randomised} <= {*names, *result.left_out},
         all({s.leaf, *s.eligible, *s.fits} <= set(s.mse) <= names for s in result.steps),
         all(f.residual.shape == f.score.shape == (f.score.size,) for f in fits),
         all(f.curve_residual.shape == f.curve_score.shape == (f.curve_score.size,) for f in fits),
@@ -185,7 +204,9 @@ def _check_whole(analysis: Analysis) -> None:
             all(0 <= row < len(result.data) for row in checks.plotted_rows),
         ]
     if analysis.drivers is not None:
-        sound += [{x.name, *x.path} <= names for x in analysis.drivers.drivers]
+        found = analysis.drivers
+        sound += [{x.name, *x.path} <= names for x in (*found.drivers, *found.others)]
+        sound += [_fits(x.detail, result) for x in (*found.drivers, *found.others) if x.detail]
     if (stability := analysis.evidence.stability) is not None:
         sound += [
             sorted(stability.names) == sorted(names),
@@ -196,3 +217,14 @@ def _check_whole(analysis: Analysis) -> None:
     if not all(sound):
         raise Mismatch
     analysis.choices.check([*analysis.table.columns, *names, *result.left_out])
+
+
+def _fits(effect: Effect, result: Result) -> bool:
+    labels, overlap = result.categories.get(effect.cause), effect.overlap
+    ends = effect.before, effect.after
+    return (
+        {effect.cause, effect.outcome, *(effect.question or ())} <= set(result.order)
+        and all(end in labels if labels else isinstance(end, float) for end in ends)
+        and len(overlap.before) == len(overlap.after) == max(len(overlap.edges) - 1, 0)
+        and len(effect.flags.get("censored", "ab")) == 2
+    )

@@ -1,20 +1,24 @@
-"""A result in a few plain sentences, which claim no more than the confidences allow."""
+"""A result in a few plain sentences, which claim no more than the estimates allow."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import networkx as nx
 
-from nogam.diagnostics.links import BELIEVED, link_kind
+from nogam.diagnostics.links import link_kind
 from nogam.diagnostics.marks import Diagnostics
 from nogam.diagnostics.records import Checks
 from nogam.estimation.answers import Driver, Drivers
-from nogam.estimation.scenarios import shown
 from nogam.result import Result
+from nogam.sentences import effects
+from nogam.sentences.numbers import amounts, unit_of
+from nogam.suggestions.notes import leak_question
 from nogam.wording import counted, joined, listed, quoted
 
+_MOST_LEADING, _LEAST_LEADING = 6, 3
 _VERBS = {"+": "raises", "-": "lowers"}
 
 
@@ -22,90 +26,151 @@ def summarise(
     result: Result, checks: Checks | None = None, drivers: Drivers | None = None
 ) -> list[str]:
     """The finding: about the outcome of `drivers` if given, and else about the graph."""
+    if drivers is not None:
+        return list(_of_outcome(drivers))
     graph = Diagnostics(checks).mark(result).graph
     if not graph.edges:
         return [
             f"No link was found among the {len(graph)} columns.",
             f"An effect may still be too weak to show in {counted(len(result.data), 'row')}.",
         ]
-    if drivers is not None:
-        return list(_of_outcome(drivers))
     if checks is None:
         found = f"{counted(len(graph.edges), 'link')} among {len(graph)} columns"
         return [f"The graph has {found}.", "None has been checked, so take no direction on trust."]
     return list(_of_graph(graph, checks))
 
 
-def _of_outcome(found: Drivers) -> Iterator[str]:
-    outcome = quoted(found.outcome)
-    clear = [each for each in found.drivers if each.drawn and each.low * each.high > 0]
-    sure = [each for each in clear if _believed(each)]
-    unsure = [each for each in clear if not _believed(each)]
-    turning = [each.name for each in found.drivers if each.turns and _believed(each)]
-    if sure:
-        largest = "largest driver" if clear[0] is sure[0] else "largest well-supported driver"
-        least = min(abs(sure[0].low), abs(sure[0].high))
-        narrowly = ", narrowly," if any(abs(each.effect) > least for each in sure[1:]) else ""
-        leader = quoted(sure[0].name)
-        yield f"The {largest} of {outcome}{narrowly} is {leader}: {_effect(found, sure[0])}."
-        if rest := [f"{quoted(d.name)} ({d.change}: {found.amount(d.effect)})" for d in sure[1:]]:
-            yield f"Next {'come' if rest[1:] else 'comes'} {joined(rest, 2)}."
-        if unsure:
-            doubted = listed((each.name for each in unsure), 3)
-            yield f"{doubted} may drive it too, but {_doubt(unsure)}."
-    elif unsure:
-        first = unsure[0]
-        if not turning:
-            yield f"No driver of {outcome} is established."
-        yield f"The largest candidate is {quoted(first.name)}, but {_doubt([first])}."
-        yield f"If it is a cause, {_effect(found, first)}."
-        if unsure[1:]:
-            yield f"{listed((each.name for each in unsure[1:]), 3)} may drive it too."
-    elif not (drawn := [each.name for each in found.drivers if each.drawn]):
-        yield f"No column in the table was found to drive {outcome}."
-    elif not turning:
-        yield (
-            f"The graph leads to {outcome} from {listed(drawn, 3)}, but no effect on it can be "
-            "told from zero."
+def verdict_word(driver: Driver) -> str:
+    """Its verdict, or "varies" for an unclear average of effects that differ."""
+    differs = driver.turns or (driver.detail is not None and driver.detail.subgroups)
+    spans_zero = driver.low <= 0 <= driver.high
+    return "varies" if driver.verdict == "unclear" and differs and spans_zero else driver.verdict
+
+
+def leading(found: Drivers, *, clear_only: bool = False) -> list[Driver]:
+    """The few rows to show first: what was randomised, the clear drivers, then the likeliest."""
+    every = [*found.drivers, *found.others]
+    first = [each for each in every if _is_randomised(each)]
+    for words in (("raises", "lowers"), ("varies", "depends")):
+        first += [x for x in found.drivers if verdict_word(x) in words and x not in first]
+    if not clear_only:
+        rest = sorted(
+            (x for x in every if x not in first), key=lambda x: x.detail.p if x.detail else 1
         )
-    if turning:
+        first += rest[: max(_LEAST_LEADING - len(first), 0)]
+    return first[:_MOST_LEADING]
+
+
+def clear_drivers(found: Drivers) -> list[Driver]:
+    """Those that raise or lower the outcome, the largest first."""
+    return [each for each in found.drivers if each.verdict in ("raises", "lowers")]
+
+
+def headline(found: Drivers) -> str:
+    """The answer in a few words, with the names as they are."""
+    outcome, first, clear = found.outcome, leading(found, clear_only=True), clear_drivers(found)
+    if found.leaks:
+        return f"{found.leaks[0]} all but gives {outcome} away"
+    if not first:
+        return f"No clear driver of {outcome}"
+    top = first[0]
+    if top not in clear:
+        phrases = {"varies": "varies", "depends": "depends on what comes first"}
+        return (
+            f"The effect of {top.name} on {outcome} {phrases.get(verdict_word(top), 'is unclear')}"
+        )
+    if _is_randomised(top) or len(clear) == 1:
+        return f"{top.name} moves {outcome}"
+    if _is_close(top, clear[1]):
+        return f"{top.name} and {clear[1].name} move {outcome} most"
+    return f"{top.name} moves {outcome} most"
+
+
+def lead(found: Drivers) -> str:
+    """One sentence on the first of the `leading` rows."""
+    if not (first := leading(found)):
+        return f"No column can come before {quoted(found.outcome)}."
+    if first[0].detail is None:  # saved before version 3
+        return next(_of_outcome(found))
+    return effects.answer(replace(first[0].detail, verdict=first[0].verdict))
+
+
+def open_question(found: Drivers) -> tuple[str, str] | None:
+    """The two columns whose order would settle most of the effects that depend on one."""
+    stakes: dict[tuple[str, str], float] = defaultdict(float)
+    for each in (*found.drivers, *found.others):
+        if each.detail is not None and (pair := each.detail.question) is not None:
+            weight = 1.0 if each.verdict == "depends" else 0.5
+            stakes[pair[::-1] if pair[::-1] in stakes else pair] += weight * (
+                each.most - each.least
+            )
+    return max(stakes, key=stakes.__getitem__, default=None)
+
+
+def _is_randomised(driver: Driver) -> bool:
+    return driver.detail is not None and "randomised" in driver.detail.flags
+
+
+def _is_close(first: Driver, second: Driver) -> bool:
+    return abs(second.effect) > min(abs(first.low), abs(first.high))
+
+
+def _of_outcome(found: Drivers) -> Iterator[str]:
+    outcome, clear = quoted(found.outcome), clear_drivers(found)
+    by_word = defaultdict(list)
+    for each in found.drivers:
+        by_word[verdict_word(each)].append(each)
+    if found.leaks:
+        yield leak_question(list(found.leaks), found.outcome)
+    if clear:
+        narrowly = ", narrowly," if any(_is_close(clear[0], each) for each in clear[1:]) else ""
+        leader = f"{quoted(clear[0].name)}: {_effect(found, clear[0])}"
+        yield f"The largest driver of {outcome}{narrowly} is {leader}."
+        if rest := [f"{quoted(d.name)} ({d.change}: {_amounts(found, d)[0]})" for d in clear[1:]]:
+            yield f"Next {'come' if rest[1:] else 'comes'} {joined(rest, 2)}."
+    elif not by_word["varies"] and not by_word["depends"]:
+        yield f"No column has a clear effect on {outcome}, which does not rule one out."
+        for each in leading(found)[:1]:
+            yield f"The likeliest is {quoted(each.name)}: {_range(found, each)}."
+    for each in leading(found):
+        if _is_randomised(each) and each not in clear[:1]:
+            yield f"{quoted(each.name)} was assigned by chance: {_range(found, each)}."
+    if turning := [each.name for each in found.drivers if each.turns]:
         yield (
             f"{outcome} both rises and falls with {listed(turning, 3)}, so read "
             f"{'their curves' if turning[1:] else 'its curve'} rather than one figure."
         )
-    if turned := [each.name for each in found.drivers if not each.drawn]:
-        others = listed(turned, 3)
-        yield f"The data do not settle whether {outcome} acts on {others} or the reverse."
-    if names := [each.name for each in found.companions]:
-        go, do = ("go", "do") if names[1:] else ("goes", "does")
-        yield f"{listed(names, 3)} {go} with {outcome} but {do} not drive it in this graph."
+    for each in by_word["varies"][:2]:
+        if each.detail is not None and (segments := each.detail.subgroups[:2]):
+            parts = (f"{effects.amount(each.detail, x.effect)} for {x.segment}" for x in segments)
+            column = quoted(segments[0].column)
+            yield f"The effect of {quoted(each.name)} differs with {column}: {joined(parts)}."
+    if depending := by_word["depends"]:
+        names = listed((each.name for each in depending), 3)
+        yield f"The effect of {names} depends on what comes first."
+        if depending[0].detail is not None and (pair := depending[0].detail.question):
+            yield effects.question(pair)
 
 
-def _believed(driver: Driver) -> bool:
-    return driver.kind == "arrow" and (driver.confidence or 0) >= BELIEVED
+def _amounts(found: Drivers, driver: Driver) -> tuple[str, str, str]:
+    size, low, high = amounts(driver.effect, driver.low, driver.high, share=found.label is not None)
+    return size + unit_of(found.label), low, high
 
 
-def _doubt(drivers: list[Driver]) -> str:
-    kinds = {each.kind for each in drivers}
-    if kinds == {"hidden"}:
-        return "a hidden cause may explain the link"
-    if "hidden" in kinds:
-        return "a link on the way is open or may be a hidden cause"
-    return "the data do not settle every link on the way"
+def _range(found: Drivers, driver: Driver) -> str:
+    size, low, high = _amounts(found, driver)
+    return f"going from {driver.change} gives {size} (95% interval {low} to {high})"
 
 
 def _effect(found: Drivers, driver: Driver) -> str:
-    measure, unit, factor, figures = "the mean", "", 1, 3
-    if found.label is not None:
-        measure, unit, factor, figures = f"the share of {quoted(found.label)}", " points", 100, 3
-    ends = sorted((driver.low, driver.high), key=abs)
-    size, low, high = (shown(factor * abs(each), figures) for each in (driver.effect, *ends))
-    verb = "raises" if driver.effect > 0 else "lowers"
+    measure = "the mean" if found.label is None else f"the share of {quoted(found.label)}"
+    size, low, high = (each.lstrip("+-") for each in _amounts(found, driver))
+    if driver.effect < 0:
+        low, high = high, low
     later = f" {counted(driver.lag, 'step')} later" if driver.lag else ""
-    way = "" if driver.direct else f", through {listed(driver.path[1:-1], 2)}"
     return (
-        f"going from {driver.change} {verb} {measure}{later} by {size}{unit} "
-        f"(95% interval {low} to {high}){way}"
+        f"going from {driver.change} {driver.verdict} {measure}{later} by {size} "
+        f"(95% interval {low} to {high})"
     )
 
 
@@ -130,6 +195,7 @@ def _of_graph(graph: nx.DiGraph, checks: Checks) -> Iterator[str]:
         yield "The data show which columns are linked, but settle the direction of none."
     for kind, doubt in (
         ("open", "the data do not settle whether or which way one acts"),
+        ("unconfirmed", "the link may not be direct"),
         ("hidden", "something outside the table may drive both"),
     ):
         if rest := [e for e in edges if link_kind(e[2]) == kind]:

@@ -62,7 +62,7 @@ def test_a_click_shows_the_curve_and_resamples_reach_the_edge_list(visit):
     open_tab(page, "Stability")
     page.get_by_role("button", name="Resample").first.click()
     expect(page.get_by_text("It rests on 50 resamples of 150 rows")).to_be_visible()
-    open_tab(page, "Graph")
+    open_tab(page, "Answer")
     edges = pd.read_csv(io.BytesIO(download(page, "Download the edges")[1]))
     assert edges[["frequency", "undecided"]].to_numpy().tolist() == [[1, False]]
 
@@ -125,12 +125,12 @@ def test_no_table_hides_a_row_or_clips_a_name(visit, width):
     settle(page)
     assert sorted(listed + rows()) == sorted(edges)
     open_tab(page, "Checks")
-    expect(page.get_by_text("Do any two variables share")).to_be_visible()
+    expect(page.get_by_text("Does the graph miss a connection")).to_be_visible()
     expect(page.locator("[class*='st-key-rows-'][class*='-links']")).to_have_count(0)
     assert {row[0] for row in rows()} == set(names)
 
 
-def test_no_chart_goes_blank_on_a_click_or_while_the_replay_plays(visit):
+def test_no_chart_goes_blank_on_a_click(visit):
     table = nogam.simulate(4, 4, 200, mechanism="additive", noise="gumbel", seed=1).data
     page = visit()
     upload(page, "trial.csv", table.to_csv(index=False).encode())
@@ -138,13 +138,4 @@ def test_no_chart_goes_blank_on_a_click_or_while_the_replay_plays(visit):
     page.evaluate(WATCH_FOR_BLANKS, "[class*='st-key-hold-discover-result']")
     click_on_graph(page, "x1")
     expect(page.get_by_text("Direct causes:")).to_be_visible()
-    assert page.evaluate("[blanks, frames_seen > 0]") == [0, True]
-
-    open_tab(page, "Replay")
-    expect(page.locator(".st-key-discover-fit-1 .trace").first).to_be_visible()
-    settle(page)
-    page.evaluate(WATCH_FOR_BLANKS, ".st-key-hold-discover-replay, [class*=hold-discover-fit]")
-    page.get_by_role("button", name="Play").last.click()
-    expect(page.get_by_role("heading", name="Pruning")).to_be_visible()
-    press(page, "Pause")
     assert page.evaluate("[blanks, frames_seen > 0]") == [0, True]

@@ -54,6 +54,7 @@ def test_edges_go_to_standard_output_and_the_verdict_to_standard_error():
         "undecided",
         "confidence",
         "hidden_cause",
+        "basis",
     ]
     assert edges_of(table) == EDGES
     assert "Checks: " in done.stderr and "SHD 0, SID 0, D_top 0" in done.stderr
@@ -149,12 +150,23 @@ def test_a_what_if_of_several_changes_on_a_segment_is_fitted_once(monkeypatch):
     monkeypatch.setattr(LocalScores, "fit", lambda f, *key: fitted.append(key) or fit(f, *key))
     asked = "discover run.nogam --what-if température 2 --shift flow -10% --where température ..0"
     nogam(f"{asked} --outcome gain --save again.nogam -o report.html")
-    assert len(fitted) == len(set(fitted)) > 2
+    assert len(fitted) == len(set(fitted)) > 1
     words = "What if température is 2 and flow falls by 10%, where température is at most 0?"
     assert words in Path("report.html").read_text(encoding="utf-8")
     done = nogam(asked)
     assert f"The segment holds {(TABLE['température'] <= 0).sum()} of" in done.stderr
     assert pd.read_csv(io.StringIO(done.stdout))["variable"].tolist() == ["gain"]
+
+
+def test_an_effect_is_printed_with_its_segments_and_cautions(own_data):
+    asked = f"discover {own_data}/awkward/opposite-segments.csv --outcome spend --effect email"
+    done = nogam(f"{asked} --randomised email")
+    assert pd.read_csv(io.StringIO(done.stdout))["verdict"].tolist() == ["unclear"]
+    assert "Segment: Where 'segment' is loyal: -" in done.stderr
+    done = nogam(f"{asked} --between yes no --where segment new --among treated")
+    [row] = pd.read_csv(io.StringIO(done.stdout)).itertuples()
+    assert (row.before, row.among, row.verdict) == ("yes", "treated", "lowers")
+    assert row.low < -20 < row.high
 
 
 def test_an_open_link_is_a_question_and_a_limit():

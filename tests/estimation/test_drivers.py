@@ -7,24 +7,9 @@ import pytest
 from scipy import signal, special
 
 from nogam import InputError, Knowledge, check, discover, effects
-from nogam.diagnostics.records import Checks, EdgeCheck
-from nogam.estimation.causal_model import CausalModel
-from nogam.estimation.contrasts import Response
 from nogam.model.design import Design
 from nogam.sentences.summary import summarise
-from tests.models import normals, result_of
-
-YES = ("no", "yes")
-
-
-def checks_of(result, doubted=(), hidden=()):
-    edges = [
-        EdgeCheck(a, b, "undecided", "", "", 0.0, 0.1, 0.55, a + b in hidden, "+")
-        if a + b in (*doubted, *hidden)
-        else EdgeCheck(a, b, "decided", "", "", 1.0, 0.1, 0.95, False, "+")
-        for a, b in result.graph.edges
-    ]
-    return Checks("", False, "", (), tuple(edges), (), (), len(result.data), ())
+from tests.models import YES, checks_of, normals, result_of
 
 
 def explained(columns, edges, doubted=(), hidden=(), categories=None, label=None, **fields):
@@ -56,10 +41,11 @@ def test_causes_are_ranked_by_their_total_effect_and_companions_are_apart():
         assert each.low < each.effect == each.least == each.most < each.high
     assert (by_name["a"].path, by_name["a"].direct) == (("a", "m", "y"), False)
     assert by_name["a"].confidence == pytest.approx(0.95**2)
-    assert dict(found.companion_table()[["companion", "reason"]].to_numpy()) == {
-        "c": "It is an effect of 'y'.",
-        "s": "Both depend on 'a'.",
-    }
+    reasons = dict(found.companion_table()[["companion", "reason"]].to_numpy())
+    assert reasons.pop("s").startswith("Both depend on 'a'. The data rule out effects outside -")
+    assert reasons == {"c": "It is an effect of 'y'."}
+    assert list(table["verdict"]) == ["lowers", "raises", "raises"]
+    assert all(each.low < 0 < each.high for each in found.others) and len(found.others) == 2
     assert sentences[0].startswith("The largest driver of 'y' is 'b'") and "lowers" in sentences[0]
     assert pickle.loads(pickle.dumps(found)) == found
 
@@ -87,36 +73,40 @@ def test_a_yes_no_treatment_under_confounding_is_unbiased_and_covered():
             categories={"t": YES, "y": YES},
         )
         result = replace(result, order=list("abcty"), kinds={"t": "binary", "y": "binary"})
-        model = CausalModel(result)
-        estimates.append(Response(model, "y").contrast("t", ("a", "b", "c"), None))
+        result = replace(result, cause_only=(), outcome="y")
+        estimates.append(effects(result, checks_of(result)).effect("t"))
     assert (estimates[0].before, estimates[0].after) == YES
     assert np.mean([each.effect for each in estimates]) == pytest.approx(true, abs=0.025)
     assert np.mean([each.low < true < each.high for each in estimates]) >= 0.88
     assert np.mean([each.high - each.low for each in estimates]) < 0.25
 
 
-def test_an_open_link_gives_a_range_and_no_claim():
+def test_an_open_link_gives_a_range_and_names_the_order():
     x, m, noise = normals(3)
     m = m + x
     columns, edges = {"x": x, "m": m, "y": x + 2 * m + noise}, ["xm", "my", "xy"]
     _, by_name, _ = explained(columns, edges, doubted=["xm"])
     driver = by_name["x"]
     assert [driver.least, driver.most] == pytest.approx([step(driver), 3 * step(driver)], rel=0.12)
-    assert driver.low < driver.least and "If 'm' causes 'x'" in driver.caution
+    assert driver.low < driver.least and "If 'm' comes before 'x'" in driver.caution
 
-    for doubt, words in (("doubted", "'y' causes 'x'"), ("hidden", "a hidden cause links")):
-        _, by_name, sentences = explained({"x": x, "y": m}, ["xy"], **{doubt: ["xy"]})
+    for doubt, words in (
+        ("doubted", "supposes that 'x' comes before"),
+        ("hidden", "A hidden cause"),
+    ):
+        _, by_name, _ = explained({"x": x, "y": m}, ["xy"], **{doubt: ["xy"]})
         assert by_name["x"].least == 0 < by_name["x"].low and words in by_name["x"].caution
-        assert sentences[0] == "No driver of 'y' is established."
 
 
 def test_a_column_drawn_as_an_effect_by_an_open_link_stays_in_sight():
     x, noise = normals(2)
     found, by_name, sentences = explained({"x": x, "y": 2 * x + noise}, ["yx"], doubted=["yx"])
     driver = by_name["x"]
-    assert (driver.drawn, driver.effect, found.companions) == (False, 0, ())
-    assert driver.most == pytest.approx(2 * step(driver), rel=0.1) and driver.confidence < 0.5
-    assert "do not settle whether 'y' acts on 'x'" in sentences[-1]
+    assert (driver.drawn, driver.verdict, found.companions) == (False, "depends", ())
+    assert (
+        driver.most == pytest.approx(2 * step(driver), rel=0.1) and driver.low == driver.least == 0
+    )
+    assert sentences[-1] == "Does 'x' come before 'y'?"
 
 
 def test_a_category_is_compared_between_its_most_unlike_common_labels():
@@ -130,6 +120,7 @@ def test_a_categorical_outcome_is_the_share_of_one_label():
     x, noise = normals(2)
     columns = {"x": x, "y": np.digitize(x + noise, [-1, 0])}
     asked = {"categories": {"y": ("a", "b", "c")}, "kinds": {"y": "category"}, "order": ["x", "y"]}
+    asked["cause_only"] = ()
     commonest, by_name, _ = explained(columns, ["xy"], **asked)
     assert commonest.label == "c" and by_name["x"].effect == pytest.approx(0.5, abs=0.07)
     _, by_name, sentences = explained(columns, ["xy"], label="a", **asked)
@@ -164,13 +155,14 @@ def test_a_driver_that_is_never_seen_with_the_outcome_is_named_and_costs_no_othe
     columns = {"x": np.where(first, x, np.nan), "m": m + x}
     columns["y"] = np.where(first, np.nan, m + x + noise)
     found, by_name, _ = explained(columns | {"z": noise}, ["xm", "my", "zy"])
-    assert list(by_name) == ["z"] and "'x' may be a driver" in " ".join(found.notes)
+    assert list(by_name) == ["m", "z"] and "'x' may be a driver" in " ".join(found.notes)
+    assert "Gaps keep 'x' from being held fixed" in by_name["m"].caution
 
 
 @pytest.mark.parametrize("tie", ["subjects", "time"])
 def test_intervals_count_what_is_independent(tie):
-    x, noise, change = normals(3)
-    who = np.arange(1000) % 20
+    x, noise, change = normals(3, 3000)
+    who = np.arange(3000) % 20
     design = Design(group="who", subjects=who)
     slope = 1 + change[who]
     if tie == "time":

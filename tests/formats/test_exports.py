@@ -140,12 +140,13 @@ def test_the_report_opens_offline_and_names_stay_text(analysis, tmp_path):
         assert page.evaluate("document.body.scrollHeight") < 2000
         finding = summarise(analysis.result, analysis.evidence.checks, analysis.drivers)
         assert page.locator(".verdict").first.inner_text() == " ".join(finding)
-        ranked = page.locator(".drivers li > div:first-child strong").all_inner_texts()
-        assert ranked == [each.name for each in analysis.drivers.drivers] and GAIN in ranked
+        ranked = page.locator(".drivers .effect > :first-child strong").all_inner_texts()
+        assert sorted(ranked) == sorted(each.name for each in found.drivers) and ranked[0] == GAIN
         page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
         page.wait_for_function("() => !document.querySelector('.plot:not(:has(.main-svg))')")
         assert page.locator(".plot").count() >= 7 and page.locator("img, i").count() == 0
-        assert page.locator("h1").inner_text() == f"Causal graph of {SOURCE}"
+        assert page.locator("h1").inner_text().endswith(f"{COST} most")
+        assert page.title() == f"Causal graph of {SOURCE}"
         edges = page.locator("details", has_text="Every link").locator("table").inner_text()
         assert f"{DOSE}\t{GAIN}" in edges and f"{GAIN}\t{COST}" in edges
         assert page.locator("pre").text_content() == python_lines(analysis)

@@ -13,7 +13,6 @@ import pytest
 import nogam
 from nogam import InputError
 from nogam.diagnostics.marks import Diagnostics
-from nogam.estimating import find_drivers
 from nogam.estimation.scenarios import Scenario
 from nogam.formats import FORMATS, Analysis, export, open_analysis
 from nogam.formats.records import saved_fields
@@ -63,7 +62,7 @@ def panel_analysis():
         choices,
         evidence=Diagnostics(checks, nogam.stability(result, 2, workers=1)),
         what_if=Scenario(shift={"units": 1}, where={"size": ["gem"], "price": (5, None)}),
-        drivers=find_drivers(result, checks, "back"),
+        drivers=nogam.effects(result, checks).explain("back"),
     )
 
 
@@ -158,6 +157,7 @@ def test_version_2_opens_and_exports():
     assert (design.group, design.time, design.lags, design.subjects.max()) == ("shop", "day", 1, 11)
     assert opened.choices.rename == {"p": "price"} and opened.what_if.shift == {"units": 1}
     assert opened.drivers.drivers[0].name == "units" and opened.graph.has_edge("units", "back")
+    assert opened.drivers.drivers[0].verdict == "raises"
     assert all(0 <= edge.confidence <= 1 for edge in opened.evidence.checks.edges)
     assert all(export(opened, key) for key in FORMATS)
 
@@ -167,7 +167,7 @@ def test_version_2_opens_and_exports():
     [
         (trial_file, "not a saved analysis"),
         (lambda: VERSION_1.read_bytes()[:-200], "damaged or cut off"),
-        (lambda: rewritten(lambda record: record.update(version=3)), "Update nogam"),
+        (lambda: rewritten(lambda record: record.update(version=4)), "Update nogam"),
         (lambda: rewritten(sizes={"arrays.float64": 900 * MEGABYTE}), "unpacks to 900 MB"),
         (lambda: rewritten(lambda r: r["analysis"]["result"]["order"].reverse()), "damaged"),
         (lambda: rewritten(lambda r: r["analysis"]["result"]["settings"].update(x=1)), "damaged"),

@@ -15,7 +15,7 @@ from nogam.diagnostics.marks import Diagnostics
 from nogam.estimating import Effects
 from nogam.estimation.scenarios import Scenario
 from nogam.formats import Analysis, export
-from nogam.result import Move
+from nogam.sentences.numbers import amounts
 from tests.models import normals, result_of
 from tests.pages.driving import (
     PATIENCE_SECONDS,
@@ -51,7 +51,7 @@ def page():
     state["known"] = known(job.value)
 
 
-def show(result, saved=None, tab="Graph"):
+def show(result, saved=None, tab="Answer"):
     app = AppTest.from_function(page, default_timeout=PATIENCE_SECONDS)
     for key, value in {"result": result, "saved": saved, "tab": tab}.items():
         app.session_state[key] = value
@@ -118,13 +118,15 @@ def test_the_checks_run_by_themselves_and_follow_the_result(sound):
 def test_the_table_the_legend_and_the_summary_speak_of_three_kinds(chain, marked):
     app = show(chain, marked)
     assert rows(app) == [
-        ["b", "y", "arrow to believe", "falls", "96%", "50%"],
-        ["b", "w", "arrow to believe", "rises", "90%", "50%"],
-        [DOSE, "b", "open link", "rises", "55%", "50%"],
-        ["y", "z", "may be a hidden cause", "turns", "20%", "50%"],
+        ["b", "y", "arrow to believe", "the data", "falls", "96%", "50%"],
+        ["b", "w", "arrow to believe", "the data", "rises", "90%", "50%"],
+        [DOSE, "b", "open link", "the data", "rises", "55%", "50%"],
+        ["y", "z", "may be a hidden cause", "the data", "turns", "20%", "50%"],
     ]
-    assert all(meaning in markup(app) for meaning in MEANINGS.values())
-    assert "Few *rows*. **Get more.**" in words(app) and not app.warning
+    assert all(
+        meaning in markup(app) for kind, meaning in MEANINGS.items() if kind != "unconfirmed"
+    )
+    assert "Few *rows*. Get more." in words(app) and not app.warning
 
 
 def test_filters_and_narrowing_say_what_they_hide(chain, marked):
@@ -149,8 +151,6 @@ def test_a_wide_graph_starts_narrowed_and_its_other_tabs_open():
     assert drawn(run(app)) == {f"c{299 >> step}" for step in range(10)}
     widget(app.selectbox, "What drives").set_value("c200")
     assert drawn(run(app)) == {f"c{200 >> step}" for step in range(9)}
-    app.session_state["tab"] = "Replay"
-    assert "too large to draw whole" in words(run(app))
 
 
 def test_an_outcome_picked_afterwards_gets_its_drivers_from_a_job(chain, marked, monkeypatch):
@@ -159,17 +159,25 @@ def test_an_outcome_picked_afterwards_gets_its_drivers_from_a_job(chain, marked,
     app = show(chain, marked)
     widget(app.selectbox, "What drives").set_value("y")
     shown = markup(finish_jobs(app))
-    expected = ["b", found.amount(found.drivers[0].effect), "*dose* &lt;i&gt;"]
-    assert re.findall("<span><strong>(.*?)</strong>", shown)[:3] == expected
-    assert expected[1].startswith("-") and "Path: *dose* &lt;i&gt; → b → y" in shown
-    assert found.amount(found.drivers[0].low) in shown and "could be" in shown
-    assert "The largest driver of 'y' is 'b'" in words(app) and "**w** (association" in words(app)
+    first = found.drivers[0]
+    size, low, high = amounts(first.effect, first.low, first.high, share=False)
+    assert re.findall("<span><strong>(.*?)</strong>", shown)[:3] == ["b", size, "*dose* &lt;i&gt;"]
+    assert size.startswith("-") and f"{low} to {high}" in shown
+    assert app.header[0].value == "b moves y" and "lowers 'y' by" in words(app)
 
+    app.session_state["slot-other-columns"] = True
+    assert "**w** goes with it, but is not shown to drive it" in words(run(app))
+    press(app, "Open b")
+    assert f"holds fixed {DOSE}" in words(app) and "hidden confounder" in words(app)
+    widget(app.number_input, "What if it goes from").set_value(0.0)
+    widget(app.number_input, "to").set_value(1.0)
     app.session_state["slot-elsewhere"] = True
-    assert f"**Adjust for** {DOSE}" in words(run(app))
+    assert float(re.search(r"0 to 1 lowers 'y' by (\S+)", words(run(app)))[1]) == pytest.approx(
+        2, abs=0.3
+    )
     assert re.search(r'"b" \[exposure\]', app.code[1].value) and "dowhy" in app.code[0].value
     widget(app.selectbox, "Open a link").set_value(("b", "y"))
-    assert "The mean of **y** as **b** varies" in words(run(app))
+    assert "The average of **y** as **b** varies" in words(run(app))
     app.session_state["tab"] = "What if"
     assert "If b is" in words(run(app)) and not app.error
 
@@ -179,7 +187,7 @@ def test_saved_evidence_is_shown_without_running_again(sound):
     app = show(sound, saved, "Stability")
     assert app.session_state["known"].evidence.checks is saved.checks
     assert "4 resamples of 150 rows" in words(app)
-    app.session_state["tab"] = "Graph"
+    app.session_state["tab"] = "Answer"
     widget(run(app).selectbox, "Open a link").set_value((DOSE, "y"))
     text = words(run(app))
     assert "found it 100%" in text and saved.checks.edges[0].finding in text
@@ -209,9 +217,11 @@ def test_what_if_shows_the_models_shift_and_cautions_outside_the_range(sound):
     assert "cannot be set" in words(run(app))
 
 
-def test_a_graph_without_links_has_nothing_to_change():
-    app = show(result_of(dict(zip("ab", normals(2, 50), strict=True)), []), tab="What if")
-    assert "changing one variable changes no other" in words(app)
+def test_a_what_if_outlives_a_correction(sound):
+    app = show(sound, tab="What if")
+    asked = app.session_state["known"].what_if
+    app.session_state["result"], app.session_state["tab"] = replace(sound), "Answer"
+    assert finish_jobs(app).session_state["known"].what_if == asked is not None
 
 
 def test_what_if_takes_a_shift_a_percentage_a_label_and_a_segment():
@@ -249,20 +259,18 @@ def test_one_click_answers_a_question_and_undo_brings_it_back(open_page):
     press(app, f"{effect} → {cause}")
     assert shown_result(app).knowledge.required == ((effect, cause),)
     assert rows(app)[0][:3] == [effect, cause, "arrow to believe"]
-    assert "Do you know" not in words(app) and "stale" not in words(app)
-    assert "Do you know" in words(press(app, "Undo"))
+    assert "Which comes first" not in words(app) and "stale" not in words(app)
+    assert "Which comes first" in words(press(app, "Undo"))
     assert not shown_result(press(app, "No link")).graph.edges
 
 
-def test_a_correction_against_clear_data_is_obeyed_and_said_to_be(open_page):
+def test_a_correction_against_clear_data_is_obeyed(open_page):
     a, noise = normals(2, 300)
     table = pd.DataFrame({"a": a, "b": a**2 + noise / 2})
     app = press(upload(open_page("discover"), table), "Find the graph")
     widget(app.selectbox, "Open a link").set_value(("a", "b"))
     press(run(app), "Reverse")
     assert list(shown_result(app).graph.edges) == [("b", "a")]
-    [line] = [each.value for each in app.info if "Added to your knowledge" in each.value]
-    assert "favour the reverse" in line
 
 
 def test_a_saved_analysis_shows_the_drivers_that_it_stored(open_page):
@@ -274,16 +282,3 @@ def test_a_saved_analysis_shows_the_drivers_that_it_stored(open_page):
     found = replace(found, drivers=(replace(found.drivers[0], effect=123.0),))
     saved = export(Analysis(table, result, evidence=Diagnostics(checks), drivers=found), "analysis")
     assert "+123" in markup(finish_jobs(upload(open_page("discover"), saved, "a.nogam")))
-
-
-def test_the_replay_says_where_labels_start_and_why_the_order_changes():
-    a, b, noise = normals(3, 200)
-    table = pd.DataFrame({"a": a, "b": a**2 + b / 2, "ill": np.where(a + noise > 0, "yes", "no")})
-    result = discover(table, workers=1)
-    assert result.start[0] == "ill"
-    moved = (*result.start[1:], "ill")
-    app = show(replace(result, moves=[Move("ill", 0.1, moved)]), tab="Replay")
-    assert "That holds for **ill**. Such a column starts in front" in words(app)
-    widget(app.slider, "Step").set_value(3)
-    text = words(run(app))
-    assert "**ill** moves from place 1 to place 3" in text and "final order can differ" in text

@@ -85,9 +85,7 @@ def questions_panel(result: Result, checks: Checks | None, slot: str, key: str =
                 _button(result, slot, "No link", "unlinked", pair, key)
 
 
-def correction_line(
-    result: Result, slot: str, checks: Checks | None, changes: Mapping[Edge, str] | None
-) -> None:
+def correction_line(result: Result, slot: str, changes: Mapping[Edge, str] | None) -> None:
     """The last correction with its Undo, and the `changes` since the result before, if any."""
     rule, sentences = last_correction(slot), []
     if rule is not None:

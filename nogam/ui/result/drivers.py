@@ -1,21 +1,20 @@
-"""What drives an outcome: the ranked causes, and the columns that only go with it."""
+"""What drives an outcome: a bar for each column, which opens its effect on a click."""
 
 from __future__ import annotations
 
-from html import escape
+from collections.abc import Sequence
 
 import streamlit as st
 
-from nogam.diagnostics.links import BELIEVED, NAMES
 from nogam.estimation.answers import Driver, Drivers
-from nogam.figures.drawing import percent
-from nogam.formats import Analysis, dagitty_text, dowhy_lines, write_table
+from nogam.figures.effects import driver_rows
+from nogam.formats import write_table
 from nogam.result import Result
+from nogam.sentences.summary import leading
 from nogam.ui.result.store import Question, await_job, control, job_key, known, setting
+from nogam.ui.visit import kept
 from nogam.ui.widgets.text import markdown_text
-from nogam.wording import counted, joined
-
-_MOST_UNFOLDED = 8
+from nogam.wording import counted
 
 
 def question_of(result: Result, slot: str, saved: Drivers | None = None) -> Question | None:
@@ -34,33 +33,37 @@ def question_of(result: Result, slot: str, saved: Drivers | None = None) -> Ques
     return outcome, label if label in labels else labels[int(result.data[outcome].mode()[0])]
 
 
-def drivers_panel(analysis: Analysis, slot: str, question: Question | None) -> None:
-    """The menu of outcomes, and the answer or the progress towards it."""
-    result = analysis.result
+def opened(slot: str) -> str | None:
+    """The column whose effect the visitor has opened."""
+    return kept().get(f"effect:{slot}")
+
+
+def open_effect(slot: str, name: str | None) -> None:
+    kept()[f"effect:{slot}"] = name
+
+
+def drivers_panel(
+    result: Result,
+    slot: str,
+    question: Question | None,
+    found: Drivers | None,
+    so_far: Drivers | None,
+) -> None:
+    """The menu of outcomes, and the answer, or the progress with the drivers found `so_far`."""
     _outcome_menu(result, slot, question)
     if question is None:
         return
-    if (found := analysis.drivers) is None:
-        key = job_key(slot, "drivers")
-        if known(result).asked == question and await_job(key, question):
-            st.button("Find the drivers", on_click=setattr, args=(known(result), "asked", None))
-        elif analysis.evidence.checks is None:
-            st.caption("The drivers follow once the links are checked.")
+    if found is not None:
+        first = leading(found)
+        _rows(found, first, slot, "first")
+        _the_rest(
+            result, found, [x for x in (*found.drivers, *found.others) if x not in first], slot
+        )
         return
-    if found.drivers:
-        st.html(_ranking(found))
-    else:
-        st.info(f"The graph has no cause of {markdown_text(found.outcome)}.")
-    if found.companions:
-        title = f"Going with it, but not driving it: {counted(len(found.companions), 'column')}"
-        with st.expander(title, type="compact"):
-            for each in found.companions:
-                name, reason = markdown_text(each.name), markdown_text(each.reason)
-                st.markdown(f"**{name}** (association {each.association:.2f}). {reason}")
-    if found.drivers:
-        _elsewhere(analysis, found, slot)
-    if found.notes:
-        st.caption(markdown_text(" ".join(found.notes)))
+    if so_far is not None:
+        _rows(so_far, leading(so_far, clear_only=True), slot, "first")
+    if known(result).asked == question and await_job(job_key(slot, "drivers"), question):
+        st.button("Find the drivers", on_click=setattr, args=(known(result), "asked", None))
 
 
 def _outcome_menu(result: Result, slot: str, question: Question | None) -> None:
@@ -75,7 +78,7 @@ def _outcome_menu(result: Result, slot: str, question: Question | None) -> None:
     if outcome is not None and label is not None:
         menus.append(("Its label", f"label-{outcome}", list(result.categories[outcome]), label))
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.subheader("What drives", anchor=False, width="content")
+        st.markdown("**What drives**", width="content")
         for title, name, options, value in menus:
             keys = {"on_change": follow if name == "outcome" else "rerun", **control(slot, name)}
             st.session_state[keys["key"]] = value
@@ -85,83 +88,44 @@ def _outcome_menu(result: Result, slot: str, question: Question | None) -> None:
             )
 
 
-def _ranking(found: Drivers) -> str:
-    """A row a driver, which unfolds to its path, its range and its adjustment set."""
-    ends = [0.0, *(x for d in found.drivers for x in (d.low, d.high, d.least, d.most))]
-    rows = [_row(found, each, min(ends), max(ends)) for each in found.drivers]
-    more = ""
-    if rest := rows[_MOST_UNFOLDED + 1 :] and rows[_MOST_UNFOLDED:]:
-        rows = rows[:_MOST_UNFOLDED]
-        more = f"<details><summary>{len(rest)} smaller drivers</summary>{''.join(rest)}</details>"
-    unit = "" if found.label is None else ", in points"
-    head = (
-        f"<div class='head'><span>Effect on the {escape(found.measure)}{unit}, "
-        "with its 95% interval</span><span>Confidence</span></div>"
-    )
-    return f"<div class='drivers'>{head}{''.join(rows)}{more}</div>"
+def _rows(found: Drivers, drivers: Sequence[Driver], slot: str, group: str) -> None:
+    """style.css lays each row's button over it."""
+    if not drivers:
+        return
+    with st.container(gap=None):
+        if group == "first":
+            unit = "" if found.label is None else " in points"
+            st.caption(f"Effect{unit}, with its 95% range. Click one for more.")
+        for at, row in enumerate(driver_rows(found, drivers)):
+            name = drivers[at].name
+            with st.container(key=f"effect-row-{slot}-{group}-{at}", gap=None):
+                st.html(row)
+                label, key = f"Open {markdown_text(name)}", f"{slot}-open-{group}-{at}"
+                st.button(label, key, on_click=open_effect, args=(slot, name), width="stretch")
 
 
-def _row(found: Drivers, driver: Driver, least: float, most: float) -> str:
-    def span(kind: str, *ends: float) -> str:
-        left, right = (100 * (x - least) / (most - least or 1) for x in (min(ends), max(ends)))
-        return f"<i class='{kind}' style='left: {left:.1f}%; width: {right - left:.1f}%'></i>"
-
-    def between(low: float, high: float) -> str:
-        return f"{found.amount(low, unit=False)} to {found.amount(high, unit=False)}"
-
-    ranged = driver.least < driver.most
-    bar = span("rise" if driver.effect > 0 else "fall", 0, driver.effect) + span("zero", 0)
-    bar += span("range", driver.least, driver.most) * ranged + span("band", driver.low, driver.high)
-    way = "direct" if len(driver.path) == 2 else f"through {joined(driver.path[1:-1], 2)}"
-    if driver.direct and len(driver.path) > 2:
-        way = f"direct, and {way}"
-    later = f", {counted(driver.lag, 'step')} later" * bool(driver.lag)
-    doubt = f"could be {between(driver.least, driver.most)}" if ranged else "click for a caution"
-    # Arrows that can each be believed may still make a path that cannot.
-    believed = driver.kind == "arrow" and (driver.confidence or 1) >= BELIEVED
-    kind = NAMES[driver.kind]
-    if driver.kind == "arrow" and len(driver.path) > 2:
-        kind = f"over {len(driver.path) - 1} arrows"
-    details = [
-        f"Path: {' → '.join(driver.path)}.",
-        driver.caution,
-        f"Adjusted for {joined(driver.adjust_for, 30) or 'nothing'}.",
-    ]
-    return (
-        f"<details class='driver{' believed' * believed}'><summary>"
-        f"<span><strong>{escape(driver.name)}</strong><small>{escape(driver.change)}{later} · "
-        f"{escape(way if driver.drawn else 'drawn as its effect')}</small></span>"
-        f"<span><strong>{found.amount(driver.effect, unit=False)}</strong> "
-        f"<small class='beside'>{between(driver.low, driver.high)}</small>"
-        f"<span class='bar'>{bar}</span>"
-        f"{f'<small>⚠ {doubt}</small>' if ranged or driver.caution else ''}</span>"
-        f"<span>{'' if driver.confidence is None else percent(driver.confidence)}"
-        f"<small>{kind}</small></span></summary>"
-        f"{''.join(f'<p>{escape(each)}</p>' for each in details if each)}</details>"
-    )
-
-
-def _elsewhere(analysis: Analysis, found: Drivers, slot: str) -> None:
-    """One driver's question, for other tools."""
-    title, key = "Take a driver to DoWhy or DAGitty", f"{slot}-elsewhere"
-    with st.expander(title, type="compact", key=key, on_change="rerun") as fold:
+def _the_rest(result: Result, found: Drivers, rest: Sequence[Driver], slot: str) -> None:
+    title = f"{counted(len(rest), 'other column')}" if rest else "More"
+    with st.expander(title, type="compact", key=f"{slot}-other-columns", on_change="rerun") as fold:
         if not fold.open:
             return
-        by_name = {each.name: each for each in found.drivers}
-        name = st.selectbox("Driver", list(by_name))
-        adjusted = joined(map(markdown_text, by_name[name].adjust_for), 30)
-        st.markdown(f"**Adjust for** {adjusted or 'nothing'}.")
-        dowhy, dagitty = st.tabs(["DoWhy", "DAGitty"])
-        dowhy.code(dowhy_lines(analysis, name), language="python", wrap_lines=True)
-        dagitty.code(dagitty_text(analysis, name), language=None, wrap_lines=True)
-        table = found.table()
-        lists = {
-            "adjust_for": table["adjust_for"].map(", ".join),
-            "path": table["path"].map(" -> ".join),
-        }
+        _rows(found, rest, slot, "rest")
+        for each in found.companions:
+            name, reason = markdown_text(each.name), markdown_text(each.reason)
+            st.markdown(f"**{name}** goes with it, but is not shown to drive it. {reason}")
+        listed = {found.outcome, *(each.name for each in (*found.drivers, *found.others))}
+        if names := [name for name in result.data if name not in listed]:
+            key = control(slot, "another")["key"]
+            st.session_state[key] = None
+            st.selectbox(
+                "Ask about another column",
+                names,
+                key=key,
+                on_change=lambda: open_effect(slot, st.session_state[key]),
+            )
         st.download_button(
             "Download the drivers",
-            write_table(table.assign(**lists)),
+            write_table(found.text_table()),
             "drivers.csv",
             "text/csv",
             icon=":material/download:",

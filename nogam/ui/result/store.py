@@ -11,11 +11,11 @@ import streamlit as st
 
 from nogam.checking import check
 from nogam.diagnostics.marks import Diagnostics
-from nogam.estimating import find_drivers
 from nogam.estimation.answers import Drivers
 from nogam.estimation.scenarios import Scenario
 from nogam.result import Result
 from nogam.ui.jobs import background
+from nogam.ui.result.work import find_drivers
 from nogam.ui.visit import kept, remembered
 from nogam.ui.widgets.state import renew, widget_key
 
@@ -46,13 +46,20 @@ def known(result: Result) -> Known:
     return every.setdefault(result, Known())
 
 
-def gather(result: Result, slot: str, saved: Diagnostics | None = None) -> Diagnostics:
-    """Take in what the jobs have found. A new result takes what was `saved`, or gets checked."""
+def gather(
+    result: Result, slot: str, saved: Diagnostics | None = None, *, same_table: bool = False
+) -> Diagnostics:
+    """Take in what the jobs have found. A new result takes what was `saved`, or gets checked.
+
+    One of the `same_table` as the result before also takes over its what-if.
+    """
     held = known(result)
-    if kept().get(f"known:{slot}") is not held:
+    if (earlier := kept().get(f"known:{slot}")) is not held:
+        if earlier is not None and same_table:
+            held.what_if = earlier.what_if
         kept()[f"known:{slot}"] = held
         renew(f"{slot}-evidence")
-        for part in ("checks", "stability", "drivers", "curve", "what-if"):
+        for part in ("checks", "stability", "drivers", "curve", "what-if", "effect", "usual"):
             background.forget(job_key(slot, part))
         held.asked = None
         if held.evidence.checks is None:
@@ -82,6 +89,13 @@ def drivers_of(result: Result, slot: str, question: Question, *, wait: bool) -> 
             _wait_a_little(key)
             gather(result, slot)
     return held.drivers.get(question)
+
+
+def drivers_so_far(slot: str, question: Question | None) -> Drivers | None:
+    """What the job that is answering `question` has found by now."""
+    key = job_key(slot, "drivers")
+    job, found = background.pending(key), background.partial_answer(key)
+    return found if job is not None and job.stamp == question else None
 
 
 def _wait_a_little(key: str) -> None:

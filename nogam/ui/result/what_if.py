@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import math
-from contextlib import AbstractContextManager
-from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -16,7 +13,9 @@ from nogam.estimation.scenarios import Scenario, shown
 from nogam.figures.diagnostics import what_if_columns, what_if_figure
 from nogam.formats import write_table
 from nogam.result import Result
+from nogam.sentences.summary import leading
 from nogam.ui.jobs import background
+from nogam.ui.result.segment import choose_segment, named_row, quantiles, unlabelled
 from nogam.ui.result.store import control, gather, job_key, known
 from nogam.ui.result.work import answer_what_if
 from nogam.ui.widgets.charts import show_chart
@@ -30,19 +29,14 @@ _WAYS = {"to": "Set to", "shift": "Shift by", "percent": "Change by %"}
 
 def what_if_panel(result: Result, slot: str, drivers: Drivers | None = None) -> None:
     """Ask, and see each descendant shift. It starts from the largest of the `drivers`."""
-    if not result.graph.edges:
-        st.info("The graph has no links, so changing one variable changes no other.")
-        return
-    st.markdown(
-        "Change variables by hand, and follow the change down the arrows. "
-        "The answer takes the graph as true."
-    )
+    st.markdown("Change one or more variables by hand, and see how all that follows them shifts.")
+    outcome = drivers.outcome if drivers else result.outcome
     scenario = _scenario(result, slot, drivers)
     known(result).what_if = None
     if not scenario.changed:
         return
     checks, key = gather(result, slot).checks, job_key(slot, "what-if")
-    asked = result, checks, scenario
+    asked = result, checks, scenario, outcome
     try:
         answer = background.compute(key, asked, "Following the change", answer_what_if, *asked)
     except InputError as error:
@@ -54,48 +48,37 @@ def what_if_panel(result: Result, slot: str, drivers: Drivers | None = None) -> 
         st.caption(f"The segment has {counted(answer.rows, 'row')}.")
     for caution in answer.cautions:
         st.warning(markdown_text(caution), icon=":material/warning:")
-    _show_shifts(answer, slot, drivers.outcome if drivers else result.outcome)
+    _show_shifts(answer, slot, outcome)
     show_notes(answer.notes)
 
 
 def _scenario(result: Result, slot: str, drivers: Drivers | None) -> Scenario:
     graph, scenario = result.graph, Scenario()
-    ranked = {each.name: each.after for each in drivers.drivers} if drivers else {}
-    first = next(name for name in [*ranked, *result.order] if graph.succ[name])
+    ranked = {each.name: each.after for each in leading(drivers)} if drivers else {}
+    first = [*ranked, *(name for name in result.order if graph.succ[name]), *result.order][0]
     changes, segment = st.columns([3, 2], gap="medium")
     with changes:
         keys = control(slot, "change")
         st.session_state.setdefault(keys["key"], [first])
         for name in st.multiselect("Change", list(result.data), select_all=False, **keys):
-            with _row(name):
+            with named_row(name):
                 way, value = _change(result, slot, name, ranked.get(name))
             getattr(scenario, way)[name] = value
     with segment:
-        keys = {"placeholder": "All rows", "select_all": False, **control(slot, "segment")}
-        for name in st.multiselect("Only in rows chosen by", list(result.data), **keys):
-            with _row(name):
-                values = _condition(result, slot, name)
-            if any(value is not None for value in values):
-                scenario.where[name] = values
+        scenario.where.update(choose_segment(result, slot, list(result.data), "what-if"))
     return scenario
-
-
-def _row(name: str) -> AbstractContextManager[object]:
-    row = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
-    row.markdown(f"**{markdown_text(name)}**", width=130)
-    return row
 
 
 def _change(result: Result, slot: str, name: str, after: object) -> tuple[str, float | str]:
     """One of _WAYS, and its value. A driver with labels starts at its label `after`."""
     text = markdown_text(name)
     if labels := result.categories.get(name):
-        keys = _unlabelled(slot, f"label-of-{name}")
+        keys = unlabelled(slot, f"label-of-{name}")
         index = labels.index(after) if after in labels else len(labels) - 1
         return "to", st.selectbox(f"Set {text} to", labels, index, width=308, **keys)
-    keys = _unlabelled(slot, f"way-{name}")
+    keys = unlabelled(slot, f"way-{name}")
     way = st.selectbox(f"How {text} changes", _WAYS, 0, _WAYS.__getitem__, width=150, **keys)
-    low, lower, upper, high = _quantiles(result, name, [0, 0.25, 0.75, 1])
+    low, lower, upper, high = quantiles(result, name, [0, 0.25, 0.75, 1])
     places = 1 - math.floor(math.log10(upper - lower or high - low or 1.0))
     if result.kinds.get(name) in ("count", "ordered") and lower % 1 == upper % 1 == 0:
         places = min(places, 0)
@@ -107,37 +90,10 @@ def _change(result: Result, slot: str, name: str, after: object) -> tuple[str, f
         step=5.0 if way == "percent" else step,
         format="%.10g",
         width=150,
-        **_unlabelled(slot, f"{way}-{name}"),
+        **unlabelled(slot, f"{way}-{name}"),
     )
     st.caption(f"Observed: {shown(low)} to {shown(high)}", width="content")
     return way, value
-
-
-def _condition(result: Result, slot: str, name: str) -> tuple[float | str | None, ...]:
-    """The labels of a segment, or its least and greatest value."""
-    text = markdown_text(name)
-    if labels := result.categories.get(name):
-        keys = _unlabelled(slot, f"among-{name}")
-        return tuple(st.multiselect(f"{text} is", labels, placeholder="Any label", **keys))
-    return tuple(
-        st.number_input(
-            f"{text} {end}",
-            value=None,
-            format="%.10g",
-            placeholder=f"{end} {shown(value)}",
-            **_unlabelled(slot, f"segment-{end}-{name}"),
-        )
-        for end, value in zip(("from", "to"), _quantiles(result, name, [0, 1]), strict=True)
-    )
-
-
-def _unlabelled(slot: str, name: str) -> dict[str, Any]:
-    return {"label_visibility": "collapsed", **control(slot, name)}
-
-
-def _quantiles(result: Result, name: str, levels: list[float]) -> list[float]:
-    values = np.nanquantile(result.data[name], levels, method="nearest")
-    return list((np.exp(values) if name in result.logged else values).tolist())
 
 
 def _show_shifts(answer: WhatIf, slot: str, outcome: str | None) -> None:

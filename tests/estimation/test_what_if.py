@@ -143,9 +143,9 @@ def test_a_category_is_set_by_its_label(model):
     assert np.diff(table["mean"]).item() == pytest.approx(3, abs=0.15)
 
 
-def test_a_variable_without_effects_changes_nothing(model):
+def test_a_variable_without_arrows_is_not_said_to_have_no_effect(model):
     answer = model.what_if("y", 0)
-    assert answer.table().empty and "changes nothing" in answer.cautions[0]
+    assert answer.table().empty and "rules out no effect" in answer.cautions[0]
 
 
 @pytest.mark.parametrize("value", ["high", None, np.nan, np.inf, 1e300, 10**400, [1]])
@@ -221,7 +221,7 @@ def labelled():
     labels = {"sold": ("no", "yes"), "plan": ("free", "basic", "pro")}
     result = result_of(columns, [("x", "sold"), ("x", "plan"), ("sold", "y")], categories=labels)
     kinds = {"x": "number", "sold": "binary", "plan": "category", "y": "number"}
-    return effects(replace(result, order=list(columns), kinds=kinds))
+    return effects(replace(result, order=list(columns), kinds=kinds, cause_only=()))
 
 
 def test_the_curve_of_an_effect_with_labels_is_a_probability(labelled):

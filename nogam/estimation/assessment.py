@@ -1,0 +1,144 @@
+"""One effect as a whole: its estimate, its verdict, its segments, and what else bears on it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+
+from nogam.estimation.aipw import Estimate
+from nogam.estimation.answers import Z_95
+from nogam.estimation.changes import segment_mask
+from nogam.estimation.effect import Alternative, Effect
+from nogam.estimation.inquiry import Comparison, Inquiry
+from nogam.estimation.overlap import overlap_of
+from nogam.estimation.queries import Query, Response
+from nogam.estimation.requests import Request, query_of, refuse_impossible
+from nogam.estimation.segments import find_segments
+from nogam.estimation.sensitivity import pivotal_column, sensitivity
+from nogam.estimation.survival import hazard_response
+from nogam.suggestions.censoring import censored_pair
+
+_CANCELLING_SHARE = 0.2  # of the test's level, spent on an effect that differs and averages 0
+
+
+def assess(inquiry: Inquiry, response: Response, request: Request) -> Effect:
+    """The whole answer, but for its sentences."""
+    model, cause, outcome = inquiry.model, request.cause, response.name
+    refuse_impossible(inquiry, request, outcome)
+    held, _ = inquiry.held(
+        cause, outcome, inquiry.order.readings(cause, outcome).drawn, request.where
+    )
+    query, pairs = query_of(inquiry, response, request, held)
+    found = replace(inquiry.compare(response, query, request.where), pairs=pairs)
+    drawn, (low, high), verdict = found.drawn, found.envelope, found.verdict
+    subgroups, p_differs = find_segments(
+        model,
+        drawn,
+        _moderators(inquiry, drawn, outcome),
+        lambda part: inquiry.estimator.estimate(response, part, drawn.held),
+    )
+    alternatives = [_alternative(inquiry, response, drawn, other) for other in found.others]
+    question = (alternatives[0].column, cause) if alternatives else None
+    flags = _flags(inquiry, response, found, request)
+    if "drawn after" in flags:
+        low, high = min(low, 0), max(high, 0)
+        if verdict != "unclear":
+            verdict, question = "depends", (cause, outcome)
+    if "part of outcome" in flags or "follow-up only" in flags:
+        verdict = "unclear"
+    # An association that only the fewest adjustments leave is no sign of an effect.
+    telling = [drawn, *(each for each in found.others if set(each.held) > set(drawn.held))]
+    p = min(each.p for each in telling) * pairs * len(telling)
+    p = min(p / (1 - _CANCELLING_SHARE), p_differs / _CANCELLING_SHARE, 1.0)
+    bound = 1.0 if response.binary else np.inf
+    effect, low, high = np.clip([drawn.effect, low, high], -bound, bound).tolist()
+    erasable = found.sign(drawn) and cause not in model.result.randomised
+    assert query.before is not None
+    return Effect(
+        cause,
+        outcome,
+        response.label,
+        model.shown(cause, query.before[0]),
+        model.shown(cause, query.after[0]),
+        effect,
+        low,
+        high,
+        verdict,
+        tuple(sorted(drawn.held)),
+        p=p,
+        rows=int((drawn.used & query.segment).sum()),
+        among=request.among,
+        where=dict(request.where),
+        alternatives=tuple(alternatives),
+        question=question,
+        overlap=overlap_of(model, drawn),
+        sensitivity=sensitivity(model, response, drawn) if erasable else None,
+        subgroups=subgroups,
+        flags=flags,
+    )
+
+
+def _moderators(inquiry: Inquiry, drawn: Estimate, outcome: str) -> tuple[str, ...]:
+    """What is held fixed, and for a cause that nothing causes what is unrelated to it."""
+    model, cause, names = inquiry.model, drawn.query.cause, set(drawn.held)
+    if cause in model.result.cause_only:
+        by_chance = Z_95 / np.sqrt(len(model.every_row))
+        free = inquiry.order.moderators(cause, outcome) - inquiry.follow_up(outcome)
+        names |= {n for n in free if abs(model.association(n, cause)) < 1.5 * by_chance}
+    return model.sample.ordered(names - set(model.result.derived.get(outcome, ())))
+
+
+def _alternative(
+    inquiry: Inquiry, response: Response, drawn: Estimate, other: Estimate
+) -> Alternative:
+    column = pivotal_column(inquiry.model, response, drawn, other)
+    return Alternative(column, column in other.held, other.effect)
+
+
+def _flags(
+    inquiry: Inquiry, response: Response, found: Comparison, request: Request
+) -> dict[str, tuple[str, ...]]:
+    """The findings beside the estimate. `sentences.effects` has the words for each."""
+    model, graph, drawn = inquiry.model, inquiry.graph, found.drawn
+    cause, outcome, result = request.cause, response.name, model.result
+    asked = segment_mask(model, request.where)
+    path = inquiry.order.paths_to(outcome).get(cause, ())
+    first_link = graph.edges[path[:2]] if path else {}
+    hidden = first_link.get("hidden_cause") and cause not in result.cause_only
+    holds = {
+        "randomised": cause in result.randomised,
+        "drawn after": cause in nx.descendants(graph, outcome),
+        "order supposed": outcome not in inquiry.order.known_after(cause),
+        "leak": outcome == result.outcome and cause in inquiry.leaks,
+        "formula": cause in result.derived.get(outcome, ()),
+        "part of outcome": cause in inquiry.follow_up(outcome),
+        "turns": first_link.get("sign") == "turns" and not model.shares(cause),
+        "gaps": drawn.used[asked].mean() < 0.5,
+        "does not apply": bool((asked & ~drawn.query.segment).any()),
+        "beyond range": _beyond_range(inquiry, drawn.query),
+    }
+    flags: dict[str, tuple[str, ...]] = {name: () for name, true in holds.items() if true}
+    if hidden:
+        flags["hidden cause"] = path[:2]
+    seen = {name: np.isfinite(model.columns[name][drawn.used]).mean() for name in drawn.held}
+    if patchy := tuple(name for name, share in seen.items() if share < 0.5):
+        flags["mostly missing"] = patchy
+    if found.omitted:
+        flags["omitted"] = found.omitted
+    if pair := censored_pair(result, outcome):
+        flags["censored"] = pair
+        if found.sign(drawn) and not holds["part of outcome"]:
+            hazard = hazard_response(model, pair, response)
+            held = tuple(name for name in drawn.held if name not in inquiry.follow_up(outcome))
+            on_hazard = inquiry.estimator.estimate(hazard, drawn.query, held, trees=False)
+            if found.sign(on_hazard) != found.sign(drawn):
+                flags["follow-up only"] = pair
+    return flags
+
+
+def _beyond_range(inquiry: Inquiry, query: Query) -> bool:
+    low, high = inquiry.model.sample.ranges[query.cause]
+    ends = [x[0] for x in (query.before, query.after) if x is not None]
+    return min(ends) < low - 1e-9 * (high - low) or max(ends) > high + 1e-9 * (high - low)

@@ -1,0 +1,273 @@
+"""Cross-fitted nuisance functions: the outcome regression and the propensity score.
+
+Each row is predicted by a model that did not see it (Chernozhukov et al. 2018). One learner serves
+both functions. It is a ridge or logistic regression on the family model's basis of curves and
+interactions, followed by shallow boosted trees on what that leaves. The basis and its priors are
+chosen once, and the coefficients and trees in every fold.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import linalg, special
+from threadpoolctl import ThreadpoolController
+
+from nogam.estimation.causal_model import CausalModel
+from nogam.model.regression import Parents, Regression
+from nogam.model.rows import RowSubset
+from nogam.numerics import Array, Mask
+from nogam.numerics.canonical import Positions
+
+FOLDS = 5
+
+_BASIS_ROWS = 5000  # that choose the basis: more would find weaker curves, and take longer
+_TREE_ROWS = 20_000  # the same for the trees
+_LEAST_TREE_ROWS = 300  # on fewer, trees add more noise than they remove bias
+_PATIENCE = 10  # trees without gain, after which boosting stops
+# Trees that gain a share g of the loss in both functions remove a bias of at most g * sqrt(rows)
+# standard errors. Below this many they are not worth their time.
+_LEAST_GAIN = 0.4
+_NEWTON_STEPS = 12
+_SHRINKING_STEPS = 3
+_LEAST_LINE_VARIANCE = 0.3  # over the rows: a line without signal is shrunk, but never dropped
+_INDICATOR_VARIANCE = 0.1  # the prior of "this cell is missing"
+_LEAST_CURVATURE = 0.01  # keeps the working residuals of near-certain rows bounded
+
+Changes = Mapping[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class CrossFit:
+    """A regression of one target on some columns, with each row predicted out of fold.
+
+    Arrays run over the `rows` that were fitted. Settings of a column are in the model's units.
+
+    Attributes:
+        design: the features as observed, of shape (features, rows).
+        variances: their coefficients' prior variances, relative to the noise's.
+        coefficients: of shape (folds, features). The first feature is the constant.
+        offset: each row's subject level and trend, on the linear predictor's scale.
+        trees: one model for each fold, or none.
+        shrinkage: the trees' stacking weight, from 0 to 1.
+    """
+
+    model: CausalModel
+    columns: tuple[str, ...]
+    rows: Positions
+    folds: Positions
+    regression: Regression
+    logistic: bool
+    design: Array
+    variances: Array
+    coefficients: Array
+    offset: Array
+    tree_columns: tuple[str, ...] = ()
+    trees: Sequence[Any] = ()
+    shrinkage: float = 0.0
+    _boosts: dict[object, Array] = field(default_factory=dict, init=False)
+
+    def features(self, changes: Changes) -> Array:
+        """The design once `changes` are made, of shape (features, rows)."""
+        if not changes:
+            return self.design
+        return _design(self.model, self.regression, self.columns, self.rows, changes)
+
+    def predict(self, changes: Changes, features: Array | None = None) -> Array:
+        """The target's mean in each row, once `changes` are made."""
+        features = self.features(changes) if features is None else features
+        every_fold = self.coefficients @ features
+        linear = every_fold[self.folds, np.arange(len(self.rows))] + self.offset
+        if self.trees:
+            linear = linear + self.shrinkage * self.boost(changes)
+        return special.expit(linear) if self.logistic else linear
+
+    def boost(self, changes: Changes) -> Array:
+        """The trees' part of the linear predictor, before shrinkage."""
+        seen = {name: values for name, values in changes.items() if name in self.tree_columns}
+        key = tuple((name, values.tobytes()) for name, values in seen.items())
+        if key in self._boosts:
+            return self._boosts[key]
+        inputs = self.model.binned(self.tree_columns, self.rows, seen)
+        boost = np.zeros(len(self.rows))
+        for fold, trees in enumerate(self.trees):
+            with _one_thread():
+                boost[self.folds == fold] = trees.predict(inputs[self.folds == fold])
+        if not seen:
+            self._boosts[key] = boost
+        return boost
+
+
+def cross_fit(
+    model: CausalModel, target: Array, columns: tuple[str, ...], used: Mask, *, logistic: bool
+) -> CrossFit:
+    """The regression of `target`, of shape (all rows,), on `columns` in the `used` rows.
+
+    The target should have a deviation near 1, or be 0 and 1. With subjects or trends it is a
+    fixed-effects regression, and so never logistic.
+    """
+    rows = np.flatnonzero(used)
+    subset = RowSubset(used, model.sample.design)
+    logistic = logistic and not subset.has_fixed_effects
+    first = used & (np.cumsum(used) <= _BASIS_ROWS)
+    chooser = RowSubset(first, model.sample.design)
+    parents = Parents([model.variable(name) for name in columns], chooser)
+    regression = parents.regress(chooser.within(target[first])[None])
+    design = _design(model, regression, columns, rows, {})
+    gaps = len(design) - len(regression.posterior.variances) - 1
+    variances = np.r_[1e6, regression.posterior.variances, [_INDICATOR_VARIANCE] * gaps]
+    lines = np.r_[False, regression.priors.kept, np.ones(gaps, bool)]
+
+    y, weights, folds = target[rows], model.weights[rows], _folds(model, rows)
+    x, working, precision = design, y, weights
+    if subset.has_fixed_effects:
+        x, working = subset.within(design), subset.within(y)
+    elif logistic:
+        working, precision = _linearised(design, y, weights, variances)
+    coefficients = _fold_coefficients(x, working, precision, folds, variances, lines)
+    offset = np.zeros(len(rows))
+    if subset.has_fixed_effects:
+        offset = y - working - (coefficients @ (design - x))[folds, np.arange(len(rows))]
+    return CrossFit(
+        model, columns, rows, folds, regression, logistic, design, variances, coefficients, offset
+    )
+
+
+def boosted(fit: CrossFit, target: Array, columns: tuple[str, ...]) -> CrossFit:
+    """`fit` with boosted trees on these of its columns, if they improve it out of fold."""
+    model, y = fit.model, target[fit.rows]
+    if len(y) < _LEAST_TREE_ROWS or not columns or model.has_fixed_effects:
+        return fit
+    inputs, weights = model.binned(columns, fit.rows, {}), model.weights[fit.rows]
+    trees = []
+    for fold, coefficients in enumerate(fit.coefficients):
+        train = np.flatnonzero(fit.folds != fold)[:_TREE_ROWS]
+        mean = (coefficients @ fit.design)[train]
+        mean = special.expit(mean) if fit.logistic else mean
+        residuals, curvature = _working_residuals(y[train], mean, fit.logistic)
+        learner = _library()[0](
+            learning_rate=0.15,
+            max_iter=150,
+            max_depth=4,
+            early_stopping=True,
+            validation_fraction=0.2,
+            n_iter_no_change=_PATIENCE,
+            tol=1e-4 * float(np.average(residuals**2, weights=curvature)),
+            random_state=fold,
+        )
+        with _one_thread():
+            trees.append(learner.fit(inputs[train], residuals, weights[train] * curvature))
+        losses = learner.validation_score_
+        if fold == 0 and 1 - losses.max() / (losses[0] or 1) < _LEAST_GAIN / np.sqrt(len(y)):
+            return fit
+    # Stacking (Breiman 1996): the least-squares weight of the trees' out-of-fold predictions.
+    residuals, curvature = _working_residuals(y, fit.predict({}), fit.logistic)
+    fit = replace(fit, tree_columns=columns, trees=trees)
+    boost, weights = fit.boost({}), weights * curvature
+    shrinkage = (weights * boost) @ residuals / ((weights * boost) @ boost + 1e-12)
+    return replace(fit, shrinkage=float(np.clip(shrinkage, 0, 1)))
+
+
+@cache
+def _library() -> tuple[Any, ThreadpoolController]:
+    """The trees' class, which loads slowly, and the control of the threads that it brings."""
+    from sklearn.ensemble import HistGradientBoostingRegressor
+
+    return HistGradientBoostingRegressor, ThreadpoolController()
+
+
+def _one_thread() -> AbstractContextManager[object]:
+    """On such small trees, OpenMP's threads mostly wait for each other."""
+    limit: AbstractContextManager[object] = _library()[1].limit(limits=1, user_api="openmp")
+    return limit
+
+
+def _design(
+    model: CausalModel,
+    regression: Regression,
+    columns: tuple[str, ...],
+    rows: Positions,
+    changes: Changes,
+) -> Array:
+    """A constant, the basis's active features, and an indicator for each column with gaps."""
+    terms = [model.terms(name, rows, changes.get(name)) for name in columns]
+    gaps = [np.isnan(model.columns[name][rows]) for name in columns]
+    features = regression.features_at(terms, len(rows))
+    return np.vstack([np.ones(len(rows)), features, *(each for each in gaps if each.any())])
+
+
+def _folds(model: CausalModel, rows: Positions) -> Positions:
+    """The rows are in a random order already. A cluster stays in one fold."""
+    if model.clusters is None:
+        return np.arange(len(rows)) % FOLDS
+    clusters = np.unique(model.clusters[rows], return_inverse=True)[1]
+    return (clusters if clusters.max() + 1 >= FOLDS else np.arange(len(rows))) % FOLDS
+
+
+def _working_residuals(y: Array, mean: Array, logistic: bool) -> tuple[Array, Array]:
+    """The residuals on the linear predictor's scale, and their precisions."""
+    if not logistic:
+        return y - mean, np.ones(len(y))
+    curvature = np.maximum(mean * (1 - mean), _LEAST_CURVATURE)
+    return (y - mean) / curvature, curvature
+
+
+def _linearised(design: Array, y: Array, weights: Array, variances: Array) -> tuple[Array, Array]:
+    """The working response and weights of a penalised logistic regression, at its optimum.
+
+    A fold's coefficients are then one Newton step from those of all rows (Pregibon 1981).
+    """
+    share = float(np.clip(np.average(y, weights=weights), 1e-4, 1 - 1e-4))
+    spread, linear = share * (1 - share), np.full(len(y), special.logit(share))
+    for _ in range(_NEWTON_STEPS):
+        mean = special.expit(linear)
+        curvature = np.maximum(mean * (1 - mean), 1e-6)
+        working, precision = linear + (y - mean) / curvature, weights * curvature / spread
+        rooted = design * np.sqrt(precision)
+        coefficients = ridge_solve(rooted @ rooted.T, variances, design @ (precision * working))
+        step = coefficients @ design - linear
+        change = np.sqrt(np.average(step**2, weights=curvature))
+        linear = linear + step / max(change, 1.0)  # a full step can overshoot for a rare label
+        if change < 0.02:
+            break
+    return working, precision
+
+
+def _fold_coefficients(
+    x: Array, y: Array, weights: Array, folds: Positions, variances: Array, lines: Mask
+) -> Array:
+    """Weighted ridge coefficients from all rows but each fold's, of shape (folds, features).
+
+    The priors of the `lines` are tuned by MacKay's (1992) updates, within each fold.
+    """
+    parts = []
+    for fold in range(FOLDS):
+        own = folds == fold
+        root = np.sqrt(weights[own])
+        block = np.vstack([x[:, own], y[own]]) * root
+        parts.append(block @ block.T)
+    total, coefficients = np.sum(parts, axis=0), np.zeros((FOLDS, len(x)))
+    for fold, part in enumerate(parts):
+        products, count = total - part, max(int((folds != fold).sum()), 1)
+        gram, moments, prior = products[:-1, :-1], products[:-1, -1], variances.copy()
+        for _ in range(_SHRINKING_STEPS):
+            covariance = ridge_solve(gram, prior, np.eye(len(gram)))
+            beta = covariance @ moments
+            noise = max(products[-1, -1] - beta @ moments, 1e-9) / count
+            determined = np.maximum(1 - covariance.diagonal() / prior, 1e-6)
+            tuned = np.maximum(beta**2 / (noise * determined), _LEAST_LINE_VARIANCE / count)
+            prior[lines] = tuned[lines]
+        coefficients[fold] = ridge_solve(gram, prior, moments)
+    return coefficients
+
+
+def ridge_solve(gram: Array, variances: Array, moments: Array) -> Array:
+    """The solution of (gram + diag(1 / variances)) x = moments."""
+    ridge = 1 / variances + 1e-10 * gram.diagonal()
+    factor = linalg.cho_factor(gram + np.diag(ridge), check_finite=False)
+    return linalg.cho_solve(factor, moments, check_finite=False)
