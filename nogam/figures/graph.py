@@ -67,7 +67,9 @@ def draw_graph(
     for entry in drawing.key(drawing.links_of(graph, comparison)):
         if isinstance(pen := entry.sample, Pen):
             line = {"color": pen.colour, "dash": pen.dash}
-            figure.add_scatter(x=[None], y=[None], mode="lines", line=line, name=entry.name)
+            head = {"symbol": "triangle-right-open" if pen.hollow else "triangle-right", "size": 9}
+            look = {"mode": "lines+markers", "line": line, "marker": {**head, "color": pen.colour}}
+            figure.add_scatter(x=[None], y=[None], name=entry.name, **look)
     legend = {"x": 1, "y": 1, "itemclick": False, "itemdoubleclick": False}
     return figure.update_layout(
         width=figure.layout.width + _KEY_WIDTH,
