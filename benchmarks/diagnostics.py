@@ -9,7 +9,6 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 import click
 import networkx as nx
@@ -41,6 +40,7 @@ KNOWN = {
     **{f"SynTReN {number:02}": f"syntren/{number:02}-" for number in (1, 2, 3)},
 }
 _QUESTIONS, _RANDOM_DRAWS, _MOST_ROWS = 3, 3, 2000
+_LARGE_MARGIN = 30  # nats
 
 
 def _warned(task: tuple[str, int]) -> bool:
@@ -86,13 +86,15 @@ def _tiered(questions: bool, case: Tiered) -> Record:
                 now = nogam.discover(now, knowledge=nogam.Knowledge(required=stated), workers=1)
         return counted(now.graph.edges)[-1]
 
-    def believed() -> Counter:
-        edges = nogam.check(result, workers=1).edges
-        return counted((edge.source, edge.target) for edge in edges if edge.kind == "arrow")
-
-    counts = {"All": counted(result.graph.edges), "Believed": believed()}
-    with patch("nogam.diagnostics.edges.features.names_root", return_value=False):
-        counts["Without names"] = believed()
+    checks = nogam.check(result, workers=1)
+    believed = [edge for edge in checks.edges if edge.kind == "arrow"]
+    groups = {
+        "All": checks.edges,
+        "Believed": believed,
+        "By the data alone": [edge for edge in believed if edge.basis == "data"],
+        "Large margin": [e for e in checks.edges if (e.margin or 0) * checks.rows > _LARGE_MARGIN],
+    }
+    counts = {name: counted((e.source, e.target) for e in each) for name, each in groups.items()}
     record: Record = {"Table": title, "Links": len(result.graph.edges)}
     for name, count in counts.items():
         record |= {f"{name}, forwards": count[1], f"{name}, backwards": count[-1]}

@@ -9,12 +9,12 @@ import networkx as nx
 import numpy as np
 
 import nogam
-from benchmarks.studies import Study, draw_study
+from benchmarks.studies import MOST_WORK, Study, draw_study
 from nogam.simulation import Simulation
 from nogam.simulation.graphs import RANDOM_GRAPHS
 
-FITTED_STUDIES, FRESH_STUDIES = range(20_000, 20_480), range(2000, 2120)
-FITTED, FRESH = [*range(10_000, 11_200), *FITTED_STUDIES], [*range(1000, 1300), *FRESH_STUDIES]
+FITTED_STUDIES, FRESH_STUDIES = range(20_000, 20_150), range(2000, 2060)
+FITTED, FRESH = [*range(10_000, 10_450), *FITTED_STUDIES], [*range(1000, 1200), *FRESH_STUDIES]
 BREACHES = (
     *("kinds", "uneven", "multiplicative", "floored", "capped", "distorted", "rounded", "gaps"),
     *("mismeasured", "feedback", "selection"),
@@ -57,7 +57,7 @@ def settings(seed: int) -> dict[str, Any]:
     """
     rng = np.random.default_rng([seed, 7])
     nodes = round(3 * 10 ** rng.beta(2, 2.4))
-    rows = round(100 * 200 ** rng.beta(1.5, 2.2))
+    rows = min(round(100 * 200 ** rng.beta(1.5, 2.2)), MOST_WORK // nodes**2)
     if seed % 40 < 2:  # the ends of both ranges
         nodes, rows = ((30, 100), (3, 20_000), (6, 20_000), (30, 700))[
             seed % 2 + seed // 40 % 2 * 2

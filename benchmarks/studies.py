@@ -18,6 +18,9 @@ from nogam.numerics import Array
 from nogam.simulation.mechanisms import draw_curve
 from nogam.simulation.noise import standard_noise
 
+# Rows times columns squared. Larger tables would take most of the time, and add few edges.
+MOST_WORK = 300_000
+
 _KINDS = ("binary", "category", "rating", "number")
 _KIND_SHARES = ((0.33, 0.1, 0.1, 0.47), (0.15, 0.05, 0.13, 0.67), (0.15, 0.0, 0.05, 0.8))
 _LINK_SHARES = ((0.25, 0.6, 0.8), (0, 0.55, 0.8), (0, 0, 0.6))  # from one stage to another
@@ -39,6 +42,7 @@ def draw_study(seed: int) -> Study:
     """Columns come in three stages: the background, what follows from it, and the outcomes."""
     rng = np.random.default_rng([seed, 11])
     count, rows = int(rng.integers(4, 15)), round(150 * 40 ** rng.beta(2, 2))
+    rows = min(rows, MOST_WORK // count**2)
     outcomes, background = 1 + (rng.random() < 0.4), max(round(count * rng.uniform(0.2, 0.5)), 1)
     stages = [0] * background + [1] * (count - background - outcomes) + [2] * outcomes
     names = [f"x{place + 1}" for place in rng.permutation(count)]

@@ -12,8 +12,8 @@ from typing import Literal
 
 import numpy as np
 
-from nogam.diagnostics.edges.confidence import edge_probabilities
-from nogam.diagnostics.edges.features import CLEAR_MARGIN, Features
+from nogam.diagnostics.edges.confidence import CLEAR_MARGIN, edge_probabilities, shows_hidden_cause
+from nogam.diagnostics.edges.features import Features
 from nogam.diagnostics.edges.knowledge import PriorKnowledge
 from nogam.diagnostics.examination import Examination
 from nogam.diagnostics.links import BELIEVED, Basis
@@ -165,7 +165,7 @@ def assess_edges(found: Examination) -> Iterator[EdgeAssessment]:
         reason: Reason
         if known.requires(pair):
             confidence, reason = 1.0, "required"
-        elif probabilities.marked:
+        elif shows_hidden_cause(probabilities, features):
             confidence, reason = min(confidence, BELIEVED - 0.001), "hidden cause"
         elif confidence >= BELIEVED:
             reason = "settled"
@@ -191,7 +191,7 @@ def assess_edges(found: Examination) -> Iterator[EdgeAssessment]:
 
 def _why_open(features: Features, nats: float) -> Reason:
     """The first of the reasons for which the data leave a direction open."""
-    if features["effect: named as a source"]:
+    if features["effect: root by name"]:
         return "against a name"
     if nats < -CLEAR_MARGIN:
         return "reverse fits better"

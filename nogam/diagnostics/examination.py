@@ -49,6 +49,7 @@ def examine(
         selector = Selector(sample.local_scores, constraints_of(result, result.knowledge, names))
         parents = tuple(sample.mask(result.graph.pred[name]) for name in names)
         dag = OrderedDag(tuple(node[name] for name in result.order), parents)
+        exogenous = sample.mask(result.cause_only)
         edges = [(node[cause], node[effect]) for cause, effect in result.graph.edges]
 
         def each(
@@ -62,7 +63,7 @@ def examine(
 
         with Team(selector, usable_cores(workers)) as team:
             noises = list(each(noise_of, list(enumerate(parents)), 0))
-            scored = each(score_alternatives, edges, len(names), dag)
+            scored = each(score_alternatives, edges, len(names), dag, exogenous)
             alternatives = dict(zip(edges, scored, strict=True))
         p_values, dependence = pairwise_hsic([noise.values for noise in noises])
     features = edge_features(result, sample, noises, p_values, alternatives)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from nogam import Knowledge, check, discover, simulate
-from nogam.diagnostics.edges.features import CLEAR_MARGIN
+from nogam.diagnostics.edges.confidence import CLEAR_MARGIN
 from nogam.diagnostics.links import link_kind
 from nogam.diagnostics.marks import Diagnostics
 from tests.models import normals, result_of
@@ -116,7 +116,10 @@ def test_a_direction_rests_on_a_suggestion_only_where_no_statement_fixes_it():
     confirmed = Knowledge(tiers, required=[("b", "c")], suggested=["a", "b", "c"])
     assert bases(result_of(columns, edges, confirmed))["bc"] == "stated"
     source = replace(result_of(columns, edges, confirmed), cause_only=("a",))
-    assert bases(source)["ab"] == "stated"
+    assert bases(source)["ab"] == "suggested"
+    assert bases(replace(source, randomised=("a",)))["ab"] == "stated"
+    later = Knowledge([["c"], ["d"]], required=[("c", "d")], suggested=["c", "d"])
+    assert bases(replace(result_of(columns, edges, later), outcome="c"))["bc"] == "stated"
 
 
 def test_a_formulas_arrows_rest_on_the_formula():

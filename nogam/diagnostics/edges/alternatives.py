@@ -1,4 +1,4 @@
-"""Score each edge against its alternatives: reversed, replaced, or confounded."""
+"""Score each edge against its alternatives: absent, reversed, or due to a hidden confounder."""
 
 from __future__ import annotations
 
@@ -23,61 +23,42 @@ class Alternatives:
     Attributes:
         log_bayes_factor: for the cause, given the effect's other parents.
         family: the log Bayes factor of all the effect's parents against none.
-        alone: the log Bayes factor of the cause as the only parent.
-        margin: what is lost by the best order that has it the other way round. None if the
-            knowledge allows no such order.
-        added: how many more edges that order needs.
-        substitute: what is lost by the best other cause in its place, or by none.
-        over_noise: what is lost if the cause's noise stands in for the cause, as it can where
-            something hidden acts on both. None if the cause has no parents, or no noise to see.
-        over_back_noise: the same if the effect's noise explains the cause. None if neither has
-            another cause.
+        margin: over the best nearby order that reverses the edge. None if the knowledge allows no
+            such order.
+        confounder_margin: over a hidden confounder of the two. None where none could be seen.
     """
 
     log_bayes_factor: float
     family: float
-    alone: float
     margin: float | None
-    added: int
-    substitute: float
-    over_noise: float | None
-    over_back_noise: float | None
+    confounder_margin: float | None
 
 
-def score_alternatives(selector: Selector, dag: OrderedDag, edge: Edge) -> Alternatives:
-    """Fit the alternatives to `edge`."""
+def score_alternatives(
+    selector: Selector, dag: OrderedDag, exogenous: int, edge: Edge
+) -> Alternatives:
+    """Fit the alternatives to `edge`. The bit mask `exogenous` holds the unconfounded nodes."""
     (cause, effect), local_scores = edge, selector.local_scores
     parents = dag.parents[effect]
     family = local_scores.log_bayes_factor(effect, parents)
-    gain = family - local_scores.log_bayes_factor(effect, parents ^ 1 << cause, parents)
-    trials = (
-        reversals(selector, dag, cause, effect) if selector.allowed[cause] >> effect & 1 else []
-    )
-    margin, other = None, dag
-    if trials:
-        advantage, other = max(trials, key=lambda trial: trial[0])
-        margin = -advantage
-    others = selector.exchanges(
-        effect, parents, cause, dag.before[effect] & selector.allowed[effect]
-    )
-    losses = [-selector.advantage([(effect, parents, other)]) for other in others]
-    substitute = min([gain - selector.penalty, *losses])
-    forward, back = _over_noises(selector, dag, cause, effect)
-    return Alternatives(
-        log_bayes_factor=gain,
-        family=family,
-        alone=local_scores.log_bayes_factor(effect, 1 << cause),
-        margin=margin,
-        added=sum(map(int.bit_count, other.parents)) - sum(map(int.bit_count, dag.parents)),
-        substitute=substitute,
-        over_noise=forward,
-        over_back_noise=back,
-    )
+    without = local_scores.log_bayes_factor(effect, parents ^ 1 << cause, parents)
+    margin = confounder_margin = None
+    if selector.allowed[cause] >> effect & 1:
+        margin = min((-gain for gain, _ in reversals(selector, dag, cause, effect)), default=None)
+    if not exogenous >> cause & 1 and all(_has_residuals(local_scores, node) for node in edge):
+        confounder_margin = _confounder_margin(selector, dag, cause, effect)
+    return Alternatives(family - without, family, margin, confounder_margin)
 
 
-def _over_noises(
+def _has_residuals(local_scores: LocalScores, node: int) -> bool:
+    """Whether its noise can be recovered in every row: not for labels, nor where it was set."""
+    column = local_scores.columns[node]
+    return not (column.discrete or column.nominal or node in local_scores.intervened)
+
+
+def _confounder_margin(
     selector: Selector, dag: OrderedDag, cause: int, effect: int
-) -> tuple[float | None, float | None]:
+) -> float | None:
     """Score the edge against a hidden confounder, with each end's residual as its proxy in turn.
 
     Where a hidden cause acts on both, each one's noise holds all that it says of the other. The
@@ -85,43 +66,40 @@ def _over_noises(
     """
     local_scores, above, parents = selector.local_scores, dag.parents[cause], dag.parents[effect]
     if not above and parents == 1 << cause:
-        return None, None  # each noise would be the column itself
-    if cause in local_scores.intervened or effect in local_scores.intervened:
-        return None, None  # the two are fitted on different rows
+        return None  # each noise would be the column itself
     among = above | parents | 1 << effect
-    drawn = local_scores.log_bayes_factor(effect, parents, among)
-    forward, back = [], []
+
+    def score(node: int, its_parents: int) -> float:
+        return local_scores.log_bayes_factor(node, its_parents, among)
+
+    drawn, margins = score(effect, parents), []
     for rest in {parents & ~(1 << cause), parents & ~(1 << cause | above)}:
         saved = selector.penalty * ((parents ^ rest).bit_count() - 1)
-        if (
-            above
-            and (gain := _with_noise(local_scores, effect, rest, cause, above, among)) is not None
-        ):
-            forward.append(drawn - gain - saved)
-        if (gain := _with_noise(local_scores, cause, above, effect, rest, among)) is not None:
-            gain += local_scores.log_bayes_factor(
-                effect, rest, among
-            ) - local_scores.log_bayes_factor(cause, above, among)
-            back.append(drawn - gain - saved)
-    return min(forward, default=None), min(back, default=None)
+        forward = _with_residual(local_scores, effect, rest, cause, above, among) if above else None
+        if forward is not None:
+            margins.append(drawn - forward - saved)
+        back = _with_residual(local_scores, cause, above, effect, rest, among)
+        if back is not None:
+            margins.append(drawn - (back + score(effect, rest) - score(cause, above)) - saved)
+    return min(margins, default=None)
 
 
-def _with_noise(
+def _with_residual(
     local_scores: LocalScores, node: int, parents: int, other: int, its_parents: int, among: int
 ) -> float | None:
-    """The log Bayes factor of `node` on `parents` and the noise of `other`, if that is additive."""
+    """The log Bayes factor of `node` on `parents` and the residual of `other`, if it has one."""
+    if not its_parents:
+        return local_scores.log_bayes_factor(node, parents | 1 << other, among)
 
-    def gain() -> float | None:
-        if not its_parents:
-            return local_scores.log_bayes_factor(node, parents | 1 << other, among)
+    def log_bayes_factor() -> float | None:
         fit, rows = local_scores.fit(other, its_parents, among), local_scores.rows(among)
         if not isinstance(fit, Additive):
             return None
         values = np.full(local_scores.count, np.nan)
         values[rows.chosen] = fit.errors
-        noise = Variable(values, values, nominal=False, discrete=False, seed=(0, other))
-        causes = [*(local_scores.columns[parent] for parent in nodes_of(parents)), noise]
+        residual = Variable(values, values, nominal=False, discrete=False, seed=(0, other))
+        causes = [*(local_scores.columns[parent] for parent in nodes_of(parents)), residual]
         return fit_family(local_scores.columns[node], causes, rows).gain
 
     key = ("noise", node, parents, other, its_parents, among & local_scores.incomplete)
-    return local_scores.cached(key, gain)
+    return local_scores.cached(key, log_bayes_factor)

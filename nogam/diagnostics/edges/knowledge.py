@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from nogam.constraints import constraints_of
 from nogam.diagnostics.links import Basis
 from nogam.knowledge import Knowledge, Pair
+from nogam.model.constraints import Constraints
 from nogam.result import Result
 
 
@@ -15,7 +18,7 @@ class PriorKnowledge:
         self._knowledge = result.knowledge or Knowledge()
         self._position = {name: at for at, name in enumerate(result.data.columns)}
         self._formulas = {(term, name) for name, terms in result.derived.items() for term in terms}
-        self._stated = constraints_of(result, _without_suggestions(self._knowledge))
+        self._stated = _stated_constraints(result, self._knowledge)
 
     def requires(self, edge: Pair) -> bool:
         """Whether the edge is drawn whatever the data say."""
@@ -31,6 +34,13 @@ class PriorKnowledge:
         return "stated"
 
 
-def _without_suggestions(knowledge: Knowledge) -> Knowledge:
-    tiers = [[name for name in tier if name not in knowledge.suggested] for tier in knowledge.tiers]
-    return Knowledge(tiers, knowledge.required, knowledge.forbidden, unlinked=knowledge.unlinked)
+def _stated_constraints(result: Result, knowledge: Knowledge) -> Constraints:
+    """The constraints that would hold had no suggestion been accepted."""
+    suggested = set(knowledge.suggested) - set(result.randomised)
+    tiers = [[name for name in tier if name not in suggested] for tier in knowledge.tiers]
+    # Without its later tiers the outcome causes nothing, so such an edge would be refused.
+    pasts = {name for name, (of, _) in result.design.lagged.items() if of == result.outcome}
+    required = [edge for edge in knowledge.required if edge[0] not in {result.outcome, *pasts}]
+    cause_only = tuple(name for name in result.cause_only if name not in suggested)
+    stated = Knowledge(tiers, required, knowledge.forbidden)
+    return constraints_of(replace(result, cause_only=cause_only), stated)

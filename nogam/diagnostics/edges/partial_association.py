@@ -18,8 +18,8 @@ from nogam.numerics import Array
 
 Question = tuple[int, int, Sequence[int]]  # two columns, and those held fixed
 
+# The shapes of each column, and the most columns held fixed. More see more, and need more rows.
 _SHAPES, _NEAREST = 3, 5
-_HALF_SEEN = 3.0  # nats
 _DIAGONAL = 1.001  # so that exact copies can be factorised
 
 
@@ -28,7 +28,6 @@ class PartialAssociations:
 
     Attributes:
         correlations: those of the columns' smoothest shapes, of shape (nodes, nodes).
-        company: for each column, about how many others go with it.
     """
 
     def __init__(self, local_scores: LocalScores, graph: nx.DiGraph) -> None:
@@ -43,28 +42,20 @@ class PartialAssociations:
         np.fill_diagonal(self._products, _DIAGONAL)
         self._widths = (lengths > 1e-3).reshape(-1, _SHAPES).sum(axis=1)
         self.correlations = self._products[:-_SHAPES:_SHAPES, :-_SHAPES:_SHAPES] / _DIAGONAL
-        nats = np.maximum(0.5 * self._rows * self.correlations**2 - 0.5, 0)
-        self.company = (nats / (nats + _HALF_SEEN)).sum(axis=1)
 
     def least(self, cause: int, effect: int) -> float:
-        """What is left of the link under the neighbours that explain most of it."""
+        """The least information between the two, over conditioning sets of their neighbours."""
         around = {n for end in (cause, effect) for n in nx.all_neighbors(self._graph, end)}
         near = self._nearest(around, cause, effect)
         sets = [near, *(each for size in range(3) for each in combinations(near, size))]
         return float(self._dependence([(cause, effect, each) for each in sets]).min())
 
     def colliders(self, cause: int, effect: int) -> Array:
-        """For each cause that is not linked to this one, how far fixing the effect ties the two."""
+        """For each unshielded collider at the effect, the information that fixing it creates."""
         causes, questions = self._graph.pred, list[Question]()
         for other in self._apart(causes[effect], cause, effect):
             held = self._nearest({*causes[cause], *causes[other]}, cause, other)
             questions += [(cause, other, [*held, effect]), (cause, other, held)]
-        return self._dependence(questions).reshape(-1, 2) @ [1, -1]
-
-    def chains(self, cause: int, effect: int) -> Array:
-        """For each onward effect not linked to the cause, how far fixing the effect parts them."""
-        onward = self._apart(self._graph.succ[effect], cause, effect)
-        questions = [(cause, other, held) for other in onward for held in ([], [effect])]
         return self._dependence(questions).reshape(-1, 2) @ [1, -1]
 
     def shared(self, cause: int, effect: int) -> Array:

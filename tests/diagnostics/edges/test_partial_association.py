@@ -34,7 +34,6 @@ def test_fixing_a_collider_ties_its_causes_and_fixing_a_chain_parts_its_ends():
     [tie] = measured("colliders", collider, ["ac", "bc"], "ac")
     assert tie == pytest.approx(-500 * np.log(1 - 0.5**2), rel=0.2)  # its partial correlation's
     assert -measured("colliders", chain, ["ac", "bc"], "ac")[0] == information(3**-0.5)
-    assert measured("chains", chain, ["ac", "cb"], "ac")[0] == information(3**-0.5)
 
 
 def test_two_measures_of_one_thing_agree_on_a_third_and_a_colliders_ends_oppose():
@@ -47,6 +46,6 @@ def test_two_measures_of_one_thing_agree_on_a_third_and_a_colliders_ends_oppose(
 def test_a_copy_and_a_column_of_two_values_leave_every_figure_finite():
     a, b = normals(2)
     columns = {"a": a, "b": 2 * a, "c": a + b > 0, "d": b > 0}
-    for measure in ("least", "colliders", "chains", "shared"):
+    for measure in ("least", "colliders", "shared"):
         for edge in ("ab", "bc"):
             assert np.isfinite(measured(measure, columns, ["ab", "bc", "dc"], edge)).all()
