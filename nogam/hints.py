@@ -28,6 +28,12 @@ _SURVEY_WEIGHTS = (
     r"(p|d|an|svy|survey|sampling)(weight|wt|wgt)|pspwght|fnlwgt|(per|hh|asec|llcp|final)wt"
     r"|p?wgtp|wt(mec|int)\w+|wtss\w*|wtfinl|ipt?w|expansionfactor|gewichtung\w*|pond[eé]ra\w+"
 )
+_WHOSE = f"home|work|birth|billing|shipping|residence|origin|destination|store|{_SUBJECT}"
+_CODES = r"zip|(zip|post|postal) ?code|plz|fips|geoid|psu|naics|sic|isco|isbn|ean|upc|sku|ssn"
+_PLACES = (
+    "county|village|district|tract|census tract|municipality|commune|parish|province|region|state"
+    "|country|city|town|neighbou?rhood|precinct|cluster|stratum|site|store|branch|hospital|clinic"
+)
 _PLAIN_WORDS = re.compile(
     r"\b(x|v|q|\d+|is|in|of|the|at baseline|baseline|years|yrs|months|days|group|band|code|name"
     rf"|model|calendar|survey|native|house|mother|father|maternal|paternal|s|{_SUBJECT})\b"
@@ -132,3 +138,35 @@ def names_condition(name: str) -> bool:
     """Whether a name is that of an experiment's condition, such as `intervention`."""
     kinds = "condition|intervention|intervened|perturbation|perturbed|experiment|regime|knockout|do"
     return bool(re.fullmatch(rf"(experimental |exp )?({kinds})s?( \w+)?", words(name)))
+
+
+def names_code(name: str) -> Literal["surely", "perhaps"] | None:
+    """How surely a name is that of a code for a place or a class, whose numbers measure nothing.
+
+    >>> [names_code(x) for x in ("home_zip", "County", "lines of code", "sales per store")]
+    ['surely', 'perhaps', None, None]
+    """
+    text = re.sub(rf"^({_WHOSE}) (?=\w)| \d$", "", words(name))
+    if re.fullmatch(rf"{_CODES}|(?!.*\b(of|per)\b).+ (code|fips)|({_PLACES}) ?({_NUMBER})", text):
+        return "surely"
+    return "perhaps" if re.fullmatch(_PLACES, text) else None
+
+
+def names_phone(name: str) -> bool:
+    """Whether a name is that of a telephone number."""
+    phone = r"(tele|cell ?|mobile ?)?phone|tel|telefon\w*|mobile|fax|msisdn|contact"
+    return bool(re.fullmatch(rf"(({_WHOSE}) )?({phone}) ?({_NUMBER}|\d)?", words(name)))
+
+
+def names_duration(name: str) -> bool:
+    """Whether a name is that of a length of time, such as `duration` or `lap time`."""
+    spans = "duration|dur|length|elapsed|lap|pace|stay|wait|waiting|runtime|spent|taken|dauer|durée"
+    return bool(re.search(rf"\b({spans})\b", words(name)))
+
+
+def names_time_of_day(name: str) -> bool:
+    """Whether a name is that of a moment of the day, such as `Time` or `start`."""
+    moments = "start|started|end|ended|begin|arrival|arrived|departure|departed|clock|at|of day|utc"
+    alone = r"(local )?time( \d+)?|t|hour|hr|uhrzeit|zeit|hora|heure|ora|tijd"
+    text = words(name)
+    return names_date(name) or bool(re.search(rf"\b({moments})\b|^({alone})$", text))

@@ -87,7 +87,7 @@ def _without_middle(text: str, most: int) -> str:
     return head + _CUT + tail
 
 
-def joined(items: Iterable[str], most: int = 6) -> str:
+def joined(items: Iterable[str], most: int = 6, last: str = "and") -> str:
     """A list in words.
 
     >>> joined(["a", "b", "c"]), joined(["a", "b", "c", "d"], most=2)
@@ -96,7 +96,7 @@ def joined(items: Iterable[str], most: int = 6) -> str:
     words = list(items)
     if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def listed(names: Iterable[object], most: int = 6) -> str:

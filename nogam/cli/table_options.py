@@ -53,7 +53,7 @@ _OPTIONS = (
     click.option("--group", metavar="NAME", help="The column that names each row's subject."),
     click.option("--time", metavar="NAME", help="The column that gives each row's time."),
     click.option("--lags", metavar="N", type=_COUNT, help="Earlier steps; 1 if a time is given."),
-    click.option("--sheet", metavar="NAME", help="A workbook's sheet."),
+    click.option("--sheet", metavar="NAME", help="A sheet, an archive's file, or for JSON: rows."),
     click.option("--encoding", metavar="NAME", help="Such as utf-8, utf-16 or cp1252."),
     click.option("--separator", metavar="CHARACTER", help="Or tab, or whitespace."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),

@@ -9,6 +9,8 @@ MAX_UNPACKED_BYTES = 1000 * MEGABYTE
 MAX_CELLS = 100_000_000
 MAX_FILE_COLUMNS = 20_000
 MAX_COLUMNS = 300  # the search's time grows with their square or faster
+# Beyond these, no copies or gates are sought: that is quadratic, and the user must choose anyway.
+SEARCHED_COLUMNS = 4 * MAX_COLUMNS
 # A table of counts is spelt out up to these. More would narrow the intervals, and hold more memory.
 MAX_COUNTED_ROWS, MAX_COUNTED_BYTES = 100_000, 200 * MEGABYTE
 MIN_ROWS = 30  # with fewer, hardly any link beats its penalty

@@ -10,7 +10,9 @@ from nogam.numerics import Mask
 from nogam.tables.preparing.choices import Choices
 from nogam.tables.preparing.columns import frames
 from nogam.tables.preparing.columns.contents import Column
+from nogam.tables.preparing.columns.gates import find_gate
 from nogam.tables.preparing.columns.ranks import restore_ranks
+from nogam.tables.preparing.columns.ticks import read_tick_boxes
 from nogam.tables.preparing.rows.counts import expanded_rows, mark_row_numbers
 from nogam.tables.preparing.rows.experiments import set_rows
 from nogam.tables.reading.options import NOTES
@@ -54,11 +56,17 @@ def describe_table(frame: pd.DataFrame, choices: Choices) -> DescribedTable:
         said.append(note)
 
     columns = []
-    for original, name, (_, cells) in zip(originals, names, frame.items(), strict=True):
+    for name, (_, cells) in zip(names, frame.items(), strict=True):
         column, remarks = frames.describe(name, cells, choices, by_hand.get(name))
-        column.report.original = original
         columns.append(column)
         said += remarks
+    classes = [c for c in columns if c.report.kind in ("binary", "categorical", "few values")]
+    for at, column in enumerate(columns):
+        # Zeros that another column decides are real, as the area of a floor that a house lacks is.
+        if column.zeros is not None and find_gate(column.zeros, classes):
+            columns[at] = frames.describe(column.name, frame.iloc[:, at], choices, column.zeros)[0]
+        columns[at].report.original = originals[at]
+    said += read_tick_boxes(columns)
     restore_ranks(columns)
     if repeats is None:
         return DescribedTable(columns, frame.index, choices, by_hand, said)

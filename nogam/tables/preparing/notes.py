@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from nogam import hints
 from nogam.tables.preparing.columns.contents import Column
 from nogam.tables.preparing.report import ColumnReport, Limit
 from nogam.tables.preparing.selection import KIND_WORDS
@@ -115,10 +116,11 @@ def on_formula(names: tuple[str, ...]) -> Limit:
 
 def on_group(group: ColumnReport, rows: int) -> Limit:
     """The suggestion of a group."""
+    noun = "group" if hints.names_code(group.name) else "subject"
     return (
-        f"{quoted(group.name)} repeats: it seems to name {counted(group.distinct, 'subject')} with "
+        f"{quoted(group.name)} repeats: it seems to name {counted(group.distinct, noun)} with "
         f"about {(rows - group.missing) / group.distinct:.0f} rows each. Differences between "
-        "subjects can give false links.",
+        f"{noun}s can give false links.",
         "If so, give it as the group (--group).",
     )
 
@@ -177,4 +179,13 @@ def on_condition(name: str, targets: Mapping[str, Sequence[str]]) -> Limit:
         f"{quoted(name)} looks like an experiment's condition. If columns were set by hand"
         f"{perhaps}, the arrows at them can run backwards.",
         "If so, say which label sets which column (--intervened).",
+    )
+
+
+def on_totals(labels: Sequence[str]) -> Limit:
+    """The doubt about rows that are labelled as totals, though no sums bear that out."""
+    return (
+        f"The rows labelled {listed(labels, 3)} look like totals of other rows, but were used as "
+        "observations. They can give false links.",
+        "If they are totals, remove them from the table.",
     )

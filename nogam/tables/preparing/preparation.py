@@ -10,19 +10,22 @@ import numpy as np
 import pandas as pd
 
 from nogam.errors import InputError
-from nogam.tables.limits import MAX_COLUMNS, MIN_ROWS
+from nogam.tables.limits import MAX_COLUMNS, MIN_ROWS, SEARCHED_COLUMNS
 from nogam.tables.preparing import notes, offers, selection
 from nogam.tables.preparing.choices import Choices
 from nogam.tables.preparing.columns import frames
 from nogam.tables.preparing.columns.contents import Column, in_use
 from nogam.tables.preparing.columns.dummies import join_dummies
+from nogam.tables.preparing.columns.gates import Gate, fill_skipped, gate_notes
 from nogam.tables.preparing.columns.kinds import settle
+from nogam.tables.preparing.columns.ticks import split_choices
 from nogam.tables.preparing.derived.formulas import mark_derived
-from nogam.tables.preparing.description import describe_table
+from nogam.tables.preparing.description import DescribedTable, describe_table
 from nogam.tables.preparing.prepared import Prepared
 from nogam.tables.preparing.report import TableReport
 from nogam.tables.preparing.rows.duplicates import copied_rows
 from nogam.tables.preparing.rows.selection import lay_out
+from nogam.tables.preparing.rows.totals import labelled_totals, summed_rows
 from nogam.wording import counted, listed, quoted
 
 _MANY_GAPS = 0.1  # of the cells, to count as a limit. Lower, and most tables would show it
@@ -38,7 +41,9 @@ def prepare(data: Any, choices: Choices | None = None) -> Prepared:
     Raises:
         InputError: a choice cannot be met, or too little or too much of the table is left.
     """
-    report, table = _assess(frames.as_frame(data), choices or Choices())
+    frame, choices = frames.as_frame(data), choices or Choices()
+    _refuse_far_too_wide(frame, choices)
+    report, table = _assess(frame, choices)
     if table is None:
         raise InputError(report.problem)
     return table
@@ -63,15 +68,16 @@ def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, Prepare
     source = describe_table(frame, choices)
     columns, choices, said, read = source.columns, source.choices, source.notes, len(source.index)
     copies = np.zeros(read, dtype=bool) if choices.counts else copied_rows(columns, read)
-    problem = _choose(columns, choices, said)
+    gates, problem = _choose(source)
     reports = [column.report for column in columns]
     try:
         if problem is not None:
             raise InputError(problem)
         _check_size(columns, read, read, choices.steps_back)
         on_formulas, formulas = mark_derived(in_use(columns), choices)
-        _leave_out_leaks(columns, choices)
-        table = lay_out(source, copies)
+        _leave_out_leaks(columns, gates, choices)
+        totals = summed_rows(columns, read) if choices.counts is None else np.zeros_like(copies)
+        table = lay_out(source, copies, totals)
         selection.refuse_impossible(columns, choices)
         _check_size(columns, read, len(table.data), 0)
     except InputError as error:
@@ -86,16 +92,19 @@ def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, Prepare
     complete = rows - int(gaps.any(axis=1).sum())
     on_gaps = [notes.on_gaps(counts, rows, complete)] if complete < rows else []
     report = offers.with_offers(TableReport(read, rows, reports, []), columns, choices)
-    on_codes, questions = notes.on_codes(used), [*map(notes.on_formula, formulas)]
+    doubts, questions = notes.on_codes(used), [*map(notes.on_formula, formulas)]
+    if labels := labelled_totals(columns, ~totals):
+        doubts.append(notes.on_totals(labels))
+    gates = {column: gate for column, gate in gates.items() if column.report.used}
     many_gaps = sum(counts.values()) > _MANY_GAPS * rows * len(used)
     model_notes = [*notes.on_kinds(used), *on_formulas, *map(" ".join, on_gaps + questions)]
     said += notes.on_columns(columns, choices.randomised)
-    said += [*map(" ".join, on_codes), *table.notes, *model_notes]
+    said += [*gate_notes(gates), *map(" ".join, doubts), *table.notes, *model_notes]
     report = replace(
         report,
         notes=[*said, *report.notes, *report.suggestions],
         rows_complete=complete,
-        limits=(*on_codes, *report.limits, *questions, *(on_gaps if many_gaps else ())),
+        limits=(*doubts, *report.limits, *questions, *(on_gaps if many_gaps else ())),
         formulas=tuple(formulas),
     )
     asked = [c.report for c in used if c.name in (choices.columns or ()) and not c.fixed]
@@ -108,6 +117,11 @@ def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, Prepare
         cause_only=tuple(column.name for column in used if column.report.cause_only),
         randomised=tuple(column.name for column in used if column.name in choices.randomised),
         outcome=choices.outcome,
+        gates={
+            column.name: (gate.column.name, tuple(gate.closed.tolist()))
+            for column, gate in gates.items()
+            if gate.column.report.used and column.name not in gate.column.report.derived_from
+        },
         derived={c.name: c.report.derived_from for c in used if c.report.derived_from},
         limits=report.limits,
         as_numbers=tuple(each.name for each in asked if each.low is not None),
@@ -115,12 +129,16 @@ def _assess(frame: pd.DataFrame, choices: Choices) -> tuple[TableReport, Prepare
     )
 
 
-def _choose(columns: list[Column], choices: Choices, said: list[str]) -> str | None:
-    """Settle each column's kind and use, adding to both lists. Gives the first problem."""
-    dummies, problems = join_dummies(columns, choices), []
-    columns += [joined for joined, _ in dummies]
+def _choose(source: DescribedTable) -> tuple[dict[Column, Gate], str | None]:
+    """Settle each column's kind and use, adding to the source's columns and notes.
+
+    Gives the gate of each follow-up question, and the first problem.
+    """
+    columns, choices, said = source.columns, source.choices, source.notes
+    replaced = _reshape(source)
     frames.check_renames([column.report.original for column in columns], choices)
     choices.check([column.name for column in columns])
+    problems = []
     for column in columns:
         try:
             remarks = settle(column, choices)
@@ -129,26 +147,79 @@ def _choose(columns: list[Column], choices: Choices, said: list[str]) -> str | N
                 problems.append(str(error))
             remarks = []
         selection.decide(column, choices)
+        if column in replaced:
+            selection.leave_out(column, replaced[column])
         if column.report.used:
             said += remarks
-    for joined, parts in dummies:
-        for part in parts:
-            selection.leave_out(part, f"one-hot columns, joined into {quoted(joined.name)}")
+    gates = _apply_skip_logic([column for column in columns if column not in replaced], choices)
     selection.leave_out_copies(columns, choices)
     if choices.missing and not any(column.coded for column in columns):
         said.append("No value equals a given missing-value code, so the codes changed nothing.")
     if idle := [c.name for c in in_use(columns) if c.name in choices.log and c.labels is not None]:
         said.append(f"No logarithm was taken of {listed(idle)}, whose values are labels.")
-    return next(iter(problems), None)
+    return gates, next(iter(problems), None)
 
 
-def _leave_out_leaks(columns: list[Column], choices: Choices) -> None:
-    """Leave out what is computed from the outcome, which other columns would seem to cause."""
+def _reshape(source: DescribedTable) -> dict[Column, str]:
+    """Add the columns that join or split others. Gives those others, each with its reason."""
+    replaced: dict[Column, str] = {}
+    added = []
+    for joined, parts in join_dummies(source.columns, source.choices):
+        added.append(joined)
+        replaced |= dict.fromkeys(parts, f"one-hot columns, joined into {quoted(joined.name)}")
+    for whole, parts, note in split_choices(source.columns, source.choices):
+        added += parts
+        replaced[whole] = "several choices in a cell, split into yes/no columns"
+        source.notes.append(note)
+    source.columns.extend(added)
+    return replaced
+
+
+def _apply_skip_logic(columns: list[Column], choices: Choices) -> dict[Column, Gate]:
+    """Fill the gaps that mean "does not apply", which may bring a mostly missing column back.
+
+    The outcome keeps its gaps: it is explained where it applies.
+    """
+    wanted = [column for column in columns if selection.is_wanted(column, choices)]
+    if len(wanted) > SEARCHED_COLUMNS:
+        return {}
+    gates = fill_skipped([c for c in wanted if c.name != choices.outcome], wanted)
+    for column, gate in gates.items():
+        selection.decide(column, choices)
+        column.report.cautions.append(f"does not apply where {gate.words()}")
+    return gates
+
+
+def _leave_out_leaks(columns: list[Column], gates: dict[Column, Gate], choices: Choices) -> None:
+    """Leave out what the outcome fixes by a formula or a gate, which would seem to cause it."""
     leaks = {choices.outcome}
-    while found := [c for c in in_use(columns) if leaks & set(c.report.derived_from)]:
-        for column in found:
-            selection.leave_out(column, "computed from the outcome")
+
+    def reason(column: Column) -> str | None:
+        if leaks & set(column.report.derived_from):
+            return "computed from the outcome"
+        if column in gates and gates[column].column.name in leaks:
+            return f"it follows the outcome: blank where {gates[column].words()}"
+        return None
+
+    while found := {column: why for column in in_use(columns) if (why := reason(column))}:
+        for column, why in found.items():
+            selection.leave_out(column, why)
             leaks.add(column.name)
+
+
+def _refuse_far_too_wide(frame: pd.DataFrame, choices: Choices) -> None:
+    """Refuse a table with far too many columns of measurements, before any is described."""
+    if choices.columns is not None or frame.shape[1] <= SEARCHED_COLUMNS:
+        return
+    head = frame.head(100).select_dtypes("number", exclude=["complex", "timedelta"])
+    ordered = np.sort(head.to_numpy(dtype=float, na_value=np.nan), axis=0)
+    full = np.isnan(ordered).sum(axis=0) < len(ordered) / 2
+    measured = full & ((ordered[1:] > ordered[:-1]).sum(axis=0) >= 2)
+    if measured.sum() - len(choices.exclude) > SEARCHED_COLUMNS:
+        raise InputError(
+            f"The table has {frame.shape[1]:,} columns, and at most {MAX_COLUMNS} can be "
+            "analysed. Choose the columns to use (--columns)."
+        )
 
 
 def _check_size(columns: list[Column], rows: int, kept: int, lags: int) -> None:

@@ -7,13 +7,14 @@ from itertools import combinations
 import numpy as np
 
 from nogam.errors import InputError
-from nogam.tables.limits import MAX_CATEGORIES, MAX_COLUMNS
+from nogam.tables.limits import MAX_CATEGORIES, SEARCHED_COLUMNS
 from nogam.tables.preparing.choices import Choices
 from nogam.tables.preparing.columns.contents import Column
 from nogam.tables.preparing.derived.relations import find_copies
 from nogam.wording import joined, number_label, quoted
 
 NOT_CHOSEN = "not chosen"
+_MOSTLY_MISSING = "mostly missing"
 KIND_WORDS = {
     "number": "a number",
     "count": "a count",
@@ -41,9 +42,11 @@ def leave_out(column: Column, reason: str) -> None:
 def decide(column: Column, choices: Choices) -> None:
     """Use the column or leave it out, by its own contents and the user's choices."""
     report, name, rows = column.report, column.name, len(column.values)
-    against = _UNFIT.get(report.kind)
+    against, report.cautions = _UNFIT.get(report.kind), []
+    if column.nominal and report.kind == "identifier":
+        against = "a code, and no quantity"
     if report.kind != "empty" and report.missing > rows / 2:
-        against = f"mostly missing: {report.missing / rows:.0%} of its cells"
+        against = f"{_MOSTLY_MISSING}: {report.missing / rows:.0%} of its cells"
     has_role = name in choices.uncaused or name == choices.outcome
     unlisted = choices.columns is not None and name not in choices.columns and not has_role
     insisted = column.fixed or has_role or choices.columns is not None
@@ -63,6 +66,14 @@ def decide(column: Column, choices: Choices) -> None:
         report.cautions.append(f"holds {codes}, which looks like a code for a missing value")
 
 
+def is_wanted(column: Column, choices: Choices) -> bool:
+    """Whether a column that was decided on is used, or would be but for its gaps."""
+    report = column.report
+    listed = choices.columns is None or column.name in choices.columns
+    fit = report.used_as is not None and report.kind not in _UNFIT
+    return report.used or (listed and fit and report.reason.startswith(_MOSTLY_MISSING))
+
+
 def describe_kind(column: Column) -> str:
     """The kind in words, with the order of any labels."""
     report = column.report
@@ -79,8 +90,8 @@ def describe_kind(column: Column) -> str:
 def leave_out_copies(columns: list[Column], choices: Choices) -> None:
     """Of columns that say the same, keep the one with a role, then numbers, then the fullest."""
     used = [column for column in columns if column.report.used]
-    if len(used) > 4 * MAX_COLUMNS:
-        return  # the user has to choose first, and the search is quadratic
+    if len(used) > SEARCHED_COLUMNS:
+        return
     roles = {*choices.uncaused, choices.outcome}
     used.sort(key=lambda c: (c.name not in roles, c.labels is not None, c.report.missing))
     copies = {}

@@ -19,7 +19,7 @@ from nogam.tables.reading.formats.labelled import (
     labelled_kind,
     read_labelled,
 )
-from nogam.tables.reading.formats.records import JSON_START, read_json
+from nogam.tables.reading.formats.records import JSON_START, ORIENTATIONS, read_json
 from nogam.tables.reading.formats.workbooks import read_sheet
 from nogam.tables.reading.grids.assembly import Assembled, assemble
 from nogam.tables.reading.grids.grid import Grid, TextNeeded
@@ -30,8 +30,8 @@ from nogam.tables.reading.text.delimited import guess_separator, split, split_ag
 from nogam.wording import joined
 
 _FOREIGN = {
-    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18|.{257}ustar[ \0]": (
-        "The file is compressed or packed, but not as gzip, zip, bzip2 or xz. Unpack it first."
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18": (
+        "The file is compressed or packed, but not as gzip, zip, tar, bzip2 or xz. Unpack it first."
     ),
     rb"%PDF-": f"The file is a PDF document. {SAVE_AS}",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": f"The file is a picture. {SAVE_AS}",
@@ -54,7 +54,8 @@ class LoadedTable:
         data: numeric columns as floats, labelled ones as categories, the others as text.
         format: "text", "xlsx", "xls", "ods", "parquet", "feather", "json", "arff", "spss",
             "stata" or "sas".
-        sheets: a workbook's sheets that are not empty, or a zip archive's several tables.
+        sheets: a workbook's sheets that are not empty, an archive's several tables, or the two
+            ways to read JSON objects within an object.
         options: the overrides, with every guess filled in. None does not apply to this format.
         notes: whatever was skipped, changed or in doubt.
         readings: where the encoding was a close guess, the likely ones, best first, each with
@@ -88,7 +89,8 @@ def read_table(
 
     Args:
         source: a path, the file's bytes, or an open file. Its kind is told by its content.
-        sheet: a workbook's sheet or a zip archive's file, by name.
+        sheet: a workbook's sheet or an archive's file, by name. For JSON objects within an
+            object, what the outer keys name: "columns" or "rows".
         encoding: a text file's encoding, such as "cp1252".
         separator: between a text file's cells: one character, or "comma", "semicolon", "tab",
             "pipe" or "whitespace".
@@ -168,7 +170,7 @@ def _read(file: Unpacked, given: ReadOptions) -> LoadedTable:
         data, used, remarks = _from_grid(grid, given, used)
         return LoadedTable(data, kind, tuple(sheets), used, notes + remarks)
     content, encoding, notes, readings = to_utf8(content, given.encoding)
-    table = _from_text(content, replace(given, sheet=None, encoding=encoding))
+    table = _from_text(content, replace(given, encoding=encoding))
     return replace(table, notes=notes + table.notes, readings=readings)
 
 
@@ -182,12 +184,12 @@ def _from_text(content: bytes, given: ReadOptions) -> LoadedTable:
             f"{kind.upper()}. Save it as CSV or Parquet."
         )
     if kind == "json":
-        data, decimal, notes = read_json(content, ReadOptions(decimal=given.decimal))
-        used = ReadOptions(encoding=given.encoding, decimal=decimal)
-    elif kind == "arff":
+        data, used, notes = read_json(content, given)
+        return LoadedTable(data, kind, ORIENTATIONS if used.sheet else (), used, notes)
+    if kind == "arff":
         (data, notes), used = read_arff(content), ReadOptions(encoding=given.encoding)
     else:
-        data, used, notes = _from_delimited(content, given)
+        data, used, notes = _from_delimited(content, replace(given, sheet=None))
     return LoadedTable(data, kind, (), used, notes)
 
 

@@ -10,6 +10,7 @@ from nogam.wording import quoted
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "whitespace": " "}
 NOTES = "nogam_notes"  # the key in DataFrame.attrs under which the reader's notes travel
+DESCRIPTIONS = "nogam_descriptions"  # likewise for name -> what the file says of that column
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,8 @@ class ReadOptions:
     """How to read a file. None means "guess".
 
     Attributes:
-        sheet: a workbook's sheet or a zip archive's file, by name.
+        sheet: a workbook's sheet or an archive's file, by name. For JSON objects within an
+            object, what the outer keys name: "columns" or "rows".
         encoding: a text file's encoding, such as "cp1252".
         separator: one character, or a name in SEPARATORS. A space means runs of whitespace.
         decimal: "." or ",". The other one may then group thousands.

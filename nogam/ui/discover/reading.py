@@ -10,6 +10,7 @@ import streamlit as st
 
 from nogam.errors import InputError
 from nogam.tables import ReadOptions
+from nogam.tables.reading.formats.records import ORIENTATIONS
 from nogam.tables.reading.options import SEPARATORS
 from nogam.ui.widgets.page import toast_refusal
 from nogam.ui.widgets.state import Source, renew, widget_key
@@ -34,12 +35,12 @@ _COUNTS = {
 
 
 def sheet_choice(source: Source, reread: Reread) -> None:
-    """A menu of the sheets, or of an archive's files, where several hold data."""
+    """A menu of the sheets, of an archive's files, or of the two ways round of a JSON file."""
     if len(source.sheets) > 1:
         sheet = source.table.options.sheet if source.table else source.overrides.sheet
         key = widget_key("reading", "sheet")
         st.selectbox(
-            "Sheet or file",
+            "The outer keys name the" if source.sheets == ORIENTATIONS else "Sheet or file",
             source.sheets,
             index=source.sheets.index(sheet) if sheet in source.sheets else None,
             key=key,

@@ -276,3 +276,9 @@ def test_a_wide_table_opens_and_the_user_chooses():
 def test_refusals_name_the_cause(data, choices, cause):
     with pytest.raises(InputError, match=cause):
         prepare(data, Choices(**choices))
+
+
+def test_a_far_too_wide_table_is_refused_before_any_column_is_described(monkeypatch):
+    monkeypatch.delattr("nogam.tables.preparing.preparation.describe_table")
+    with pytest.raises(InputError, match="5,000 columns, and at most 300"):
+        prepare(np.random.default_rng(0).normal(size=(200, 5000)))

@@ -15,8 +15,9 @@ def likely_codes(levels: Array, counts: np.ndarray) -> tuple[float, ...]:
     """The likely codes among a column's sorted values, given how often each occurs."""
     found: list[float] = []
     while len(levels) >= 3 and len(found) < 4:
-        codes = _beyond_scale(levels, counts) or _usual(levels, counts) or _zeros(levels, counts)
-        if not codes:
+        rules = (_beyond_scale, _usual, _below_scale, _zeros)
+        codes = next(filter(None, (rule(levels, counts) for rule in rules)), None)
+        if codes is None:
             break
         found += codes
         rest = ~np.isin(levels, codes)
@@ -47,6 +48,23 @@ def _beyond_scale(levels: Array, counts: np.ndarray) -> list[float]:
         return []
     ends_abruptly = counts[steps - 1] >= 0.03 * counts.sum() or coded >= max(counts[steps - 1], 6)
     return beyond.tolist() if ends_abruptly else []
+
+
+def _below_scale(levels: Array, counts: np.ndarray) -> list[float]:
+    """The codes below a short scale, such as -1 before 1 to 4. -2 to 2 is a scale itself."""
+    below = levels < 0
+    codes, scale = levels[below], levels[~below & ~(np.isin(levels, _SURVEY) & (levels > 10))]
+    if not len(codes) or not 2 <= len(scale) <= 11 or (levels % 1).any() or codes[0] < -9:
+        return []
+    starts_whole = scale[0] in (0, 1) and scale[1] == scale[0] + 1 and scale[-1] <= 10
+    mirrored = np.array_equal(-codes[::-1], scale[scale > 0])
+    if not starts_whole or mirrored or not 2 <= counts[below].sum() <= 0.4 * counts.sum():
+        return []
+    if scale[0] == 0 and codes[-1] == -1:  # no gap, so it may be the thin end of a difference
+        last, zero, one = counts[len(codes) - 1 : len(codes) + 2]
+        if scale[-1] < 3 or len(codes) > 2 or last < zero < 0.7 * one or counts[-1] < last / 4:
+            return []
+    return codes.tolist()
 
 
 def _zeros(levels: Array, counts: np.ndarray) -> list[float]:

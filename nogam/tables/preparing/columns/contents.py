@@ -41,6 +41,8 @@ class Column:
         counts: the numbers look like a count.
         seconds: the values are dates, in seconds since 1970.
         fixed: the user chose its kind.
+        nominal: the numbers are codes, such as postcodes.
+        zeros: the rows that hold 0, if that looks like a code for a missing value.
     """
 
     report: ColumnReport
@@ -52,6 +54,8 @@ class Column:
     counts: bool = False
     seconds: bool = False
     fixed: bool = False
+    nominal: bool = False
+    zeros: Mask | None = None
 
     @property
     def name(self) -> str:
@@ -84,7 +88,8 @@ def numeric_column(
 ) -> Column:
     """Describe a column of numbers, with its missing-value codes and logarithm applied.
 
-    `by_hand` marks the rows in which it was set. What it was set to is no code.
+    `by_hand` marks the rows in which an experiment or another column set it. What it was set to is
+    no code.
     """
     given = [code for code in choices.codes_for(name) if isinstance(code, float)]
     describes_rows = name in (choices.weights, choices.counts, *choices.intervened)
@@ -93,6 +98,7 @@ def numeric_column(
     observed = ~coded if by_hand is None else ~coded & ~_settings(values, by_hand)
     judged = (levels, counts) if by_hand is None else _tally(values[observed])
     likely = () if describes_rows else likely_codes(*judged)
+    zeros = values == 0 if 0 in likely else None
     if choices.likely_missing and likely:
         coded, likely = coded | (observed & np.isin(values, likely)), ()
         levels, counts = _tally(values[~coded])
@@ -117,7 +123,12 @@ def numeric_column(
         cuts = np.searchsorted(levels, levels[0] * (1 - share) + levels[-1] * share)
         below = np.r_[0, np.cumsum(counts)][np.sort(cuts)]
         report.histogram = tuple(np.diff([0, *below, present]).tolist())
-    return Column(report, values, None, infinite, applied, counts=_is_count(levels, counts))
+    column = Column(report, values, None, infinite, applied, zeros=zeros)
+    column.counts = _is_count(levels, counts)
+    column.nominal = report.can_count and holds_codes(name, report.low or 0)
+    if column.nominal:
+        report.log_suggested = False
+    return column
 
 
 def _tally(values: Array) -> tuple[Array, np.ndarray]:
@@ -199,6 +210,8 @@ def _numeric_content(name: str, levels: Array, count: int) -> Content:
     whole = max(abs(low), abs(high)) < 2**63 and bool((levels == np.rint(levels)).all())
     if hints.names_date(name) and _in_a_calendar(low, high, whole):
         return "date"
+    if whole and holds_codes(name, low) and len(levels) > MAX_CATEGORIES:
+        return "identifier"
     if whole and len(levels) == count:
         # Measurements that filled their range this densely would repeat a value.
         if count > FEW_VALUES and count >= 0.8 * (high - low + 1):
@@ -210,6 +223,14 @@ def _numeric_content(name: str, levels: Array, count: int) -> Content:
         if not bare or low > 0 or len(levels) > FEW_VALUES:  # `child` may count children
             return "identifier"
     return "few values" if len(levels) <= FEW_VALUES else "continuous"
+
+
+def holds_codes(name: str, low: float) -> bool:
+    """Whether whole numbers from `low` up are codes, by their name. `hospital` may count stays."""
+    if hints.names_phone(name):
+        return low >= 1e5
+    sureness = hints.names_code(name)
+    return sureness is not None and low >= (0 if sureness == "surely" else 1)
 
 
 def _in_a_calendar(low: float, high: float, whole: bool) -> bool:

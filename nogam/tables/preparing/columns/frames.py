@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from nogam.errors import InputError
 from nogam.numerics import Mask
+from nogam.tables.limits import MAX_CATEGORIES
 from nogam.tables.preparing.choices import Choices
 from nogam.tables.preparing.columns import scales
 from nogam.tables.preparing.columns.contents import Column, date_column, numeric_column, text_column
@@ -110,7 +111,8 @@ def describe(
         open_cells = pc.if_else(numbers.among(cells, words), "", cells) if words else cells
         if numbers.looks_numeric(open_cells):
             decimal, doubt = numbers.decimal_evidence(open_cells)
-            if found := numbers.parse_numbers(open_cells, decimal or "."):
+            clock_name = None if as_number else name
+            if found := numbers.parse_numbers(open_cells, decimal or ".", name=clock_name):
                 notes = numbers.number_notes({name: (cells, found)}, series.index.__getitem__)
                 if doubt and "," in doubt:
                     notes.append(
@@ -126,8 +128,9 @@ def describe(
         bare = [label.isdecimal() for label in order]
         labelled_ends = any(bare) and not bare[0] and not bare[-1]
         column.ordered = bool(series.dtype.ordered) or labelled_ends
-        if column.ordered and len(order) > 1:
+        if len(order) > 1 and (column.ordered or len(order) <= MAX_CATEGORIES):
             column.relabel(order, pd.Index(order).get_indexer(column.labels))
+        if len(order) > 1 and column.ordered:
             column.report.kind = "binary" if len(order) == 2 else "categorical"
     return column, []
 

@@ -95,7 +95,7 @@ def _guess_for_numbers(column: Column, choices: Choices) -> Kind:
         return "binary"
     coded = column.name in choices.cause_only and not hints.names_quantity(column.name)
     coded = coded and column.name not in choices.randomised
-    if "category" in report.can_be and (coded or report.kind == "identifier"):
+    if "category" in report.can_be and (coded or column.nominal or report.kind == "identifier"):
         return "category"
     return "count" if column.counts else "ordered" if report.kind == "few values" else "number"
 
@@ -107,17 +107,11 @@ def _settle_labels(column: Column, asked: Kind | None, choices: Choices) -> list
     if column.name in choices.orders:
         order = _given_order(column, list(choices.orders[column.name]))
     elif column.ordered:
-        order = labels
+        order = _without_no_answers(labels)
     elif len(labels) == 2:
         order = scales.yes_last(labels)
     elif asked != "category" and len(labels) <= MAX_CATEGORIES:
-        answers = [label for label in labels if not scales.is_no_answer(label)]
-        codes = column.ordered is False and all(re.fullmatch(r"[-\d.]+", x) for x in labels)
-        order = None if codes else scales.scale_order(labels)
-        if order is None and 3 <= len(answers) < len(labels):
-            order = scales.scale_order(answers)
-        if order is None and asked == "ordered":
-            order = _naturally(labels)
+        order = _guessed_order(column, asked)
     if order is None or asked == "category":
         report.used_as = "category"
         # What the user brought in as a cause keeps every label, to be asked about.
@@ -128,6 +122,33 @@ def _settle_labels(column: Column, asked: Kind | None, choices: Choices) -> list
     if off_scale := [label for label in labels if label not in order]:
         return [f"Read {listed(off_scale)} as missing in {name}, since the rest form a scale."]
     return []
+
+
+def _guessed_order(column: Column, asked: Kind | None) -> list[str] | None:
+    """The order of a scale, by the labels' words or by the order in which a file stores them."""
+    assert column.labels is not None
+    labels = list(column.labels)
+    answers = [label for label in labels if not scales.is_no_answer(label)]
+    codes = column.ordered is False and all(re.fullmatch(r"[-\d.]+", x) for x in labels)
+    order = None if codes else scales.scale_order(labels)
+    if order is None and 3 <= len(answers) < len(labels) and not codes:
+        order = scales.scale_order(answers)
+    # Categories in the order of the alphabet were sorted by a program, and not by a person.
+    if labels != sorted(labels) and labels != sorted(labels, key=str.casefold) and not codes:
+        stored = _without_no_answers(labels)
+        if order is None and (asked == "ordered" or scales.runs_one_way(stored)):
+            return stored
+        if order is not None and order[::-1] == [label for label in labels if label in order]:
+            return order[::-1]
+    if order is None and asked == "ordered":
+        return _naturally(labels)
+    return order
+
+
+def _without_no_answers(labels: list[str]) -> list[str]:
+    """A stored order without answers such as "Don't know" at its ends. Within, they are a step."""
+    places = [at for at, label in enumerate(labels) if not scales.is_no_answer(label)]
+    return labels[places[0] : places[-1] + 1] if len(places) >= 3 else labels
 
 
 def _given_order(column: Column, given: list[str]) -> list[str]:
@@ -148,8 +169,13 @@ def _given_order(column: Column, given: list[str]) -> list[str]:
 
 
 def _naturally(labels: pd.Index | list[str]) -> list[str]:
-    """The labels sorted alphabetically, but with "T2" before "T10"."""
-    return sorted(labels, key=lambda x: re.sub(r"\d+", lambda n: n[0].zfill(20), x.casefold()))
+    """The labels sorted alphabetically, but with "T2" before "T10", and "> 60" after "45-60"."""
+
+    def key(label: str) -> tuple[str, bool]:
+        text = re.sub(r"^[<>=≤≥\s]+", "", label.casefold())
+        return re.sub(r"\d+", lambda n: n[0].zfill(20), text), label[0] in ">≥"
+
+    return sorted(labels, key=key)
 
 
 def _reorder(column: Column, order: list[str]) -> None:
@@ -159,14 +185,15 @@ def _reorder(column: Column, order: list[str]) -> None:
 
 
 def _merge_spellings(column: Column) -> list[str]:
-    """Merge labels such as Agree and agree. Short codes, such as the genotypes Aa and AA, stay."""
+    """Merge labels such as "Agree" and "agree.". Short codes, as the genotypes Aa and AA, stay."""
     if column.labels is None or len(column.labels) > 10 * MAX_CATEGORIES:
         return []
     labels, tally = list(column.labels), column.tally()
     keys = [scales.plain(label) for label in labels]
     if not set(keys) <= {"y", "n", "m", "f"}:
         keys = [
-            k if len(k) > 2 or k in ("no", "ok") else x for k, x in zip(keys, labels, strict=True)
+            key if len(key) > 2 or key in ("no", "ok") else scales.as_typed(label)
+            for key, label in zip(keys, labels, strict=True)
         ]
     commonest = {keys[at]: labels[at] for at in np.argsort(tally, kind="stable")}
     if len(commonest) in (1, len(labels)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 # Steps run from low to high. Words that share a step mean about the same.
@@ -21,7 +22,7 @@ _LADDERS = (
     ", daily|every day|once a day, several times a day, hourly",
     "none|no|not at all|absent, lowest|very low|minimal|very little|very mild|very weak|very small"
     ", low|lo|little|a little|a little bit|slight|slightly|mild|light|weak|small|minor|few|short"
-    ", lower middle|below average|medium low|somewhat|some"
+    ", lower middle|below average|medium low|somewhat|some|to some extent"
     ", medium|med|mid|middle|moderate|moderately|average|normal|intermediate|a moderate amount"
     ", upper middle|above average|medium high|fairly|quite|quite a bit|moderately severe"
     ", high|hi|much|a lot|very|severe|strong|large|big|heavy|major|many|long|upper"
@@ -76,11 +77,16 @@ _NO = re.compile(
 )
 
 
+def as_typed(label: str) -> str:
+    """A label with full-width letters as ordinary ones, and without full stops but in numbers."""
+    narrow = unicodedata.normalize("NFKC", label).replace("\u2019", "'")
+    return re.sub(r"[.\u3002](?!\d)", "", narrow).strip() or label
+
+
 def plain(label: str) -> str:
-    """A label without its letter case and spacing."""
-    return " ".join(re.sub(r"_|(?<=[^\W\d])-(?=[^\W\d])", " ", label.casefold()).split()).replace(
-        "\u2019", "'"
-    )
+    """A label as typed, without its letter case and spacing."""
+    text = as_typed(label).casefold()
+    return " ".join(re.sub(r"_|(?<=[^\W\d])-(?=[^\W\d])", " ", text).split())
 
 
 def is_no_answer(label: str) -> bool:
@@ -96,25 +102,38 @@ def scale_order(labels: Sequence[str]) -> list[str] | None:
     """
     texts = [plain(label[:80]) for label in labels]
     unnumbered = [re.sub(r"^\d+\W+|\W+\d+\)?$", "", text) for text in texts]
+    # Ranges such as "18-29" are not numbered steps, and lose their meaning without a number.
+    forms = [texts, unnumbered] if all(re.search(r"[^\W\d]", x) for x in unnumbered) else [texts]
     rules: list[Callable[[list[str]], Sequence[float] | None]] = [
         _by_number,
         _by_ladder,
         _by_degree,
     ]
     for rule in (*rules, _by_ends):
-        for each in (texts, unnumbered):
+        for each in forms:
             if (places := rule(each)) is not None and len(set(places)) == len(labels):
                 return [label for _, label in sorted(zip(places, labels, strict=True))]
     return None
 
 
+def runs_one_way(labels: Sequence[str]) -> bool:
+    """Whether most of the labels are steps of one scale, and stand in its order or the reverse."""
+    texts = [plain(label[:80]) for label in labels]
+    for steps in _STEPS:
+        places = [steps[text] for text in texts if text in steps]
+        known = len(set(places)) >= max(3, 0.6 * len(texts))
+        if known and sorted(places) in (places, places[::-1]):
+            return True
+    return False
+
+
 def yes_last(labels: Sequence[str]) -> list[str]:
-    """Two labels, with the one that reads as yes, or as more, at the end."""
+    """Two labels, with the one that reads as yes, or as more, at the end. Else as they stand."""
 
     def yes(label: str) -> int:
         return bool(_YES.fullmatch(plain(label))) - bool(_NO.fullmatch(plain(label)))
 
-    return scale_order(labels) or sorted(labels, key=lambda label: (yes(label), label))
+    return scale_order(labels) or sorted(labels, key=yes)
 
 
 def _by_ladder(texts: list[str]) -> list[float] | None:

@@ -6,12 +6,15 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import gammaln
 
+from nogam import hints
 from nogam.numerics import Array
 from nogam.tables.limits import MAX_CATEGORIES
 from nogam.tables.preparing.columns.contents import Column
 from nogam.tables.preparing.derived.relations import some_rows
 
+_ONE_IN = 10_000  # shuffles of the values would keep the classes apart. Lower finds false bins
 _SCREEN_ROWS = 300  # for a first look. Fewer would let more pairs through to the full test
 
 
@@ -64,11 +67,25 @@ def _is_binned(column: Column, source: Column) -> bool:
     shared = np.isin(values, low[1:][low[1:] == high[:-1]]).mean()
     if shared > 0.02 * len(low) or _in_valleys(np.sort(values), sizes[order]):
         return False
+    if _apart_by_chance(column, classes, values):
+        return False
     unordered = column.report.used_as == "category" and not column.fixed
     if unordered and len(present) == len(labels := column.report.labels):
         column.relabel([labels[at] for at in order], np.argsort(order).astype(float))
         column.report.used_as = "ordered"
     return True
+
+
+def _apart_by_chance(column: Column, classes: Array, values: Array) -> bool:
+    """Whether the source has a few scattered values, as a yearly index has, that prove no cuts."""
+    levels, first = np.unique(values, return_index=True)
+    if np.ptp(levels) <= 3 * len(levels) * np.diff(levels).min() and not (levels % 1).any():
+        return False  # the steps of a scale, such as years of school
+    if hints.names_calendar(column.name):
+        return True  # an index that only rises is not what the year is computed from
+    sizes = np.unique(classes[first], return_counts=True)[1]
+    orders = gammaln(len(levels) + 1) - gammaln(sizes + 1).sum() - gammaln(len(sizes) + 1)
+    return bool(orders < np.log(_ONE_IN))
 
 
 def _in_valleys(ordered: Array, sizes: np.ndarray) -> bool:

@@ -195,7 +195,11 @@ class _Numbers:
         if at not in self._slacks:
             present = ~np.isnan(values := self._values[:, at])
             self._slacks[at] = np.zeros(len(values))
-            if len(np.unique(values[present])) > 1:
+            if hints.names_calendar(
+                self._columns[at].name
+            ):  # a year is exact, and no rounded index
+                self._slacks[at][present] = 1e-12 * np.abs(values[present])
+            elif len(np.unique(values[present])) > 1:
                 self._slacks[at][present] = rounding(values[present])
         return self._slacks[at]
 

@@ -16,6 +16,8 @@ from nogam.numerics import Array
 # finds formulas that are more coarsely rounded, and tests more links in vain.
 SCREEN = 0.02
 
+_EVIDENCE = 10  # nats for each term. Higher misses formulas on few rows, lower finds false ones
+_FEW_PAIRS = 20  # different ones, which two trends can match to within a whole year by chance
 _SCREEN_ROWS = 2000  # more would catch rarer exceptions to a formula, and take longer
 
 
@@ -113,6 +115,8 @@ def exact_link(values: Array, slack: Array) -> tuple[Array, int | None] | None:
     errors = terms[:, -1] - terms[:, :-1] @ fit
     if (np.abs(errors) > room + 0.5 * np.median(room)).any():
         return None
+    if not _every_term_counts(values):
+        return None
     typical = np.median(shares, axis=0)
     alone = [at for at in np.argsort(typical) if _within(terms[:, :-1], errors, shares[:, at])]
     # Rounding explains nothing where it is as coarse as the columns' own spread.
@@ -125,6 +129,22 @@ def exact_link(values: Array, slack: Array) -> tuple[Array, int | None] | None:
         if others > 1e-5 and len(values) * min(1, others / (4 * needed)) >= 8:
             computed = int(alone[0])
     return weights / spread * spread[-1], computed
+
+
+def _every_term_counts(values: Array) -> bool:
+    """Whether the fit is clearly worse without any one column, on the distinct rows alone.
+
+    Rows that repeat, as a year's indices do, add no evidence, and many columns can fit a few rows.
+    """
+    distinct = standardised(np.unique(values, axis=0))
+    freedom = len(distinct) - values.shape[1]
+    if freedom < 2:
+        return False
+    _, sizes, axes = np.linalg.svd(distinct, full_matrices=False)
+    # Each pair of columns' partial correlation follows from the inverse of their cross products.
+    inverse = (axes.T / np.maximum(sizes, 1e-7 * sizes[0]) ** 2) @ axes
+    partial = inverse[-1, :-1] ** 2 / (inverse[-1, -1] * inverse.diagonal()[:-1])
+    return bool(-freedom / 2 * np.log(max(1 - partial.min(), 1e-300)) > _EVIDENCE)
 
 
 def _within(terms: Array, errors: Array, slack: Array) -> bool:
@@ -154,7 +174,9 @@ def _is_copy(pair: Array) -> bool:
     scale = np.abs([weight, 1.0]) / spread
     if errors.max() <= 32 * np.finfo(float).eps * scale.sum():
         return True
-    slack = np.column_stack([rounding(column) for column in pair.T]) / size @ scale
+    slacks = np.column_stack([rounding(column) for column in pair.T]) / size * scale
+    few = len(np.unique(pair[:, 0])) < _FEW_PAIRS and len(np.unique(pair[:, 1])) < _FEW_PAIRS
+    slack = 2 * slacks.min(axis=1) if few else slacks.sum(axis=1)
     low, high = np.percentile(np.unique(second), [25, 75])
     # The line is itself fitted to rounded values, hence the last term.
     return bool(np.median(slack) < (high - low) / 4 and (errors <= slack + slack.mean() / 2).all())

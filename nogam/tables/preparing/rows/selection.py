@@ -50,7 +50,7 @@ class _KeptRows:
         return self.notes[-1]
 
 
-def lay_out(source: DescribedTable, copies: Mask) -> Prepared:
+def lay_out(source: DescribedTable, copies: Mask, totals: Mask) -> Prepared:
     """The used columns on the usable rows, with notes on the rows. More may be left out here."""
     columns, index, choices = source.columns, source.index, source.choices
     by_name = {column.name: column for column in columns}
@@ -62,6 +62,11 @@ def lay_out(source: DescribedTable, copies: Mask) -> Prepared:
         kept.drop(np.isnan(subjects), "row", f" with no subject in {quoted(group.name)}")
     if clock is not None:
         kept.drop(np.isnan(clock.times), "row", f" with no readable time in {listed(clock.names)}")
+    if totals.any():
+        where = joined((f"{place + 1:,}" for place in np.flatnonzero(totals)), 5)
+        kept.drop(
+            totals, "row", f" of totals, each the sum of other rows (place in the data: {where})"
+        )
     weights = None
     if choices.weights is not None:
         weights = checked_amounts(by_name[choices.weights], "weights")

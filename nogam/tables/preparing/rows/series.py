@@ -120,7 +120,18 @@ def likely_time(
         changes = np.abs(np.diff(column.values, prepend=np.nan)) > 0
         if changes.sum() <= count / 10:
             new_run |= changes
+    if new_run.sum() > 1 and any(_sorts_runs(column, new_run) for column in used):
+        return None, []
     return None, _serial(used, np.arange(count), ~new_run, np.cumsum(new_run).astype(float))
+
+
+def _sorts_runs(column: Column, new_run: Mask) -> bool:
+    """Whether the rows of each run, such as a trial's arm, are sorted by this measurement."""
+    if column.labels is not None or column.report.can_time or monotone(column):
+        return False
+    steps = np.diff(column.values, prepend=np.nan)[~new_run]
+    rises, falls = (steps > 0).sum(), (steps < 0).sum()
+    return bool(max(rises, falls) >= 20 and min(rises, falls) == 0)
 
 
 def monotone(column: Column) -> str | None:

@@ -10,7 +10,7 @@ import pandas as pd
 from nogam import hints
 from nogam.numerics import Array
 from nogam.tables.limits import MAX_CATEGORIES
-from nogam.tables.preparing.columns.contents import Column
+from nogam.tables.preparing.columns.contents import FEW_VALUES, Column
 
 _LEAST_SUBJECTS = 5  # with fewer, ordinary categories would be offered as the group
 # A group is judged on so many rows and other columns: more finds weaker levels, and is slower.
@@ -30,6 +30,11 @@ def likely_group(columns: list[Column]) -> Column | None:
     able.sort(key=lambda c: (not hints.names_subject(c.name), -c.report.distinct, c.name))
     for column in able:
         if column.report.kind == "identifier" and hints.names_identifier(column.name):
+            return column
+    for column in able:
+        coded = column.nominal or (column.report.low is None and hints.names_code(column.name))
+        # Fewer places are a category, whose own effects can be told.
+        if coded and column.report.distinct > (FEW_VALUES if column.nominal else MAX_CATEGORIES):
             return column
     numbers = [c for c in columns if c.report.used and c.report.used_as != "category"]
     numbers = sorted(numbers, key=lambda column: (-column.report.distinct, column.name))[:_JUDGES]
@@ -59,7 +64,10 @@ def _could_name_subjects(column: Column) -> bool:
         return report.used_as != "ordered" and bool(balanced or codes or many)
     if counts.mean() < 2:
         return False
-    return bool(balanced or (np.ptp(levels) < 1.25 * len(levels) and counts.std() < counts.mean()))
+    dense = np.ptp(levels) < 1.25 * len(levels) and counts.std() < counts.mean()
+    # Long numbers that lie far apart repeat by chance hardly ever.
+    sparse = levels[0] >= 1000 and np.ptp(levels) > 5 * len(levels) and np.median(counts) >= 4
+    return bool(balanced or dense or sparse)
 
 
 def _keeps_levels(column: Column, others: list[Column]) -> bool:

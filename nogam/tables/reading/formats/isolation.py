@@ -9,12 +9,14 @@ from __future__ import annotations
 import json
 import marshal
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 from typing import Any
 
 from nogam.tables.limits import MEGABYTE
+from nogam.wording import quoted
 
 _MAIN = """
 import contextlib, json, marshal, runpy, sys
@@ -26,6 +28,7 @@ with contextlib.suppress(ImportError, ValueError, OSError):  # not every system 
 answer = runpy.run_path(script)["unpack"](sys.stdin.buffer.read(), *request)
 sys.stdout.buffer.write(marshal.dumps(answer))
 """
+_TIMED_OUT = "it took too long"
 # The last is calamine's own refusal.
 _TOO_LARGE = ("memory allocation", "MemoryError", "Cell limit exceeded")
 
@@ -36,6 +39,15 @@ class ParserFailure(Exception):
     def __init__(self, said: str) -> None:
         self.said = said
         self.too_large = any(sign in said for sign in _TOO_LARGE)
+
+    def other_cause(self, damage: str) -> str | None:
+        """What went wrong, unless the parser crashed or raised an error that matches `damage`."""
+        if self.said == _TIMED_OUT:
+            return self.said
+        last = self.said.strip().rpartition("\n")[2]
+        unsupported = re.search("(?i)unsupported|not supported", last)
+        is_error = re.match(r"[\w.]+Error: ", last) and (unsupported or not re.search(damage, last))
+        return quoted(last.partition(": ")[2], 100) if is_error else None
 
 
 def unpack_apart(script: str, content: bytes, request: list[Any], memory: int, size: int) -> Any:
@@ -53,7 +65,7 @@ def unpack_apart(script: str, content: bytes, request: list[Any], memory: int, s
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "RUST_BACKTRACE": "0"},
         )
     except subprocess.TimeoutExpired:
-        raise ParserFailure("") from None
+        raise ParserFailure(_TIMED_OUT) from None
     if done.returncode:
         raise ParserFailure(done.stderr.decode(errors="replace"))
     return marshal.loads(done.stdout)  # written by the script, not by the file

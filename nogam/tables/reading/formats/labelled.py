@@ -10,11 +10,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from nogam import hints
 from nogam.errors import InputError
 from nogam.numerics import Array
 from nogam.tables.limits import MAX_CELLS, MEGABYTE, refuse_shape
 from nogam.tables.preparing.columns.frames import text_series, unique_names
 from nogam.tables.reading.formats.isolation import ParserFailure, unpack_apart
+from nogam.tables.reading.formats.stored_times import stored_time
+from nogam.tables.reading.options import DESCRIPTIONS
 from nogam.tables.reading.values.cells import trimmed
 from nogam.wording import joined, listed, quoted
 
@@ -54,29 +57,46 @@ def read_labelled(
             fault = "has text in another encoding than expected. Name its encoding (--encoding)."
         elif failure.too_large:
             fault = "needs too much memory: it is damaged, or too large. Save it as Parquet or CSV."
+        elif cause := failure.other_cause("ReadstatError"):
+            fault = f"could not be read ({cause}). It may be sound: save it as CSV or Parquet."
         else:
             fault = "is damaged, cut off or locked with a password. Save it again."
         raise InputError(f"The {PROGRAMS[kind]} file {fault}") from None
     refuse_shape(*answer["shape"])
     names, notes = unique_names(column["name"] for column in answer["columns"])
     data: dict[str, Any] = {}
-    declared, partly = [], []
+    declared, partly, timed, nominal = [], [], [], []
     for name, column in zip(names, answer["columns"], strict=True):
         labels = {code: text.strip() for code, text in column["labels"].items() if text.strip()}
+        ordinal = column["measure"] == "ordinal"
         if "texts" in column:
             cells = text_series(trimmed(pa.array(column["texts"], pa.string())))
             codes = [low for low, _ in column["ranges"] if (cells == low).any()]
             cells = cells.mask(cells.isin(codes))
-            data[name] = _categories(cells, labels, column["ordinal"]) if labels else cells
+            data[name] = _categories(cells, labels, ordinal) if labels else cells
         else:
             values, codes = _numbers(column)
-            data[name] = _labelled(values, labels, column["ordinal"])
+            times = stored_time(name, values, column["format"], PROGRAMS[kind])
+            data[name] = _labelled(values, labels, ordinal) if times is None else times
+            if isinstance(times, np.ndarray):
+                timed.append(name)
+            if data[name] is values and column["measure"] == "nominal" and _are_codes(name, values):
+                data[name] = _categories(values, labels, False)
+                nominal.append(name)
             if data[name] is values and (kept := [c for c in labels if (values == c).any()]):
                 partly.append(f"{_codes(kept, labels)} in {quoted(name)}")
         if codes:
             declared.append(f"{_codes(codes, labels)} in {quoted(name)}")
-    if worded := [name for name, cells in data.items() if isinstance(cells, pd.Categorical)]:
+    categories = [name for name, cells in data.items() if isinstance(cells, pd.Categorical)]
+    if worded := [name for name in categories if name not in nominal]:
         notes.append(f"Read the file's value labels in place of the codes in {listed(worded)}.")
+    if nominal:
+        notes.append(
+            f"The file calls {listed(nominal)} nominal, so the numbers are labels. If they are "
+            "amounts or steps, give their kind (--kind)."
+        )
+    if timed:
+        notes.append(f"The durations in {listed(timed)} are taken in seconds.")
     if declared:
         notes.append(f"Read the file's own missing codes as missing: {_several(declared)}.")
     if partly:
@@ -84,7 +104,17 @@ def read_labelled(
             f"Labelled values among plain numbers were kept as numbers: {_several(partly)}. "
             "Mark any that mean missing (--missing)."
         )
-    return pd.DataFrame(data), notes
+    table = pd.DataFrame(data)
+    described = zip(names, (column["description"] for column in answer["columns"]), strict=True)
+    if descriptions := {name: text for name, text in described if text and text != name}:
+        table.attrs[DESCRIPTIONS] = descriptions
+    return table, notes
+
+
+def _are_codes(name: str, values: Array) -> bool:
+    """Whether numbers could be nominal. SPSS calls a column so by default, even an age."""
+    levels = np.unique(values[np.isfinite(values)])
+    return len(levels) > 2 and not (levels % 1).any() and not hints.names_quantity(name)
 
 
 def _numbers(column: dict[str, Any]) -> tuple[Array, list[Any]]:

@@ -23,7 +23,10 @@ def unpack(
     if math.prod(shape) > most_cells:
         return {"shape": shape}
     codes = {} if kind in ("por", "xport") else {"user_missing": True}
-    data, about = read(io.BytesIO(content[:cut]), **options, **codes)
+    # The library's dates fail on a missing code, and its durations wrap at 24 hours.
+    data, about = read(
+        io.BytesIO(content[:cut]), disable_datetime_conversion=True, **options, **codes
+    )
     labels = about.value_labels
     if catalog_size:
         labels = pyreadstat.read_sas7bcat(io.BytesIO(content[cut:]), **options)[1].value_labels
@@ -33,7 +36,9 @@ def unpack(
             "name": name or "",
             "labels": labels.get(about.variable_to_label.get(name), {}),
             "ranges": [(span["lo"], span["hi"]) for span in about.missing_ranges.get(name, [])],
-            "ordinal": about.variable_measure.get(name) == "ordinal",
+            "measure": about.variable_measure.get(name),
+            "format": about.original_variable_types.get(name) or "",
+            "description": about.column_names_to_labels.get(name) or "",
             "single": about.readstat_variable_types[name] == "float",
         }
         for name in list(data)
@@ -43,10 +48,8 @@ def unpack(
 
 def _cells(cells: list[Any], numeric: bool) -> dict[str, Any]:
     """Numbers as bytes, or else texts. A text among numbers is a missing code, as Stata's .a."""
-    kinds = set(map(type, cells))
-    if not numeric or not kinds <= {float, int, str, type(None)}:
-        dated = numeric  # the library made dates or times of them
-        return {"texts": ["" if c is None or (dated and type(c) is str) else str(c) for c in cells]}
+    if not numeric:
+        return {"texts": [cell or "" for cell in cells]}
     values = array("d", (cell if type(cell) in (float, int) else math.nan for cell in cells))
-    letters = sorted({cell for cell in cells if type(cell) is str}) if str in kinds else []
+    letters = sorted({cell for cell in cells if type(cell) is str})
     return {"values": values.tobytes(), "letters": letters}

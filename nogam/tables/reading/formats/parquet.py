@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -14,7 +15,7 @@ import pyarrow.parquet as pq
 from nogam.errors import InputError
 from nogam.tables.limits import refuse_shape, refuse_unpacked
 from nogam.tables.preparing.columns.frames import unique_names
-from nogam.wording import listed
+from nogam.wording import listed, quoted
 
 _FRAME = re.compile(rb"\x04\x22\x4d\x18|\x28\xb5\x2f\xfd")  # of LZ4 or Zstandard
 
@@ -57,6 +58,11 @@ def _refusing_damage(kind: str) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except pa.ArrowNotImplementedError as error:
+        raise InputError(
+            f"The {kind} file uses a feature that cannot be read ({quoted(error, 100)}). It may be "
+            "sound: save it as CSV."
+        ) from None
     except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError):
         raise InputError(f"The {kind} file is damaged or cut off. Export it again.") from None
 
@@ -68,10 +74,15 @@ def _frame(
     table.validate(full=True)
     size = sum(_full_size(chunk) for column in table.columns for chunk in column.chunks)
     refuse_unpacked(f"{kind} file", size)
+    table = pa.table(list(map(_without_views, table.columns)), names=table.column_names)
     names, notes = unique_names(name.strip() if trim_names else name for name in table.column_names)
     if nested := [field.name for field in stored if not _is_flat(field.type)]:
         notes.append(f"Skipped {listed(nested)}: lists, records or bytes, not single values.")
-    coded = {field.name: field.type for field in stored if _is_worded(field.type)}
+    coded = {
+        field.name: pa.dictionary(pa.int32(), pa.large_string(), field.type.ordered)
+        for field in stored
+        if _is_worded(field.type)
+    }
     columns = [
         column.cast(coded[name]) if name in coded else _plain(column)
         for name, column in zip(table.column_names, table.columns, strict=True)
@@ -84,15 +95,33 @@ def _is_worded(kind: pa.DataType) -> bool:
 
 
 def _is_flat(kind: pa.DataType) -> bool:
-    binary = (pa.types.is_binary, pa.types.is_large_binary, pa.types.is_fixed_size_binary)
     unusual = pa.types.is_nested(kind) or isinstance(kind, pa.BaseExtensionType)
-    return not (unusual or any(test(kind) for test in binary))
+    return not (unusual or "binary" in str(kind))
 
 
 def _full_size(chunk: pa.Array) -> int:
     if _is_worded(chunk.type):
-        return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
-    return chunk.nbytes
+        return int(_lengths(chunk.dictionary)[chunk.indices.drop_null()].sum())
+    return int(_lengths(chunk).sum()) if pa.types.is_string_view(chunk.type) else chunk.nbytes
+
+
+def _lengths(texts: pa.Array) -> np.ndarray:
+    """The bytes of each text. Views may all point to one long text, so none is unpacked."""
+    if not pa.types.is_string_view(texts.type) or not len(texts):
+        return pc.binary_length(texts.cast(pa.large_string())).fill_null(0).to_numpy()
+    views = np.frombuffer(texts.buffers()[1], np.uint32, 4 * (texts.offset + len(texts)))
+    return np.where(texts.is_valid(), views[4 * texts.offset :: 4], 0)
+
+
+def _without_views(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Polars stores texts as views, which few of Arrow's functions take."""
+    kind = column.type
+    if pa.types.is_string_view(kind):
+        return column.cast(pa.large_string())
+    if pa.types.is_dictionary(kind) and pa.types.is_string_view(kind.value_type):
+        refuse_unpacked("file", sum(int(_lengths(x.dictionary).sum()) for x in column.chunks))
+        return column.cast(pa.dictionary(pa.int32(), pa.large_string(), kind.ordered))
+    return column
 
 
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
-from nogam.errors import InputError
-from nogam.tables.limits import refuse_shape
+from nogam.errors import InputError, check_choice
+from nogam.tables.limits import MIN_ROWS, refuse_shape
 from nogam.tables.preparing.columns.frames import unique_names
-from nogam.tables.reading.grids.assembly import convert
+from nogam.tables.reading.grids.assembly import Assembled, convert
 from nogam.tables.reading.options import ReadOptions
 from nogam.tables.reading.values.cells import trimmed
+from nogam.tables.reading.values.numbers import MISSING
 from nogam.wording import listed, quoted
 
 JSON_START = re.compile(rb'\s*(\[\s*[\[{]\s*[-\d"\[\]{}tfnN]|\{\s*"[^"\n]*"\s*:)')
+ORIENTATIONS = ("columns", "rows")  # what the outer keys of objects within an object may name
 _NO_TABLE = (
     'The JSON file holds no table. Give a list of records, such as [{"a": 1, "b": 2}, ...], or '
     "one record a line."
@@ -26,11 +29,21 @@ _NO_TABLE = (
 Columns = list[tuple[str, list[Any]]]
 
 
-def read_json(content: bytes, options: ReadOptions) -> tuple[pd.DataFrame, str, list[str]]:
-    """The table, the decimal mark of any numbers that were written as text, and the notes."""
-    notes: list[str] = []
+@dataclass
+class _Reading:
+    """The notes on a file, and which of ORIENTATIONS was wanted and was taken, if any."""
+
+    wanted: str | None
+    taken: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def read_json(content: bytes, options: ReadOptions) -> Assembled:
+    """Read a JSON file into a table, with the options that applied and the notes."""
+    reading = _Reading(options.sheet)
+    notes = reading.notes
     try:
-        columns = _columns(_parsed(content.decode()), notes)
+        columns = _columns(_parsed(content.decode()), reading)
     except RecursionError:
         raise InputError(_NO_TABLE) from None
     if nested := [name for name, cells in columns if {list, dict} & set(map(type, cells))]:
@@ -47,8 +60,13 @@ def read_json(content: bytes, options: ReadOptions) -> tuple[pd.DataFrame, str, 
         else:
             known[name] = np.array([c if type(c) is float else np.nan for c in cells])
             texts[name] = trimmed(pa.array(list(map(_text, cells)), pa.string()))
-    data, decimal, remarks = convert(texts, options, np.arange(len(columns[0][1])) + 1, known)
-    return data, decimal, notes + naming + remarks
+    lines = np.arange(len(columns[0][1])) + 1
+    data, decimal, remarks = convert(texts, ReadOptions(decimal=options.decimal), lines, known)
+    return (
+        data,
+        ReadOptions(reading.taken, options.encoding, decimal=decimal),
+        notes + naming + remarks,
+    )
 
 
 def _parsed(text: str) -> Any:
@@ -67,7 +85,8 @@ def _parsed(text: str) -> Any:
     return values[0] if len(values) == 1 else values
 
 
-def _columns(value: Any, notes: list[str]) -> Columns:
+def _columns(value: Any, reading: _Reading) -> Columns:
+    notes = reading.notes
     if isinstance(value, list):
         return _from_rows(value, None, notes)
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
@@ -80,17 +99,52 @@ def _columns(value: Any, notes: list[str]) -> Columns:
         return list(value.items())
     if all(type(part) is dict for part in parts) and len(parts) > 1:
         inner = dict.fromkeys(key for part in parts for key in part)
-        labels_rows = all(map(str.isdigit, value)) or len(parts) > len(inner)
-        if labels_rows and not all(map(str.isdigit, inner)):
+        # An object beside the table, such as a document's "meta", holds no row or column of it.
+        is_document = len(parts) <= len(inner) and not _counts_rows(value) and _size(value) > 0
+        if not is_document and _orientation(value, list(inner), reading) == "rows":
             return _from_rows(parts, None, notes)
-        refuse_shape(len(inner), len(parts))
-        if not any(type(cell) is list for part in parts for cell in part.values()):
+        if not is_document:
+            refuse_shape(len(inner), len(parts))
             return [(name, [part.get(row) for row in inner]) for name, part in value.items()]
     key = max(value, key=lambda key: _size(value[key]))
     if not _size(value[key]):
         raise InputError(_NO_TABLE)
     notes.append(f"Read the table under {quoted(key)} in the JSON file, and nothing else of it.")
-    return _columns(value[key], notes)
+    return _columns(value[key], reading)
+
+
+def _orientation(value: dict[str, dict[str, Any]], inner: list[str], reading: _Reading) -> str:
+    """What the outer keys name, "columns" or "rows". pandas writes either, and does not say."""
+    if reading.wanted is not None:
+        check_choice("layout of the JSON file", reading.wanted, ORIENTATIONS)
+        reading.taken = reading.wanted
+        return reading.taken
+    parts = list(value.values())[:200]
+    outer_mixed = any(_is_mixed(part.values()) for part in parts)
+    inner_mixed = any(_is_mixed(part.get(key) for part in parts) for key in inner[:200])
+    if _counts_rows(inner) or _counts_rows(value):
+        reading.taken = "columns" if _counts_rows(inner) else "rows"
+    elif outer_mixed != inner_mixed:  # a column holds numbers or texts, and a row may hold both
+        reading.taken = "rows" if outer_mixed else "columns"
+    else:
+        # Columns are pandas' default, so they stand unless the table would be far too wide.
+        too_wide = len(value) > 2 * len(inner) or len(inner) < MIN_ROWS <= len(value)
+        reading.taken, other = ("rows", "columns") if too_wide else ORIENTATIONS
+        reading.notes.append(
+            f"The JSON file can be read either way round. Its outer keys, such as "
+            f"{listed(list(value)[:2])}, were taken as the {reading.taken}. If they are the "
+            f"{other}, turn it (--sheet {other})."
+        )
+    return reading.taken
+
+
+def _counts_rows(keys: Iterable[str]) -> bool:
+    return all(key == str(place) for place, key in enumerate(keys))
+
+
+def _is_mixed(cells: Iterable[Any]) -> bool:
+    texts = (cell for cell in cells if type(cell) is not str or cell.lower() not in MISSING)
+    return len(set(map(type, texts)) - {type(None)}) > 1
 
 
 def _size(value: Any) -> int:

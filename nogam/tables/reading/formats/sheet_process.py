@@ -11,6 +11,7 @@ import sys
 import zipfile
 from array import array
 from collections.abc import Iterator
+from datetime import timedelta
 from itertools import islice
 from typing import Any
 
@@ -116,7 +117,7 @@ def _cells(sheet: Any) -> dict[str, Any]:
                 continue
             if cell != "":
                 places.append(len(values))
-                texts.append(str(cell))
+                texts.append(_text(cell))
             values.append(math.nan)
     return {
         "sheet": sheet.name,
@@ -126,3 +127,10 @@ def _cells(sheet: Any) -> dict[str, Any]:
         "places": places.tobytes(),
         "texts": texts,
     }
+
+
+def _text(cell: Any) -> str:
+    """A duration says its unit, so that it is never taken for a time of day."""
+    if type(cell) is timedelta:
+        return f"{cell.total_seconds():.3f}".rstrip("0").rstrip(".") + " s"
+    return str(cell)

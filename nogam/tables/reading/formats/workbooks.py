@@ -73,6 +73,11 @@ def _unpack(content: bytes, sheet: str | None, size: int, spare: int) -> dict[st
             answer = unpack_apart("sheet_process.py", content, request, memory, size)
         except ParserFailure as failure:
             if not failure.too_large:
+                if cause := failure.other_cause("(?i)calamine|zip|xml|zlib|KeyError|substring"):
+                    raise InputError(
+                        f"The workbook could not be read ({cause}). It may be sound: save the "
+                        "sheet as CSV."
+                    ) from None
                 raise InputError(_DAMAGED) from None
             name = json.loads(["null", *re.findall(r"(?m)^sheet (.*)", failure.said)][-1])
             if name is None or name in fatal:

@@ -12,10 +12,10 @@ import pyarrow as pa
 from nogam.errors import InputError
 from nogam.tables.preparing.columns.frames import text_series, unique_names
 from nogam.tables.reading.grids.grid import Grid, TextNeeded, as_span
-from nogam.tables.reading.grids.headers import aligned_header, header_names
+from nogam.tables.reading.grids.headers import aligned_header, header_descriptions, header_names
 from nogam.tables.reading.grids.layout import Layout, Row, find_layout
 from nogam.tables.reading.grids.rows import data_rows, row_numbers
-from nogam.tables.reading.options import ReadOptions
+from nogam.tables.reading.options import DESCRIPTIONS, ReadOptions
 from nogam.tables.reading.values import numbers
 from nogam.tables.reading.values.cells import filled, holds
 from nogam.wording import counted, listed, quoted
@@ -67,6 +67,8 @@ def assemble(grid: Grid, options: ReadOptions) -> Assembled:
         data = data.iloc[:-1]
         remarks.append(f"Skipped row {grid.lines[rows[-1]]}: the sums of the rows above.")
         layout = replace(layout, stop=int(rows[-1]))
+    if described := header_descriptions(header, places, names):
+        data.attrs[DESCRIPTIONS] = described
     guessed = replace(
         options,
         decimal=decimal,
@@ -152,7 +154,9 @@ def convert(
     data: dict[str, np.ndarray | pd.Series] = {}
     gapped = []
     for name, column in cells.items():
-        found = name in marks and numbers.parse_numbers(written[name], marks[name], known.get(name))
+        found = None
+        if name in marks:
+            found = numbers.parse_numbers(written[name], marks[name], known.get(name), name)
         if name in early and not (found and {marks[name]}.issuperset(assumed or ())):
             raise TextNeeded
         if found:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import Counter
 
 import pyarrow.compute as pc
 
 from nogam.errors import InputError
 from nogam.tables.reading.grids.grid import Grid
-from nogam.tables.reading.grids.layout import Layout, Row
+from nogam.tables.reading.grids.layout import SURVEY_FILLERS, Layout, Row, is_qualtrics_ids
 from nogam.wording import counted
 
 # What a spreadsheet would run as a formula. Its guard is an apostrophe in front.
@@ -32,15 +33,34 @@ def header_names(header: list[Row], places: list[int]) -> tuple[list[str], int |
         rows[0] = [name[1:-1] for name in rows[0]]
     if len(rows) == 1:
         return rows[0], 0
+    if any(map(is_qualtrics_ids, rows)):
+        return rows[0], 0
+    if all(rows[0]) and 0.8 * len(places) <= len(set(rows[0])) < len(places):
+        # A name or two that repeat are no groups, and no reason to rename the other columns.
+        uses = Counter(rows[0])
+        pairs = zip(rows[0], rows[1], strict=True)
+        return [a if uses[a] == 1 else _joined((a, b)) for a, b in pairs], 0
     named = [at for at, cells in enumerate(zip(*rows, strict=True)) if any(cells)]
     for position, row in enumerate(rows):
-        if len({row[at] for at in named} - {""}) == len(named):
+        if len({row[at] for at in named} - {"", *SURVEY_FILLERS}) == len(named):
             return row, position
     for row in rows[:-1]:  # a merged cell names all the columns that it spans
         for at in range(1, len(row)):
             row[at] = row[at] or (row[at - 1] if rows[-1][at] else "")
-    joined = [" ".join(dict.fromkeys(filter(None, cells))) for cells in zip(*rows, strict=True)]
-    return joined, None
+    return [_joined(cells) for cells in zip(*rows, strict=True)], None
+
+
+def header_descriptions(header: list[Row], places: list[int], names: list[str]) -> dict[str, str]:
+    """Name -> what the header's second row adds to it, such as a question's text or a unit."""
+    if len(header) < 2 or is_qualtrics_ids(header[1]):
+        return {}
+    texts = {name: clean_name(header[1][at]) for name, at in zip(names, places, strict=True)}
+    return {n: text for n, text in texts.items() if text not in n and text not in SURVEY_FILLERS}
+
+
+def _joined(cells: tuple[str, ...]) -> str:
+    parts = [cells[0], *(cell for cell in cells[1:] if cell not in SURVEY_FILLERS)]
+    return " ".join(dict.fromkeys(filter(None, parts)))
 
 
 def aligned_header(grid: Grid, layout: Layout, spaced: bool) -> tuple[list[Row], list[str]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -25,6 +26,7 @@ _SUMMARY = re.compile(
     r"(?i)(mean|average|avg|median|std|sd|st\.? ?dev|standard deviation|min|max|minimum|maximum"
     r"|count|mittelwert|moyenne|(grand )?totals?\b.*)[.:]?"
 )
+SURVEY_FILLERS = ("Response", "Open-Ended Response")  # SurveyMonkey's, below a plain question
 _WINDOW = 250  # rows at either end. More would find longer preambles, and slow a wide file
 
 
@@ -187,7 +189,11 @@ def _find_header(head: _Head) -> tuple[int, int]:
     start = next(filter(head.starts_data, positions), None)
     if start is None:  # no numbers to go by
         top = next(filter(head.is_full, positions), 0)
-        return top, top + 1
+        if top and _completes(head, top):
+            return top - 1, top + 1
+        return top, _end_of_worded_header(head, top + 1)
+    if start > 1 and _completes(head, start - 1) and head.body.tally(head.rows[start - 2])[1]:
+        return _whole_header(head, start - 2, start)[0], start
     names = _row_of_names(head, start)
     if names is None and _is_numbered_header(head.rows[start:], head.body):
         return start, start + 1
@@ -196,7 +202,8 @@ def _find_header(head: _Head) -> tuple[int, int]:
     if names is None or _is_comment(head, names):
         start = _start_without_header(head, start)
         return start, start
-    return _whole_header(head, names, start)
+    top, end = _whole_header(head, names, start)
+    return top, _end_of_worded_header(head, end)
 
 
 def _row_of_names(head: _Head, start: int) -> int | None:
@@ -214,6 +221,16 @@ def _is_sparse_header(head: _Head, at: int) -> bool:
     row, body = head.rows[at], head.body
     worded = body.tally(row)[1] > 0 or all(is_bound(row[place]) for place in body.numeric)
     return worded and len(body.filled(row)) > 1 and head.adjoins_next(at)
+
+
+def _completes(head: _Head, at: int) -> bool:
+    """Whether a row names the columns that the row above skips, as a question's options do."""
+    above, row = (set(head.body.filled(head.rows[each])) for each in (at - 1, at))
+    if head.body.tally(head.rows[at])[0] or not head.adjoins_next(at - 1) or not head.fits(at - 1):
+        return False
+    spans = len(above) > 1 and len(row - above) > 1 and len(above | row) == len(head.body.live)
+    # A title and a header cover all columns too, but then the header alone does.
+    return spans and (bool(above - row) or not set(SURVEY_FILLERS).isdisjoint(head.rows[at]))
 
 
 def _is_comment(head: _Head, at: int) -> bool:
@@ -242,6 +259,39 @@ def _whole_header(head: _Head, names: int, start: int) -> tuple[int, int]:
             break
         top -= 1
     return top, end
+
+
+def _end_of_worded_header(head: _Head, end: int) -> int:
+    """The first row of data, past up to two more rows of a header over answers in words."""
+    for _ in range(2):
+        if end + 1 >= len(head.rows) or not _is_subheader(head.rows[end:], head.body):
+            break
+        end += 1
+    return end
+
+
+def _is_subheader(rows: list[Row], body: _Body) -> bool:
+    """Whether the first row has no numbers, and words that the repeating answers below it lack."""
+    row, *below = rows
+    if body.tally(row)[0]:
+        return False
+    if is_qualtrics_ids(row):
+        return True
+    strange = familiar = 0
+    for cell, answers in zip(row[:200], zip(*below, strict=True), strict=False):
+        seen = Counter(filter(None, answers))
+        if cell in SURVEY_FILLERS and cell not in seen:
+            return True
+        # Where under one answer in twenty is the only one of its kind, a new one is a surprise.
+        settled = seen.total() >= 20 and list(seen.values()).count(1) < seen.total() / 20
+        if cell.lower() not in MISSING and settled and len(seen) > 1:
+            strange, familiar = strange + (cell not in seen), familiar + (cell in seen)
+    return strange >= 2 and not familiar
+
+
+def is_qualtrics_ids(row: Sequence[str]) -> bool:
+    """Whether a row is the last of a Qualtrics header, which names each column for a program."""
+    return any(re.match(r"\{[\"']ImportId[\"']", cell) for cell in row)
 
 
 def _is_units(row: Row, body: _Body) -> bool:

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nogam.numerics import Array, Mask
-from nogam.tables.reading.values import bounds
+from nogam.tables.reading.values import bounds, units
 from nogam.tables.reading.values.cells import PADDING as PADDING
 from nogam.tables.reading.values.cells import (
     among,
@@ -58,6 +58,9 @@ def _written(digits: str, unit: str = _SIGN) -> str:
 
 _ANY_NUMBER = _written(f"{_digits('.')}|{_digits(',')}")
 _IS_NUMBER = re.compile(_ANY_NUMBER)
+_SCALING = f"{units.UNIT} ?{_SIGN}?|{_SIGN}"
+_SCALED = re.compile(_written(f"{_digits('.')}|{_digits(',')}", _SCALING))
+_LIST = r"^[0-9]{1,2}(, ?[0-9]{1,2}){2,}$"  # the codes of several choices
 _PLAINLY_POINT = re.compile(r"(?<!\S)-?(?:0\.\d+|\d+\.(?:\d\d?|\d{4,}))(?!\S)")
 _CODE = re.compile(
     r"(?!(?:[A-Z]?[a-z]+\.? )+[0-9]|[-+]?[0-9.,]+(?: |[a-zµ°%]{2}))"  # "about 7", "7kg"
@@ -73,6 +76,7 @@ class Numbers:
 
     `parsed` are the positions that were given as texts.
     `ends` gives, for "lowest" and "highest", the cells such as `<0.5` and the value that they took.
+    `scale` says how units were converted. `duration` is the position of one, if they are durations.
     """
 
     values: Array
@@ -83,6 +87,8 @@ class Numbers:
     unsigned: int = 0
     grouped: bool = False
     ends: dict[str, tuple[np.ndarray, float]] = field(default_factory=dict)
+    scale: units.Scale | None = None
+    duration: int | None = None
 
     def texts(self, cells: pa.Array, positions: Sequence[int] | np.ndarray) -> pa.Array:
         """How these positions were written, given the `cells` that were parsed."""
@@ -96,7 +102,13 @@ def is_number(cell: str) -> bool:
 
 def is_quantity(cell: str) -> bool:
     """Whether one cell is a number, with or without a unit or a bound."""
-    return is_number(cell) or bool(_UNIT.fullmatch(cell)) or bounds.is_bound(cell)
+    return (
+        is_number(cell) or bool(_UNIT.fullmatch(cell)) or bounds.is_bound(cell) or _is_scaled(cell)
+    )
+
+
+def _is_scaled(cell: str) -> bool:
+    return len(cell) < 60 and bool(_SCALED.fullmatch(cell.translate(_TYPED)))
 
 
 def is_code(cell: str) -> bool:
@@ -143,14 +155,23 @@ def decimal_evidence(cells: pa.Array) -> tuple[str | None, str | None]:
 
 def looks_numeric(cells: pa.Array) -> bool:
     """Whether a few cells look like numbers, which spares the columns of text a full parse."""
+    head = cells[:500]
+    if holds(head, ","):
+        if np.count_nonzero(_shaped(head, _LIST)) > 1:
+            return False
+    elif len(head) and as_floats(head, ".") is not None:
+        return True
     sample = [cell for cell in spread(cells, 25) if cell.lower() not in MISSING]
-    return sum(map(is_quantity, sample)) >= 0.3 * len(sample)
+    return sum(is_quantity(x) or units.is_duration(x) for x in sample) >= 0.3 * len(sample)
 
 
-def parse_numbers(cells: pa.Array, decimal: str, known: Array | None = None) -> Numbers | None:
+def parse_numbers(
+    cells: pa.Array, decimal: str, known: Array | None = None, name: str | None = None
+) -> Numbers | None:
     """Trimmed texts as numbers, or None for a column of texts.
 
-    With `known` numbers, the cells are those of its NaNs alone, and it is filled in.
+    With `known` numbers, the cells are those of its NaNs alone, and it is filled in. Given the
+    column's `name`, times of day stay texts. Without one, they are durations too.
     """
     values = np.full(len(cells), np.nan) if known is None else known
     todo, rest = np.flatnonzero(np.isnan(values)), cells
@@ -168,6 +189,8 @@ def parse_numbers(cells: pa.Array, decimal: str, known: Array | None = None) -> 
     if bare.all():
         return found
     todo, rest = todo[~bare], _typed(rest.filter(~bare))
+    if len(rest) > bare.sum() and any(map(units.is_duration, spread(rest, 25))):
+        return _as_durations(rest, todo, found, name)
     sides, rest = bounds.split_bounds(rest)
     _parse_dressed(rest, decimal, todo, found)
     ends = bounds.settle(values, todo, sides)
@@ -176,6 +199,24 @@ def parse_numbers(cells: pa.Array, decimal: str, known: Array | None = None) -> 
     found.ends = ends
     found.strays = todo[np.isnan(values[todo])].tolist()
     return None if _is_text(values, found.texts(cells, found.strays)) else found
+
+
+def _as_durations(
+    cells: pa.Array, places: np.ndarray, found: Numbers, name: str | None
+) -> Numbers | None:
+    """Fill in the cells' seconds. None for times of day, and where many cells are no durations."""
+    first = spread(cells, 25)
+    hourly = all(cell.count(":") == 1 for cell in first)  # as a time of day, 14:30 has hours
+    clocks = name is not None and all(re.fullmatch(r"[\d:.,]+", cell) for cell in first)
+    seconds = units.durations(cells)
+    unread = np.isnan(seconds)
+    if unread.mean() > 0.1 or np.nan_to_num(found.values).any():  # a bare number has no unit
+        return None
+    if clocks and units.is_time_of_day(name or "", seconds * 60 if hourly else seconds):
+        return None
+    found.values[places], found.strays = seconds, places[unread].tolist()
+    found.duration = int(places[~unread][0])
+    return found
 
 
 def _is_text(values: Array, words: pa.Array) -> bool:
@@ -252,26 +293,52 @@ def _typed(cells: pa.Array) -> pa.Array:
 
 
 def _parse_dressed(cells: pa.Array, decimal: str, places: np.ndarray, found: Numbers) -> None:
-    """Fill in the numbers that carry groups, signs, brackets or the column's one unit."""
-    numbers = np.count_nonzero(~np.isnan(found.values))
+    """Fill in the numbers that carry groups, signs, brackets or units."""
+    numbers = int(np.count_nonzero(~np.isnan(found.values)))
+    matched, digits, forms, form_of = _undressed(cells, decimal, _SCALING)
+    signs = [re.sub(r"[-+() ]", "", form) for form in forms]
+    suffixes = [re.sub(f"^{_SIGN}|{_SIGN}$", "", sign) for sign in signs]
+    if matched.mean() > 0.8:  # else they may be codes: 1A to 9M
+        bare = numbers > 0 or "" in suffixes
+        found.scale = units.common_scale(set(suffixes) - {""}, signs != suffixes, bare)
+    if found.scale is None:
+        if any(suffixes) or not matched.all():
+            matched, digits, forms, form_of = _undressed(cells, decimal, _one_unit(cells, numbers))
+        signs = [re.sub(r"[-+() ]", "", form) for form in forms]
+        sizes = np.ones(len(forms))
+    else:
+        sizes = np.array([found.scale.factors.get(suffix, 1.0) for suffix in suffixes])
+    factor = (sizes * [_factor(form) for form in forms])[form_of]
+    amounts = factor * _ungrouped(digits, decimal, found)
+    if found.scale is not None:
+        amounts = np.array([float(f"{x:.15g}") for x in amounts])  # 1.1 kg is 1100 g exactly
+        if not found.scale.unit:
+            signs = [sign.replace(x, "", 1) for sign, x in zip(signs, suffixes, strict=True)]
+    found.values[places[matched]] = amounts
+    found.signs = sorted(set(signs) - {""})
+    found.unsigned = int(numbers + np.array([not sign for sign in signs])[form_of].sum())
+
+
+def _one_unit(cells: pa.Array, numbers: int) -> str:
+    """A pattern for the signs, and for a unit that most cells have beside so many bare numbers."""
     sample = spread(cells, 60)
-    units = [match[1] for match in map(_UNIT.fullmatch, sample) if match]
-    unit = _SIGN
-    if len(set(units)) == 1 and len(units) > 0.8 * len(sample) and len(cells) > numbers:
-        lettered = len(units[0]) == 1 and units[0].isupper() and numbers > len(cells) / 10
-        unit = _SIGN if lettered else f"{_SIGN}|{units[0]}"  # 12A beside 12 is a code
+    found = [match[1] for match in map(_UNIT.fullmatch, sample) if match]
+    if len(set(found)) != 1 or len(found) <= 0.8 * len(sample) or len(cells) <= numbers:
+        return _SIGN
+    lettered = len(found[0]) == 1 and found[0].isupper() and numbers > len(cells) / 10
+    return _SIGN if lettered else f"{_SIGN}|{found[0]}"  # 12A beside 12 is a code
+
+
+def _undressed(
+    cells: pa.Array, decimal: str, unit: str
+) -> tuple[Mask, pa.Array, list[str], np.ndarray]:
+    """Which cells are numbers, their digits, the forms of what surrounds those, and each one's."""
     parts = pc.extract_regex(cells, f"^{_written(_digits(decimal), unit)}$")
     matched = as_mask(parts.is_valid())
     before, digits, after = parts.filter(matched).flatten()
     space = pa.scalar(" ", before.type)
     dress = pc.dictionary_encode(pc.binary_join_element_wise(before, after, space))
-    forms = dress.dictionary.to_pylist()
-    form_of = dress.indices.to_numpy()
-    factor = np.array([_factor(form) for form in forms])[form_of]
-    found.values[places[matched]] = factor * _ungrouped(digits, decimal, found)
-    signs = [re.sub(r"[-+() ]", "", form) for form in forms]
-    found.signs = sorted(set(signs) - {""})
-    found.unsigned = int(numbers + np.array([not sign for sign in signs])[form_of].sum())
+    return matched, digits, dress.dictionary.to_pylist(), dress.indices.to_numpy()
 
 
 def _factor(dress: str) -> float:
@@ -292,7 +359,18 @@ def number_notes(
     if grouped := [name for name, (_, found) in columns.items() if found.grouped]:
         said.append(f"Thousands separators were removed in {listed(grouped)}.")
     for name, (cells, found) in columns.items():
-        if found.signs:
+        if found.duration is not None:
+            example = found.texts(cells, [found.duration])[0].as_py()
+            unit = (
+                "seconds, or minutes if those are hours" if example.count(":") == 1 else "seconds"
+            )
+            said.append(
+                f"Read {quoted(name)} as durations: {quoted(example)} is "
+                f"{found.values[found.duration]:,.12g} {unit}."
+            )
+        if found.scale is not None:
+            said.append(_on_scale(name, found.scale, found.unsigned))
+        if found.signs and not (found.scale and found.scale.unit):
             mixed = len(found.signs) > 1 or found.unsigned
             said.append(
                 f"Dropped {listed(found.signs)} from the numbers in {quoted(name)}, which are "
@@ -316,3 +394,13 @@ def number_notes(
                 f"missing: {joined(places + more)}."
             )
     return said
+
+
+def _on_scale(name: str, scale: units.Scale, bare: int) -> str:
+    unit = f" {scale.unit}" if scale.unit else ""
+    steps = sorted((size, each) for each, size in scale.factors.items() if size != 1)
+    sizes = joined(f"1 {each} as {size:,.12g}{unit}" for size, each in steps)
+    note = f"Read {sizes} in {quoted(name)}." if steps else f"{quoted(name)} is in{unit}."
+    if bare and unit:
+        note += f" Numbers with no unit were taken in{unit} ({counted(bare, 'cell')}): check them."
+    return note

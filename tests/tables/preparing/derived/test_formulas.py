@@ -108,3 +108,25 @@ def test_a_name_can_decide_which_column_is_computed():
     table = pd.DataFrame({"a": P, "b": Q, "c": P + Q})
     assert prepare(table).derived == {}
     assert prepare(table.rename(columns={"a": "total"})).derived == {"total": ("b", "c")}
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(("periods", "count"), [(10, 3), (12, 15), (40, 20)])
+def test_indices_with_few_distinct_rows_give_no_formula(seed, periods, count):
+    rng = np.random.default_rng(seed)
+    indices = 100 * np.exp(rng.normal(0.02, 0.01, (periods, count)).cumsum(axis=0))
+    period = rng.integers(periods, size=N)
+    table = pd.DataFrame(indices.round(1)[period]).add_prefix("price ")
+    found = prepare(table.assign(year=2000 + period * min(periods, 12) // periods, s=S))
+    assert not found.derived and not found.left_out
+    assert not any("formula" in note for note in found.notes)
+
+
+def test_a_true_formula_is_found_on_few_distinct_rows():
+    table = BASE[["p", "q"]].iloc[np.arange(N) % 12].reset_index(drop=True).assign(s=S)
+    assert prepare(table.assign(total=table["p"] + table["q"])).derived == {"total": ("p", "q")}
+
+
+def test_the_outcome_is_the_computed_column_where_nothing_else_decides():
+    table = pd.DataFrame({"before": P, "after": Q, "x": Q - P})
+    assert prepare(table, Choices(outcome="x")).derived == {"x": ("before", "after")}

@@ -205,3 +205,9 @@ def test_no_cycle_is_found_in_noise_or_in_a_walk():
         noise = np.random.default_rng(seed).normal(size=(300, 4))
         notes = prepare(np.c_[noise[:, :2], noise[:, 2:].cumsum(axis=0)], Choices(lags=1)).notes
         assert notes[1].endswith("Taken out: a slow trend.")
+
+
+def test_a_trial_that_is_sorted_by_arm_and_a_measurement_is_no_series():
+    trial = BASE.assign(arm=C > 0, b=A + B / 2).sort_values(["arm", "a"])
+    assert inspect_table(trial).lags == 0
+    assert inspect_table(WALK.assign(arm=np.arange(N) < 150)).lags == 1

@@ -64,7 +64,7 @@ def test_what_a_column_was_set_to_is_no_missing_code(setting):
     table = BASE.assign(condition=CONDITION, a=np.where(CONDITION == "none", A + 10, setting))
     if setting == 0:
         table.loc[CONDITION == "both", "a"] = A[CONDITION == "both"] + 10
-    assert inspect_table(table).columns[0].missing_codes == (setting,)
+    assert inspect_table(table[["a", "b"]]).columns[0].missing_codes == (setting,)
     table.loc[:4, "a"] = -999
     found = prepare(table, Choices(intervened={"condition": TARGETS}, likely_missing=True))
     assert found.data["a"].isna().tolist() == [True] * 5 + [False] * (N - 5)

@@ -5,18 +5,23 @@ import gzip
 import io
 import json
 import lzma
+import tarfile
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pyreadstat
 import pytest
 import xlwt
+from pyarrow.feather import write_feather
 
 from nogam import InputError, read_table
-from nogam.tables import ReadOptions, load_table
+from nogam.tables import ReadOptions, load_table, prepare
+from nogam.tables.reading.formats.isolation import ParserFailure
+from nogam.tables.reading.options import DESCRIPTIONS
 from tests.tables.reading.samples import (
     ARFF,
     BODY,
@@ -240,3 +245,92 @@ def test_a_far_cell_blocks_only_its_own_sheet(write):
     assert read_table(content, sheet="Data").equals(TABLE)
     with pytest.raises(InputError, match=r"'Far' spans.*stray cells.*'Data'"):
         read_table(content, sheet="Far")
+
+
+def test_spss_nominal_numbers_are_labels_and_descriptions_travel(written_by):
+    table = PLAIN.assign(JOB=[1, 2, 10] * 20, AGE=[20, 30, 40, 50] * 15)
+    options = {"variable_measure": dict.fromkeys(["JOB", "AGE"], "nominal")}
+    read = read_table(written_by("sav", table, column_labels={"JOB": "Main job"}, **options))
+    assert (prepare(read).kinds["JOB"], prepare(read).kinds["AGE"]) == ("category", "ordered")
+    assert read.attrs[DESCRIPTIONS] == {"JOB": "Main job"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "form", "name", "stored", "read"),
+    [
+        ("sav", "TIME11", "X", 100_000, 100_000),
+        ("sav", "DTIME11", "X", 200_000, 200_000),
+        ("sav", "TIME8", "START", 52_200, "14:30:00"),
+        ("sav", "EDATE10", "X", 13_928_889_600 + 86_400, "2024-03-05"),
+        ("sav", "DATETIME20", "X", 13_928_889_600 + 61, "2024-03-04 00:01:01"),
+        ("xport", "TIME8.", "X", 100_000, 100_000),
+        ("xport", "YYMMDD10.", "X", 366, "1961-01-01"),
+        ("xport", "DATETIME20.", "X", 90, "1960-01-01 00:01:30"),
+        ("dta", "%tdDD/NN/CCYY", "X", 366, "1961-01-01"),
+        ("dta", "%tcCCYY.NN.DD_HH:MM", "X", 90_000, "1960-01-01 00:01:30"),
+        ("dta", "%tcHH:MM:SS", "X", 90_000, 90),
+        ("dta", "%tm", "X", 13, "1961-02"),
+        ("dta", "%tqCCYY!qq", "X", -1, "1959Q4"),
+        ("dta", "%ty", "X", 2020, 2020),
+    ],
+)
+def test_stored_dates_and_durations(written_by, kind, form, name, stored, read):
+    table = pd.DataFrame({name: [stored, np.nan], "Y": [1.0, 2.0]})
+    cells = read_table(written_by(kind, table, variable_format={name: form}))[name]
+    assert cells[0] == read and pd.isna(cells[1])
+
+
+def test_a_date_may_have_a_missing_code(written_by):
+    table = pd.DataFrame({"born": [13_928_889_600.0, -99], "y": [1, 2]})
+    options = {"variable_format": {"born": "DATE11"}, "missing_ranges": {"born": [-99]}}
+    assert read_table(written_by("sav", table, **options))["born"].isna().tolist() == [False, True]
+
+
+def test_texts_that_are_stored_as_views_as_polars_stores_them():
+    texts = pa.array(["low", None, "a text of more than twelve bytes"], pa.string_view())
+    coded = pa.DictionaryArray.from_arrays(
+        pa.array([2, None, 0], pa.uint32()), pa.array(["p", "q", "r"], pa.string_view())
+    )
+    table = read_table(saved(lambda file: write_feather(pa.table({"a": texts, "b": coded}), file)))
+    assert table.fillna({"a": ""})["a"].tolist() == ["low", "", texts[2].as_py()]
+    assert table["b"].cat.codes.tolist() == [2, -1, 0]
+
+
+def test_a_parsers_own_limit_is_not_called_damage(monkeypatch, written_by):
+    def fail(*_):
+        raise ParserFailure("Traceback\nOverflowError: date value out of range\n")
+
+    monkeypatch.setattr("nogam.tables.reading.formats.labelled.unpack_apart", fail)
+    with pytest.raises(InputError, match=r"could not be read \('date value out of range'\)"):
+        read_table(written_by("sav", PLAIN))
+
+
+@pytest.mark.parametrize("mode", ["w", "w:gz", "w:xz"])
+def test_a_tar_archive_is_opened_as_a_zip_archive_is(mode):
+    def write(file):
+        with tarfile.open(fileobj=file, mode=mode) as archive:
+            for name, content in {"./d/a.csv": as_csv(ROWS), "d/b.csv": as_csv(ROWS[:9])}.items():
+                member = tarfile.TarInfo(name)
+                member.size = len(content)
+                archive.addfile(member, io.BytesIO(content))
+
+    pd.testing.assert_frame_equal(read_table(saved(write)), TABLE)
+    assert len(read_table(saved(write), sheet="d/b.csv")) == 8
+
+
+@pytest.mark.parametrize(("shape", "years"), [((32, 40), False), ((50, 4), True), ((4, 6), False)])
+def test_json_with_a_text_index_says_which_way_it_was_read_and_can_be_turned(shape, years):
+    table = pd.DataFrame(np.arange(shape[0] * shape[1]).reshape(shape) + 0.5)
+    table = table.add_prefix("row ", axis=0).add_prefix("200" if years else "c")
+    read = load_table(table.to_json().encode())
+    pd.testing.assert_frame_equal(read.data, table.reset_index(drop=True))
+    assert "taken as the columns" in read.notes[0] and read.sheets == ("columns", "rows")
+    turned = read_table(table.to_json(orient="index").encode(), sheet="rows")
+    pd.testing.assert_frame_equal(turned, read.data)
+
+
+@pytest.mark.parametrize("orient", ["columns", "index"])
+def test_json_whose_columns_differ_in_type_is_read_the_right_way_round(orient):
+    table = pd.DataFrame({"a": [1.5, 2.5], "b": ["u", "v"], "c": [3.5, 4.5]}, index=["p", "q"])
+    read = load_table(table.to_json(orient=orient).encode())
+    assert list(read.data) == ["a", "b", "c"] and not read.notes
