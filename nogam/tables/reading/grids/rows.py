@@ -86,13 +86,17 @@ def row_numbers(lines: np.ndarray) -> str:
 
 
 def _equal_to(row: Row, columns: list[pa.Array]) -> Mask:
+    """The rows that repeat a row of the header. One that ticks every option does not."""
     named = [(cell, cells) for cell, cells in zip(row, columns, strict=True) if cell]
     same = np.full(len(columns[0]), not all(is_number(cell) for cell, _ in named))
+    rarest = len(same)
     for cell, cells in named:
         if not same.any():
             break
-        same &= among(cells, frozenset([pc.utf8_lower(cell).as_py()]))
-    return same
+        holds = among(cells, frozenset([pc.utf8_lower(cell).as_py()]))
+        same, rarest = same & holds, min(rarest, int(holds.sum()))
+    are_answers = rarest > same.sum()  # each of its words occurs in other rows too
+    return np.zeros_like(same) if are_answers else same
 
 
 def _wordy(columns: list[pa.Array], numeric: list[int]) -> np.ndarray:
