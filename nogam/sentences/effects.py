@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from nogam.estimation.effect import Effect
 from nogam.estimation.scenarios import shown
-from nogam.sentences.numbers import amounts, unit_of
+from nogam.sentences.numbers import amounts, sizes, unit_of
 from nogam.suggestions.notes import censoring, leak_question
 from nogam.wording import counted, listed, quoted
 
@@ -36,7 +36,8 @@ def answer(effect: Effect) -> str:
     if effect.among == "treated":
         change += ", among the treated,"
     if effect.verdict in ("raises", "lowers"):
-        by = f"{size.lstrip('+-')}{unit} (95% range {low} to {high})"
+        size, low, high = sizes(size, low, high)
+        by = f"{size}{unit} (95% range {low} to {high})"
         return f"{change} {effect.verdict} {what} by {by}."
     if effect.verdict == "depends":
         return f"{change} moves {what} by {low} to {high}{unit}, depending on what comes first."
@@ -64,7 +65,7 @@ def hidden_cause(effect: Effect) -> str | None:
     if (found := effect.sensitivity) is None:
         return None
     sentence = (
-        f"To erase this effect, a hidden confounder would have to explain "
+        f"To erase this effect, a hidden cause would have to explain "
         f"{_percent(found.robustness)} of what is left of both "
         f"{listed([effect.cause, effect.outcome])}."
     )

@@ -27,6 +27,16 @@ def amounts(effect: float, low: float, high: float, *, share: bool) -> tuple[str
     return written(effect), written(low), written(high)
 
 
+def sizes(effect: str, low: str, high: str) -> tuple[str, str, str]:
+    """Those `amounts` without their signs, for a sentence whose verb gives the sign.
+
+    >>> sizes("-5.6", "-8.1", "-3.0")
+    ('5.6', '3.0', '8.1')
+    """
+    near, far = (high, low) if low.startswith("-") else (low, high)
+    return effect.lstrip("+-"), near.lstrip("+-"), far.lstrip("+-")
+
+
 def unit_of(label: str | None) -> str:
     """What follows an effect on the share of `label`, or on a mean."""
     return "" if label is None else " points"

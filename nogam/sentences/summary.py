@@ -14,7 +14,7 @@ from nogam.diagnostics.records import Checks
 from nogam.estimation.answers import Driver, Drivers
 from nogam.result import Result
 from nogam.sentences import effects
-from nogam.sentences.numbers import amounts, unit_of
+from nogam.sentences.numbers import amounts, sizes, unit_of
 from nogam.suggestions.notes import leak_question
 from nogam.wording import counted, joined, listed, quoted
 
@@ -164,9 +164,7 @@ def _range(found: Drivers, driver: Driver) -> str:
 
 def _effect(found: Drivers, driver: Driver) -> str:
     measure = "the mean" if found.label is None else f"the share of {quoted(found.label)}"
-    size, low, high = (each.lstrip("+-") for each in _amounts(found, driver))
-    if driver.effect < 0:
-        low, high = high, low
+    size, low, high = sizes(*_amounts(found, driver))
     later = f" {counted(driver.lag, 'step')} later" if driver.lag else ""
     return (
         f"going from {driver.change} {driver.verdict} {measure}{later} by {size} "

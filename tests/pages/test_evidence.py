@@ -168,7 +168,7 @@ def test_an_outcome_picked_afterwards_gets_its_drivers_from_a_job(chain, marked,
     app.session_state["slot-other-columns"] = True
     assert "**w** goes with it, but is not shown to drive it" in words(run(app))
     press(app, "Open b")
-    assert f"holds fixed {DOSE}" in words(app) and "hidden confounder" in words(app)
+    assert f"holds fixed {DOSE}" in words(app) and "a hidden cause would have to" in words(app)
     widget(app.number_input, "What if it goes from").set_value(0.0)
     widget(app.number_input, "to").set_value(1.0)
     app.session_state["slot-elsewhere"] = True

@@ -55,7 +55,7 @@ def _detail(analysis: Analysis, slot: str, cause: str) -> None:
             refuse(error)
         return
     with top:
-        st.markdown(f"#### {markdown_text(words.answer(effect))}", anchors=False)
+        st.markdown(f"**{markdown_text(words.answer(effect))}**")
         if driver and not changes and driver.verdict != effect.verdict:
             st.warning(words.BY_CHANCE, icon=":material/warning:")
         if effect.overlap.poor:
