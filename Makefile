@@ -5,7 +5,7 @@ LOWEST ?= .venv/lowest
 BIN := .venv/bin
 PYTEST := pytest -n 2 --dist worksteal
 
-.PHONY: run test lint lowest pins
+.PHONY: run test lint docs lowest pins
 
 run: .venv/.has-app
 	$(BIN)/nogam app --port $(PORT)
@@ -17,6 +17,10 @@ lint: .venv/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Builds the manual into site/. A broken link or a faulty docstring fails it.
+docs: .venv/.has-docs
+	$(BIN)/mkdocs build
 
 # The tests, with every dependency at the lower bound that pyproject.toml gives it.
 lowest: $(LOWEST)/.has-test
@@ -39,6 +43,7 @@ $(BIN)/pip $(LOWEST)/bin/pip:
 	sed '/^-e/d' $< > $@
 
 EXTRAS_test := [test]
+EXTRAS_docs := [docs]
 EXTRAS_lint := [test,lint]
 
 .venv/.has-%: pyproject.toml .venv/pins.txt

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from nogam.estimating import effects
     from nogam.evaluation.metrics import compare
     from nogam.knowledge import Knowledge
+    from nogam.showing import plot, report
     from nogam.simulation import simulate
     from nogam.suggesting import suggest
     from nogam.tables import read_table
@@ -23,7 +24,9 @@ __all__ = [
     "compare",
     "discover",
     "effects",
+    "plot",
     "read_table",
+    "report",
     "simulate",
     "stability",
     "suggest",
@@ -36,7 +39,9 @@ _HOMES = {
     "compare": "evaluation.metrics",
     "discover": "discovery",
     "effects": "estimating",
+    "plot": "showing",
     "read_table": "tables",
+    "report": "showing",
     "simulate": "simulation",
     "stability": "diagnostics.stability.subsampling",
     "suggest": "suggesting",

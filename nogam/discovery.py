@@ -21,6 +21,7 @@ from nogam.methods.robust import ROBUST
 from nogam.model.constraints import Constraints
 from nogam.model.design import Kind
 from nogam.model.local_scores import Memory
+from nogam.notebook import progress_bar
 from nogam.numerics.canonical import canonical_layout
 from nogam.numerics.threads import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result
@@ -88,7 +89,7 @@ def discover(
         knowledge: tiers and required or forbidden edges, which hold in the result.
         seed: fixes every random choice.
         progress: called with an object that has `fraction`, `message` and `step`. An exception
-            that it raises ends the run.
+            that it raises ends the run. Without one, a notebook shows a bar.
         prune: False finds the order alone; the graph then has every edge that the order allows.
         workers: the number of cores. The result does not depend on it.
         outcome: the column to explain. It causes only columns of a later tier than its own.
@@ -151,7 +152,6 @@ def discover(
     chosen = METHODS[method]
     choices = {key: options.pop(key) for key in _CHOICES if key in options}
     options = _with_defaults(options, method)
-    report = progress or (lambda _: None)
 
     table = _prepared(data, choices, method)
     if len(table.data) > chosen.max_rows:
@@ -159,8 +159,9 @@ def discover(
     names = list(table.data.columns)
     constraints = _constraints(knowledge, table, method)
     notes = [*table.notes, *_notes_on(table, knowledge)]
-    report(Progress(0.0, "Starting"))
-    with spread_over(workers) as spread:
+    with spread_over(workers) as spread, progress_bar(progress) as shown:
+        report = shown or (lambda _: None)
+        report(Progress(0.0, "Starting"))
         values = np.ascontiguousarray(table.data, dtype=float)
         problem = replace(
             Problem(values, names, constraints, prune, seed, report, spread),
@@ -170,7 +171,7 @@ def discover(
             workers=usable_cores(workers),
         )
         found = chosen.run(problem, **options)
-    report(Progress(1.0, "Done"))
+        report(Progress(1.0, "Done"))
 
     return Result(
         method=method,

@@ -25,6 +25,7 @@ from nogam.estimation.queries import Response
 from nogam.estimation.requests import Request
 from nogam.estimation.scenarios import Scenario, Value
 from nogam.estimation.what_if import follow
+from nogam.notebook import html_of, progress_bar
 from nogam.numerics.threads import spread_over
 from nogam.result import Progress, ProgressCallback, Result
 from nogam.sentences.drivers import drivers_record, with_cautions
@@ -48,6 +49,14 @@ class Effects:
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds the answers so far, and not the fits behind them."""
         return Effects, (self._model.result, self._checks), {"_explained": self._explained}
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
+
+    @property
+    def outcome(self) -> str | None:
+        """That of the run, which the questions are about unless they name another."""
+        return self._model.result.outcome
 
     def effect(
         self,
@@ -126,13 +135,13 @@ class Effects:
             label: as in `drivers`.
             progress: called before each column. Its `partial` is the record so far, or None.
         """
-        with spread_over(1):
+        with spread_over(1), progress_bar(progress) as report:
             response, record = self._response(outcome, label), None
             key = response.name, response.label
 
             def started(share: float, name: str) -> None:
-                if progress is not None:
-                    progress(Progress(share, f"Weighing {name}", partial=record))
+                if report is not None:
+                    report(Progress(share, f"Weighing {name}", partial=record))
 
             if key not in self._explained:
                 for ranking in rankings(self._inquiry, response, started):

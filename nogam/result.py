@@ -11,6 +11,7 @@ import pandas as pd
 
 from nogam.knowledge import Knowledge
 from nogam.model.design import Design, Kind
+from nogam.notebook import html_of
 from nogam.numerics import Array
 
 
@@ -121,6 +122,9 @@ class Result:
     memory: dict[bytes, dict] = field(default_factory=dict, repr=False, metadata={"saved": False})
     randomised: tuple[str, ...] = ()
     gates: dict[str, tuple[str, tuple[float, ...]]] = field(default_factory=dict, repr=False)
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
 
     @property
     def adjacency(self) -> pd.DataFrame:

@@ -24,7 +24,7 @@ def table():
 def test_the_public_names_are_these():
     assert set(nogam.__all__) == {
         *("discover", "Knowledge", "simulate", "read_table", "compare", "InputError"),
-        *("stability", "check", "effects", "suggest"),
+        *("stability", "check", "effects", "suggest", "plot", "report"),
     }
     assert all(callable(getattr(nogam, name)) for name in nogam.__all__)
 

@@ -8,7 +8,7 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "nogam"
 # A part may import its own layer and those before it.
 LAYERS = [
-    {"errors", "hints", "wording"},
+    {"errors", "hints", "notebook", "wording"},
     {"numerics"},
     {"model"},
     {"knowledge"},
@@ -21,7 +21,7 @@ LAYERS = [
     {"sentences"},
     {"checking", "estimating", "suggesting"},
     {"figures", "formats", "evaluation"},
-    {"cli", "ui"},
+    {"cli", "showing", "ui"},
 ]
 LAYER = {part: level for level, parts in enumerate(LAYERS) for part in parts}
 FILES = [path for path in PACKAGE.rglob("*.py") if path.parent != PACKAGE or path.stem in LAYER]

@@ -11,6 +11,7 @@ import pandas as pd
 from nogam.diagnostics.links import Link
 from nogam.estimation.effect import Effect, Verdict
 from nogam.estimation.scenarios import Scenario, shown
+from nogam.notebook import html_of
 from nogam.numerics import Array
 
 Z_95 = 1.96
@@ -109,6 +110,9 @@ class WhatIf:
     shares: dict[str, tuple[str, str]] = field(default_factory=dict)
     intervals: pd.DataFrame | None = field(default=None, repr=False)
     weights: Array | None = field(default=None, repr=False)
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
 
     @property
     def rows(self) -> int:
@@ -225,6 +229,9 @@ class Drivers:
     notes: tuple[str, ...]
     others: tuple[Driver, ...] = field(default=(), repr=False)
     leaks: tuple[str, ...] = ()
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
 
     @property
     def measure(self) -> str:

@@ -82,7 +82,7 @@ def _bands(model: CausalModel, family: Fitted, cause: str, effect: str, x: Array
     def link(means: Array) -> Array:
         return special.logit(means.clip(1e-9, 1 - 1e-9)) if shares else means
 
-    most = _AVERAGED_ROWS * (1 + bool(shares))
+    most = 2 * _AVERAGED_ROWS if shares else _AVERAGED_ROWS
     mean = np.vstack([averaged(family, part, most) for part in np.array_split(x, len(x) // 10 + 1)])
     if not (alone or shares):  # the rows that were averaged have a level of their own
         middle = x[[np.abs(x - np.nanmedian(model.columns[cause])).argmin()]]

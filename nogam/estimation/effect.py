@@ -8,6 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from nogam.estimation.scenarios import Condition, Value, shown
+from nogam.notebook import html_of
 
 Verdict = Literal["raises", "lowers", "unclear", "depends"]
 
@@ -109,6 +110,9 @@ class Effect:
     sensitivity: Sensitivity | None = field(default=None, repr=False)
     subgroups: tuple[Segment, ...] = field(default=(), repr=False)
     flags: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
 
     @property
     def change(self) -> str:

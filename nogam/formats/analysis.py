@@ -23,7 +23,7 @@ class Analysis:
 
     Attributes:
         table: the data as read, before any column was chosen.
-        source: the file's name.
+        source: the file's name. Empty if the result alone is at hand, without its table.
         options: the reader's guesses that the user overrode.
         truth: the true graph, if known.
         example: the key of the built-in example that the table is, if it is one.

@@ -38,14 +38,14 @@ def html_report(analysis: Analysis, model: Effects | None = None) -> str:
     if analysis.drivers is None and result.outcome is not None and checks is not None:
         analysis = replace(analysis, drivers=model.explain(result.outcome))
     example = EXAMPLES.get(analysis.example or "")
-    source = example.title if example else analysis.source
+    source = example.title if example else analysis.source or "a table"
     found, subject = analysis.drivers, f"Causal graph of {source}"
     facts = (
         f"{counted(len(result.order), 'variable')}, {counted(len(result.data), 'row')} and "
         f"{counted(len(analysis.graph.edges), 'link')}, found by nogam {version('nogam')} with "
         f"the {result.method} method."
     )
-    answer = [*(_first_drivers(found) if found else ()), *_graph(analysis)]
+    answer = [*(_first_drivers(found) if found else ()), *graph_part(analysis)]
     parts = [
         tag("h1", headline(found) if found else subject),
         tag("p", f"{subject}: {facts}" if found else facts, "quiet"),
@@ -64,7 +64,8 @@ def html_report(analysis: Analysis, model: Effects | None = None) -> str:
     return page(subject, parts)
 
 
-def _graph(analysis: Analysis) -> Iterator[str]:
+def graph_part(analysis: Analysis) -> Iterator[str]:
+    """The picture as HTML. A large graph is narrowed, and a caption says to what."""
     graph, lagged, outcome = analysis.graph, analysis.result.design.lagged, analysis.outcome
     drawn, comparison, caption = graph, analysis.comparison, ""
     drivers, tiers = analysis.clear_drivers, analysis.tiers

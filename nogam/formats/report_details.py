@@ -158,6 +158,8 @@ def _checks(analysis: Analysis) -> Iterator[str]:
 
 def _data(analysis: Analysis) -> Iterator[str]:
     yield bullets(analysis.result.notes)
+    if not analysis.source:
+        return
     rows = [
         (c.name, "yes" if c.used else "no", c.missing, "; ".join([c.reason, *c.cautions]))
         for c in inspect_table(analysis.table, analysis.choices).columns
@@ -168,11 +170,10 @@ def _data(analysis: Analysis) -> Iterator[str]:
 def _knowledge(analysis: Analysis) -> Iterator[str]:
     if not (knowledge := analysis.result.knowledge):
         return
-    tiers = [
-        f"Tier {level + 1}{', with no edges within it' * (level in knowledge.no_edges_within)}: "
-        + ", ".join(tier)
-        for level, tier in enumerate(knowledge.tiers)
-    ]
+    tiers = []
+    for level, tier in enumerate(knowledge.tiers):
+        closed = ", with no edges within it" if level in knowledge.no_edges_within else ""
+        tiers.append(f"Tier {level + 1}{closed}: {', '.join(tier)}")
     yield bullets(
         [
             *tiers,
@@ -188,15 +189,17 @@ def _method(analysis: Analysis) -> Iterator[str]:
     yield tag("p", f"The causal order, causes first: {', '.join(result.order)}.")
     if result.steps and result.steps[0].fits:
         unscored = [name for name in result.order if name not in result.steps[0].mse]
-        front = f" {listed(unscored)} had no score, and started in front."
-        moves = f" Then {counted(len(result.moves), 'move')} that fit better refined the order."
-        yield tag(
-            "p",
+        sentences = [
             "The order is built from its end: at each step the variable whose score is best "
             "predicted from its own residual is taken as the leaf. The first step is shown."
-            + front * bool(unscored)
-            + moves * bool(result.moves),
-        )
+        ]
+        if unscored:
+            sentences.append(f"{listed(unscored)} had no score, and started in front.")
+        if result.moves:
+            moves = counted(len(result.moves), "move")
+            sentences.append(f"Then {moves} that fit better refined the order.")
+        yield tag("p", " ".join(sentences))
         yield plot(error_bars(result.steps[0], len(result.steps[0].mse)))
-    yield tag("p", "These lines repeat the run:")
-    yield tag("pre", python_lines(analysis))
+    if analysis.source:
+        yield tag("p", "These lines repeat the run:")
+        yield tag("pre", python_lines(analysis))

@@ -79,7 +79,7 @@ def test_two_clicks_correct_a_link_while_the_nodes_stay_and_one_undoes_it(visit)
 
     for button, said, change in (
         ("Reverse", "c causes b", "c → b (reversed)"),
-        ("Remove the link", "b has no edge either way with c", "b → c (removed)"),
+        ("Remove the link", "b has no link with c", "b → c (removed)"),
     ):
         click_on_graph(page, "b → c")
         page.get_by_role("button", name=button).click()

@@ -175,7 +175,7 @@ def _first_screen(
         picture_panel(view, slot, room, outcome, lags=bool(lagged), truth=comparison is not None)
     edge = viewpoint(slot).selected
     edge = edge if isinstance(edge, tuple) and graph.has_edge(*edge) else None
-    card = aside.container() if beside else st.container()
+    card = (aside if beside else picture).container()
     if edge is None or not beside:
         with aside.container(gap="xsmall"):
             drivers_panel(result, slot, question, analysis.drivers, drivers_so_far(slot, question))
