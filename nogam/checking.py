@@ -7,6 +7,7 @@ from nogam.diagnostics.examination import examine
 from nogam.diagnostics.questions import ranked_questions
 from nogam.diagnostics.records import Checks
 from nogam.diagnostics.residuals.noises import PLOTTED_ROWS
+from nogam.notebook import progress_bar
 from nogam.result import ProgressCallback, Result
 from nogam.sentences import limits, verdicts
 
@@ -42,7 +43,8 @@ def check(
     >>> checks.warning, checks.edges[0].verdict
     (False, 'undecided')
     """
-    found = examine(result, progress, workers)
+    with progress_bar(progress) as report:
+        found = examine(result, report, workers)
     assessed = list(assess_edges(found))
     variables = tuple(map(verdicts.variable_check, assess_noises(found)))
     edges = tuple(map(verdicts.edge_check, assessed))

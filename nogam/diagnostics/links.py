@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 Link = Literal["arrow", "unconfirmed", "open", "hidden"]
-Basis = Literal["stated", "suggested", "formula", "name", "data"]
+Basis = Literal["stated", "suggested", "formula", "follow-up", "name", "data"]
 
 BELIEVED = 0.8  # the confidence from which a link is an arrow to believe
 
@@ -24,6 +24,7 @@ BASES: dict[str, str] = {
     "stated": "your statement",
     "suggested": "a suggestion you accepted",
     "formula": "a formula",
+    "follow-up": "a follow-up question",
     "name": "a column's name",
     "data": "the data",
 }

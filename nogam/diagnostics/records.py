@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from nogam.diagnostics.links import Link, link_kind
+from nogam.notebook import html_of
 from nogam.numerics import Array
 
 
@@ -69,8 +70,8 @@ class EdgeCheck:
         sign: "+" or "-" if the effect rises or falls with the cause, "turns" if it does both,
             and "" if either is a category.
         basis: what the direction rests on: "stated" by the user, "suggested" and accepted, a
-            "formula", a column's "name", or the "data", which include experiments. "" in an
-            analysis that was saved before version 3.
+            "formula", a "follow-up" question, a column's "name", or the "data", which include
+            experiments. "" in an analysis that was saved before version 3.
     """
 
     source: str
@@ -140,6 +141,9 @@ class Checks:
     plotted_rows: tuple[int, ...] = field(repr=False)
     questions: tuple[tuple[str, str], ...] = ()
     limits: tuple[tuple[str, str], ...] = ()
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
 
     def variable_table(self) -> pd.DataFrame:
         """`variables` as a table, without the residuals."""

@@ -37,7 +37,7 @@ def resampling_advice(variables: Sequence[VariableCheck], edges: Sequence[EdgeCh
     believed = sum(edge.kind == "arrow" for edge in edges)
     if 3 * failed >= len(variables) or 2 * believed < len(edges):
         return "Much is in doubt here, so resampling is worth the wait."
-    return "Little is in doubt here, so resampling would add little."
+    return "Resampling would add little here."
 
 
 def main_limits(

@@ -15,7 +15,8 @@ _DIRECTIONS: dict[Basis, str] = {
     "stated": "The direction follows from what you stated.",
     "suggested": "The direction follows from a suggested order that you accepted.",
     "formula": "{target} is computed from {source}.",
-    "name": "The direction rests on the name of {source}: other columns seldom cause such a thing.",
+    "follow-up": "{target} is filled in only for some values of {source}.",
+    "name": "The direction rests on the name of {source}, which suggests it comes first.",
     "data": "The data fit this direction better than the reverse.",
 }
 _DOUBTS: dict[Reason, str] = {

@@ -130,6 +130,13 @@ def test_a_formulas_arrows_rest_on_the_formula():
     assert set(table["confidence"]) == {1}
 
 
+def test_the_arrow_into_a_follow_up_question_is_known():
+    smoker, amount = normals(2)
+    result = result_of({"s": smoker > 0, "n": np.where(smoker > 0, amount, 0)}, ["sn"])
+    [edge] = check(replace(result, gates={"n": ("s", (0.0,))})).edges
+    assert (edge.verdict, edge.basis, edge.confidence) == ("known", "follow-up", 1)
+
+
 def test_a_randomised_column_is_never_said_to_share_a_hidden_cause():
     treat, noise = normals(2)
     result = result_of({"t": treat > 0, "y": (treat > 0) + noise}, [])

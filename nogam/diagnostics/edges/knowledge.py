@@ -17,17 +17,21 @@ class PriorKnowledge:
     def __init__(self, result: Result) -> None:
         self._knowledge = result.knowledge or Knowledge()
         self._position = {name: at for at, name in enumerate(result.data.columns)}
-        self._formulas = {(term, name) for name, terms in result.derived.items() for term in terms}
+        self._structural: dict[Pair, Basis] = {
+            (term, name): "formula" for name, terms in result.derived.items() for term in terms
+        }
+        for name, (gate, _) in result.gates.items():
+            self._structural[gate, name] = "follow-up"
         self._stated = _stated_constraints(result, self._knowledge)
 
     def requires(self, edge: Pair) -> bool:
         """Whether the edge is drawn whatever the data say."""
-        return edge in self._knowledge.required or edge in self._formulas
+        return edge in self._knowledge.required or edge in self._structural
 
     def basis(self, edge: Pair) -> Basis:
         """Say what rules out the reverse of an edge that cannot be reversed."""
-        if edge in self._formulas and edge not in self._knowledge.required:
-            return "formula"
+        if edge in self._structural and edge not in self._knowledge.required:
+            return self._structural[edge]
         cause, effect = (self._position[name] for name in edge)
         if self._knowledge.suggested and self._stated.allowed[effect, cause]:
             return "suggested"

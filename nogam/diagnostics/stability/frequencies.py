@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from nogam.errors import check_positive
+from nogam.notebook import html_of
 from nogam.numerics import Array
 
 THRESHOLD = 0.5  # a higher one keeps fewer false edges, and fewer weak true ones
@@ -38,6 +39,9 @@ class Stability:
     strengths: Array = field(repr=False)
     before: tuple[tuple[str, str], ...] = field(repr=False)
     notes: tuple[str, ...]
+
+    def _repr_html_(self) -> str:
+        return html_of(self)
 
     @property
     def frequency(self) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from nogam.diagnostics.stability.frequencies import Stability
 from nogam.discovery import discover, table_of
 from nogam.errors import InputError, check_positive, check_whole
 from nogam.knowledge import Knowledge
+from nogam.notebook import progress_bar
 from nogam.numerics.canonical import Positions
 from nogam.parallel import run_tasks
 from nogam.result import Progress, ProgressCallback, Result
@@ -150,14 +151,15 @@ def stability(
     if not _in_time_order(table):
         table = table.take(table.shuffled(0))
     rerun = _Rerun(table, result.method, result.knowledge, result.settings, fraction, seed)
-    runs = run_tasks(
-        rerun,
-        range(resamples),
-        workers=workers,
-        scheduler=scheduler,
-        progress=progress,
-        noun="resamples",
-    )
+    with progress_bar(progress) as report:
+        runs = run_tasks(
+            rerun,
+            range(resamples),
+            workers=workers,
+            scheduler=scheduler,
+            progress=report,
+            noun="resamples",
+        )
 
     names = list(table.data.columns)
     counts, strengths = np.zeros((2, len(names), len(names)))

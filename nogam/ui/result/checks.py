@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 import streamlit as st
 
-from nogam.diagnostics.links import BASES, NAMES
+from nogam.diagnostics.links import NAMES
 from nogam.diagnostics.records import Checks, VariableCheck
 from nogam.figures.diagnostics import pair_figure, residual_figure
 from nogam.figures.drawing import percent
@@ -19,9 +19,9 @@ from nogam.ui.widgets.text import markdown_text
 _VERDICTS = {
     "uneven": "⚠ Uneven errors",
     "dependent": "⚠ Pattern in errors",
-    "passed": "✓ Fits",
+    "passed": "✓ Passed",
     "untested": "Not tested",
-    "source": "No causes",
+    "source": "No cause found",
 }
 _READINGS = {
     "warped": "It was fitted on another scale, so the two lines may widen.",
@@ -119,7 +119,6 @@ def _directions(checks: Checks, slot: str) -> None:
             "Cause": edge.source,
             "Effect": edge.target,
             "Link": NAMES[edge.kind],
-            "Direction from": BASES.get(edge.basis),
             "Finding": edge.finding,
         }
         for edge in edges
