@@ -18,6 +18,8 @@ import click
 import numpy as np
 
 import nogam
+from nogam.evaluation.contenders import TITLES, run_contender
+from nogam.tables import prepare
 
 T = TypeVar("T")
 
@@ -26,12 +28,24 @@ TABLES: dict[str, dict[str, Any]] = {
     "20 Gaussian process edges": {"edges": 20, "mechanism": "gp"},
     "30 monotone edges, uneven noise": {"edges": 30, "mechanism": "monotone", "traits": ["uneven"]},
 }
-_GRAPH_AND_CHECKS = """
-import sys, time, nogam, pandas
+REAL = {
+    "business/churn.csv": "Churn",
+    "business/attrition.csv": "Attrition",
+    "effects/401k.csv": "net_tfa",
+}
+# Prints the seconds to the graph, and with an outcome to the checks and the drivers too.
+_STAGES = """
+import sys, time, nogam
 nogam.check(nogam.discover(nogam.simulate(3, rows=100).data))
-table, start = pandas.read_csv(sys.argv[1]), time.perf_counter()
-nogam.check(nogam.discover(table))
+table, outcome = nogam.read_table(sys.argv[1]), (sys.argv[2:] or [None])[0]
+start = time.perf_counter()
+result = nogam.discover(table, outcome=outcome)
 print(time.perf_counter() - start)
+if outcome:
+    checks = nogam.check(result)
+    print(time.perf_counter() - start)
+    nogam.effects(result, checks).drivers(outcome)
+    print(time.perf_counter() - start)
 """
 
 
@@ -58,31 +72,49 @@ def main() -> None:
     """Each command prints its own ratios."""
 
 
+_TREE = click.Path(exists=True, file_okay=False, path_type=Path)
+
+
+def _stages(tree: Path, *arguments: object) -> np.ndarray:
+    return np.array(_python(tree, "-c", _STAGES, *arguments)[0].split(), dtype=float)
+
+
 @main.command()
-@click.argument("tree", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("tree", type=_TREE)
 def release(tree: Path) -> None:
-    """The graph with its checks at 20 columns, and the command's start, against another TREE."""
+    """The graph of 20 simulated columns in a fresh process, against the nogam in another TREE."""
     trees = (Path(__file__).parents[1], tree)
     with TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
         for title, settings in TABLES.items():
             seconds = np.zeros(2)
             for seed in SEEDS:
-                nogam.simulate(20, noise="mixed", seed=seed, **settings).data.to_csv(
-                    path, index=False
-                )
-                seconds += [
-                    float(_python(each, "-c", _GRAPH_AND_CHECKS, path)[0]) for each in trees
-                ]
+                world = nogam.simulate(20, noise="mixed", seed=seed, **settings)
+                world.data.to_csv(path, index=False)
+                seconds += [_stages(each, path)[0] for each in trees]
             now, then = seconds / len(SEEDS)
-            click.echo(f"{title}: {now:.2f} s against {then:.2f} s, {then / now:.1f} times as fast")
-        nogam.simulate(3, rows=200, seed=100).data.to_csv(path, index=False)
-        runs = [
-            [_timed(_python, each, "-m", "nogam", "discover", path)[0] for each in trees]
-            for _ in range(5)
-        ]
-        now, then = np.median(runs, axis=0)
-        click.echo(f"nogam discover on 200 x 3: {now:.2f} s against {then:.2f} s")
+            click.echo(f"{title}: {now:.2f} s against {then:.2f} s, {then / now:.2f} times as fast")
+
+
+@main.command()
+@click.argument("data", type=_TREE)
+@click.option("--against", type=_TREE, help="Another checkout, to time beside this one.")
+@click.option(
+    "--peers", is_flag=True, help="Also BOSS and PC, in CPU seconds on labels as numbers."
+)
+def real(data: Path, against: Path | None, peers: bool) -> None:
+    """From each real table under DATA to its graph, checks and drivers, in a fresh process."""
+    for name, outcome in REAL.items():
+        path = (data / name).resolve()
+        for tree in filter(None, (Path(__file__).parents[1], against)):
+            graph, checks, drivers = np.diff(_stages(tree, path, outcome), prepend=0)
+            click.echo(
+                f"{name} in {tree}: graph {graph:.1f} s, checks {checks:.1f} s, "
+                f"drivers {drivers:.1f} s, in all {graph + checks + drivers:.1f} s"
+            )
+        for peer in ("boss", "pc") if peers else ():
+            seconds = run_contender(peer, prepare(nogam.read_table(path)), seed=100).seconds
+            click.echo(f"{name} by {TITLES[peer]}: graph {seconds:.1f} s")
 
 
 @main.command()

@@ -28,9 +28,9 @@ _LEAST_EIGENVALUE = 1e-10
 def _score(problem: Problem, cutoff: float) -> Found:
     check_positive("cutoff", cutoff, most=1)
     notes = scale_cautions(problem.values, problem.names)
-    order = score_order(problem, _ORDER_SHARE if problem.prune else 1)
+    order, steps = score_order(problem, _ORDER_SHARE if problem.prune else 1)
     edges = cam_prune(problem, order, cutoff, _ORDER_SHARE) if problem.prune else None
-    return Found(order, edges, notes=notes)
+    return Found(order, edges, steps, notes=notes)
 
 
 def _cam(problem: Problem, cutoff: float) -> Found:

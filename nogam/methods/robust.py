@@ -1,6 +1,5 @@
 """The robust method: low-rank leaf selection, then a search for the families that gain most."""
 
-from contextlib import ExitStack
 from dataclasses import replace
 from itertools import count
 
@@ -10,9 +9,8 @@ from nogam.methods.ordering.lowrank import lowrank_order
 from nogam.methods.ordering.moves import OrderedDag
 from nogam.methods.ordering.refinement import refine, reselect_parents
 from nogam.methods.pruning.final import all_gains, final_parents, is_dense, rough_parents
-from nogam.methods.pruning.selection import Selector
+from nogam.methods.pruning.selection import Selector, search_pool
 from nogam.methods.pruning.strength import share_explained
-from nogam.methods.team import Team
 from nogam.model.table import CanonicalTable, search_rows
 from nogam.result import Move, Progress, ScoreFit, Step
 
@@ -39,22 +37,15 @@ def _run(problem: Problem, sparsity: float) -> Found:
     local_scores = table.local_scores(sampled, problem.memory)
     rows, edges = len(table.rows), None
     most = max(min(rows, _MOST_CELLS // len(table.names)), sampled)
-    with Team(Selector(local_scores, constraints), problem.workers) as team, ExitStack() as others:
-        order, steps = lowrank_order(inner, team, _LEAVES_DONE)
-        now, moves = _refined(inner, team, order)
-        if problem.prune:
-            pruners = team
-            if rows > sampled or sparsity != 1:
-                whole = table.local_scores(most, problem.memory) if rows > sampled else local_scores
-                team.dismiss()
-                pruners = Team(Selector(whole, constraints, sparsity), problem.workers)
-            chosen = _pruned(inner, others.enter_context(pruners), now)
-            chosen = dict(zip(chosen, team.map(all_gains, chosen.items()), strict=True))
+    selector = Selector(local_scores, constraints)
+    order, steps, now, moves = _ordered(inner, selector)
     if problem.prune:
+        whole = table.local_scores(most, problem.memory) if rows > sampled else local_scores
+        chosen = _pruned(inner, Selector(whole, constraints, sparsity), now)
         edges = {
             (int(table.nodes[parent]), int(table.nodes[node])): share_explained(gain)
             for node, gains in chosen.items()
-            for parent, gain in gains.items()
+            for parent, gain in all_gains(selector, (node, gains)).items()
         }
     notes = table.notes
     if rows > sampled:
@@ -90,39 +81,46 @@ def _as_given(step: Step, signs: dict[str, float]) -> Step:
     return Step(step.leaf, mse, tuple(name for name in mse if name in eligible), fits)
 
 
-def _refined(problem: Problem, team: Team, order: list[int]) -> tuple[OrderedDag, list[Move]]:
+def _ordered(
+    problem: Problem, selector: Selector
+) -> tuple[list[int], list[Step], OrderedDag, list[Move]]:
+    """NoGAM's order with its steps, and the refined graph with the moves that led to it."""
     moves: list[Move] = []
-    ticks, end = count(), _refinement_done(problem)
+    ticks, end, size = count(), _refinement_done(problem), len(problem.names)
 
     def tick() -> None:
         # The number of rounds is unknown, so the bar closes in on its end.
-        left = 0.5 ** (next(ticks) / (3 * len(order)))
+        left = 0.5 ** (next(ticks) / (3 * size))
         done = end - (end - _LEAVES_DONE) * left
         problem.report(Progress(done, f"Refining the order: {len(moves)} moved so far"))
 
-    tick()
-    now = reselect_parents(team, OrderedDag(tuple(order), (0,) * len(order)), tick)
-    if is_dense(now):
-        # The families cannot see a rough function's parents, and would let it move ahead of them.
-        own, held = team.selector, list(team.map(rough_parents, range(len(order)), now))
-        if any(held):
-            earlier = [a | b for a, b in zip(own.earlier, held, strict=True)]
-            team.selector = own.under(own.rules._replace(earlier=earlier))
-    for node, gain, moved in refine(team, now, tick):
-        now, names = moved, tuple(problem.names[each] for each in moved.order)
-        if node is not None:
-            moves.append(Move(problem.names[node], gain / team.selector.local_scores.count, names))
-    return now, moves
+    with search_pool(selector, problem.workers) as pool:
+        order, steps = lowrank_order(problem, pool, _LEAVES_DONE)
+        tick()
+        now = reselect_parents(pool, OrderedDag(tuple(order), (0,) * size), tick)
+        if is_dense(now):
+            # Local scores miss a rough function's parents, and would let it move ahead of them.
+            held = pool.map(rough_parents, range(size), now)
+            earlier = [stated | rough for stated, rough in zip(selector.earlier, held, strict=True)]
+            selector = selector.under(selector.rules._replace(earlier=earlier))
+    with search_pool(selector, problem.workers) as pool:
+        for node, gain, moved in refine(pool, now, tick):
+            now, names = moved, tuple(problem.names[each] for each in moved.order)
+            if node is not None:
+                moves.append(Move(problem.names[node], gain / selector.local_scores.count, names))
+    return order, steps, now, moves
 
 
-def _pruned(problem: Problem, team: Team, now: OrderedDag) -> dict[int, dict[int, float]]:
+def _pruned(problem: Problem, selector: Selector, now: OrderedDag) -> dict[int, dict[int, float]]:
+    """Each node's final parents, with their gains."""
     chosen, last_first = {}, now.order[::-1]  # the slowest first, to keep every core busy
-    for node, gains in zip(last_first, team.map(final_parents, last_first, now), strict=True):
-        chosen[node] = gains
-        done = 1 - (1 - _refinement_done(problem)) * (1 - len(chosen) / len(last_first)) ** 2
-        problem.report(
-            Progress(done, f"Choosing causes: variable {len(chosen)} of {len(now.order)}")
-        )
+    with search_pool(selector, problem.workers) as pool:
+        for node, gains in zip(last_first, pool.map(final_parents, last_first, now), strict=True):
+            chosen[node] = gains
+            done = 1 - (1 - _refinement_done(problem)) * (1 - len(chosen) / len(last_first)) ** 2
+            problem.report(
+                Progress(done, f"Choosing causes: variable {len(chosen)} of {len(now.order)}")
+            )
     return chosen
 
 

@@ -8,6 +8,7 @@ from nogam.model.likelihoods import (
     Fit,
     additive,
     censored,
+    contingency,
     location_scale,
     multinomial,
     ordinal,
@@ -23,6 +24,7 @@ LIKELIHOODS = (
     location_scale.fit,
     ordinal.fit,
     censored.fit,
+    contingency.fit,
     multinomial.fit,
 )
 

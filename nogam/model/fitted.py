@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from nogam.model.basis import stacked
 from nogam.model.likelihoods import Fit
+from nogam.model.likelihoods.contingency import Contingency, smoothed
+from nogam.model.predictors import LinearPredictor, TablePredictor
 from nogam.model.variables import Variable
 from nogam.numerics import Array, Mask, Single
 from nogam.numerics.canonical import Positions
@@ -32,13 +33,12 @@ class Fitted:
     ) -> None:
         self.fit, self.rows, self.likelihood = fit, rows, fit.name
         self._effect, self._parents = effect, parents
-        self._weights = fit.regression.posterior.weights
         self._observed = {name: each.values[rows] for name, each in parents.items()}
-        features, _ = self._features(self._observed, int(rows.sum()))
-        self._middle = features.mean(axis=1, keepdims=True)
-        offsets = fit.centre - self._weights @ features
-        self._offsets = np.tile(offsets.mean(axis=1, keepdims=True), len(rows))
-        self._offsets[:, rows] = offsets
+        self._predictor: LinearPredictor | TablePredictor
+        if isinstance(fit, Contingency):
+            self._predictor = TablePredictor(parents, smoothed(fit.counts))
+        else:
+            self._predictor = LinearPredictor(fit, parents, rows)
 
     @cached_property
     def noise(self) -> Array:
@@ -75,14 +75,10 @@ class Fitted:
         )
 
     def drawn(self, rng: np.random.Generator) -> Fitted:
-        """A copy whose weights are drawn from their posterior."""
-        other, root = copy(self), self.fit.regression.posterior.root
+        """A copy whose parameters are drawn from their posterior."""
+        other = copy(self)
         other.noise, other._reproduced = self.noise, self._reproduced
-        draws = rng.normal(size=(len(self._weights), 1, self._weights.shape[1]))
-        change = self.fit.unit * (draws @ root)[:, 0]
-        level = self.fit.unit * rng.normal(size=(len(change), 1)) / np.sqrt(self.rows.sum())
-        other._weights = self._weights + change
-        other._offsets = self._offsets + level - change @ self._middle
+        other._predictor = self._predictor.drawn(rng)
         return other
 
     @cached_property
@@ -92,12 +88,4 @@ class Fitted:
         return values
 
     def _centre(self, columns: Mapping[str, Array], rows: Positions | None) -> tuple[Array, Single]:
-        offsets = self._offsets if rows is None else self._offsets[:, rows]
-        features, shapes = self._features(columns, offsets.shape[1])
-        return self._weights @ features + offsets, shapes
-
-    def _features(self, columns: Mapping[str, Array], count: int) -> tuple[Array, Single]:
-        terms = [
-            each.terms_at(np.asarray(columns[name], float)) for name, each in self._parents.items()
-        ]
-        return self.fit.regression.features_at(terms, count), stacked(terms, count)
+        return self._predictor(columns, np.arange(len(self.rows)) if rows is None else rows)

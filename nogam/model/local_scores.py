@@ -58,7 +58,7 @@ class LocalScores:
 
     Attributes:
         intervened: for each node that was set by hand in some rows, the mask of those, (rows,).
-        obtain: if set, it is given the key and the work of each answer that is not `known`.
+        known: the cache, which `Result.memory` keeps and worker processes share.
     """
 
     def __init__(
@@ -69,7 +69,6 @@ class LocalScores:
         intervened: Mapping[int, Mask],
     ) -> None:
         self.columns, self.design, self.known = columns, design, known
-        self.obtain: Callable[[Hashable, Callable[[], Any]], Any] | None = None
         self.intervened = intervened
         self._effects = {node: columns[node].without(marks) for node, marks in intervened.items()}
         self.count = len(columns[0].values)
@@ -78,6 +77,9 @@ class LocalScores:
         self._rows = lru_cache(maxsize=32)(self._subset)
         kept = min(_FITS_KEPT, _ROWS_KEPT // self.count)
         self._fit = lru_cache(maxsize=kept or 1)(self._fitted)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LocalScores, (self.columns, self.design, self.known, self.intervened)
 
     def rows(self, nodes: int) -> RowSubset:
         """The rows in which all of `nodes` are present."""
@@ -112,16 +114,10 @@ class LocalScores:
 
         def candidates() -> Candidates:
             fit, rows = self.fit(node, parents), self.family_rows(node, parents)
-            found = (
-                self._score_tests.candidates(fit, rows, node, nodes_of(parents))
-                if fit
-                else Candidates()
-            )
-            return (
-                found._replace(gain=fit.gain)
-                if fit and (parents or rows.has_fixed_effects)
-                else found
-            )
+            if fit is None:
+                return Candidates(weak=tuple(nodes_of(parents)))
+            found = self._score_tests.candidates(fit, rows, node, nodes_of(parents))
+            return found._replace(gain=fit.gain) if parents or rows.has_fixed_effects else found
 
         return self.cached((node, parents), candidates)
 
@@ -136,7 +132,7 @@ class LocalScores:
     def cached(self, key: Hashable, work: Callable[[], T]) -> T:
         """`work()`, unless it was done under this key before. It must be a fact of the table."""
         if key not in self.known:
-            self.known[key] = self.obtain(key, work) if self.obtain else work()
+            self.known[key] = work()
         return self.known[key]
 
     @cached_property

@@ -56,13 +56,15 @@ class Regression:
     def wald_statistics(self, count: int) -> list[float]:
         """Each of `count` parents' Wald statistic, times the noise's variance."""
         owners, posterior = self.basis.owners[self.posterior.active], self.posterior
-        root = posterior.root if posterior.root.ndim == 2 else posterior.root[0]
-        covariance, statistics = root.T @ root, []
-        for parent in range(count):
-            own = (owners >> parent & 1).nonzero()[0]
-            weights = posterior.weights[0, own]
-            solved = lapack.dposv(covariance[own][:, own], weights)[1] if len(own) else weights
-            statistics.append(float(weights @ solved))
+        roots = posterior.root.reshape(-1, len(owners), len(owners))
+        statistics = [0.0] * count
+        for root, weights in zip(roots, posterior.weights, strict=False):
+            covariance = root.T @ root
+            for parent in range(count):
+                own = (owners >> parent & 1).nonzero()[0]
+                if len(own):
+                    solved = lapack.dposv(covariance[own][:, own], weights[own])[1]
+                    statistics[parent] += float(weights[own] @ solved)
         return statistics
 
     def unexplained(self, targets: Single) -> Array:

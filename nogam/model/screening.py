@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from nogam.model.basis import stacked
-from nogam.model.likelihoods import Fit
+from nogam.model.likelihoods import Fit, contingency
+from nogam.model.likelihoods.contingency import Contingency
 from nogam.model.rows import RowSubset
 from nogam.model.variables import SHAPES, Variable
 from nogam.numerics import Array, Single
@@ -20,6 +21,9 @@ _NATS_A_SHAPE = 1.3 * np.arange(SHAPES)
 _SURE, _PROMISING, _POSSIBLE = 8.0, 1.4, 0.3
 # The most pairs that are tried as a pure interaction: fits against missed products.
 _PAIRS = 3
+# The power of the rows, above 1,000, in the edge penalty. Less finds weaker edges in a long table,
+# and more false ones that only mend a misspecified model.
+_GROWTH = 0.6
 
 
 def edge_penalty(rows: int, columns: int) -> float:
@@ -28,7 +32,7 @@ def edge_penalty(rows: int, columns: int) -> float:
     More columns give more false leads. With more rows the models' own small errors become
     significant, so it grows faster than the logarithm that chance alone would need.
     """
-    return float((np.log(rows) / 3 + np.log(max(columns, 10))) * max(rows / 1000, 1) ** 0.6)
+    return float((np.log(rows) / 3 + np.log(max(columns, 10))) * max(rows / 1000, 1) ** _GROWTH)
 
 
 class Candidates(NamedTuple):
@@ -37,14 +41,14 @@ class Candidates(NamedTuple):
     Attributes:
         promising, possible: bit masks of strong and of weak additions, the likeliest first.
         union: all the promising additions in one mask.
-        sure: the present parents that explain too much to be worth trying without.
+        weak: the present parents that are worth trying without, the weakest first.
         likelihood, gain: the name and the log Bayes factor of the family's fit.
     """
 
     promising: tuple[int, ...] = ()
     possible: tuple[int, ...] = ()
     union: int = 0
-    sure: int = 0
+    weak: tuple[int, ...] = ()
     likelihood: str = ""
     gain: float = 0.0
 
@@ -58,6 +62,7 @@ class ScoreTests:
         lines = np.array([column.terms.main[0] for column in columns])
         if rows.has_fixed_effects:
             shapes, lines = (rows.within(each.astype(float)) for each in (shapes, lines))
+        self._discrete = {at: each for at, each in enumerate(columns) if contingency.applies(each)}
         self._penalty = edge_penalty(rows.count, count)
         self._shapes = _unit(shapes)
         by_column = self._shapes.reshape(count, SHAPES, -1)
@@ -74,7 +79,9 @@ class ScoreTests:
         idle = 1.0 * (len(score_residuals) - 1)
 
         # A column that the parents predict well has little left to add, so that little counts more.
-        left = np.maximum(fit.regression.unexplained(rows.take(self._lines)), 1e-3)
+        model = fit if isinstance(fit, Contingency) else fit.regression
+        assert model is not None
+        left = np.maximum(model.unexplained(rows.take(self._lines)), 1e-3)
         straight = 0.5 * ((padded @ self._lines.T) ** 2).sum(axis=0) / left - idle
         straight = straight.reshape(2, -1).max(axis=0)
         shapes = 0.5 * ((padded @ self._shapes.T) ** 2).sum(axis=0).reshape(count, SHAPES)
@@ -84,6 +91,10 @@ class ScoreTests:
         if parents:
             shared = self._products(padded[0], [*parents, *(count + p for p in parents)])
             gains = np.maximum(gains, curved + np.maximum(shared - 2, 0).reshape(-1, count).sum(0))
+        if isinstance(fit, Contingency):  # counting is exact, and as cheap as a test
+            for at, column in self._discrete.items():
+                if at not in taken and rows.take(column.present).all():
+                    gains[at] = max(gains[at], fit.gain_with(column, rows.take(column.bins[0])))
         gains /= self._penalty
         gains[taken] = -np.inf
 
@@ -99,10 +110,13 @@ class ScoreTests:
         union = 0
         for addition in promising:
             union |= addition
-        worths = zip(parents, fit.regression.wald_statistics(len(parents)), strict=True)
-        bar = 2 * _SURE * self._penalty * fit.unit**2
-        sure = sum(1 << parent for parent, worth in worths if worth > bar)
-        return Candidates(tuple(promising), possible, union, sure, fit.name)
+        if isinstance(model, Contingency):
+            losses = model.losses()
+        else:
+            losses = [each / (2 * fit.unit**2) for each in model.wald_statistics(len(parents))]
+        by_loss = sorted(zip(losses, parents, strict=True))
+        weak = tuple(parent for loss, parent in by_loss if loss <= _SURE * self._penalty)
+        return Candidates(tuple(promising), possible, union, weak, fit.name)
 
     def _products(
         self, residuals: Single, first: list[int] | slice, second: slice = slice(None)

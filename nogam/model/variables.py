@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -71,6 +72,11 @@ class Variable:
         for each in vars(self.terms).values():
             each[:, ~self.present] = 0
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The basis functions take twenty times the room of the values, and are quick to make again.
+        remake = partial(Variable, nominal=self.nominal, discrete=self.discrete, seed=self.seed)
+        return remake, (self.values, self._rank)
+
     def without(self, rows: Mask) -> Variable:
         """The column as an effect, if it was set by hand in these rows.
 
@@ -93,6 +99,12 @@ class Variable:
         span = self._given[-1] / 2 - self._given[0] / 2
         slope = (self._x[-1] - self._x[0]) / span if span else 0.0
         return self._terms(self._x[0] + (values / 2 - self._given[0] / 2) * slope)
+
+    def nearest_level(self, values: Array) -> Positions:
+        """For each of `values`, (n,), the level of the nearest value that was observed."""
+        ranked = np.argsort(self._given)
+        known = self._given[ranked]
+        return ranked[np.searchsorted(known[:-1] / 2 + known[1:] / 2, values)]
 
     def in_units(self, x: Array) -> Array:
         """Standardised values in the column's own units."""

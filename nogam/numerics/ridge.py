@@ -114,6 +114,14 @@ def ard_update(
     ).astype(float)
 
 
+def first_floor(priors: PriorGrid, variances: Array) -> Array | float:
+    """The least variances that a fit's first `ard_update` may give.
+
+    Of blocks that overlap each looks needless, so none may go at first sight.
+    """
+    return variances / _DAMPING if np.count_nonzero(priors.penalty) > 1 else 0.0
+
+
 def ard_ridge(
     gram: Array, moments: Array, squares: float, rows: float, priors: PriorGrid, start: Array
 ) -> Posterior:
@@ -141,8 +149,7 @@ def ard_ridge(
             best, least = Posterior(active, variances, weights, root, occam), cost
         if round_ == min(_ROUNDS, blocks):
             break
-        # Of two blocks that overlap each looks needless, so neither goes at first sight.
-        floor = variances / _DAMPING if blocks > 1 and not round_ else 0.0
+        floor = 0.0 if round_ else first_floor(priors, variances)
         posterior_variances = np.einsum("ij,ij->j", root, root)[None]
         wanted = ard_update(
             priors, variances, posterior_variances, weights / math.sqrt(noise), floor

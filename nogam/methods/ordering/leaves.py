@@ -43,36 +43,34 @@ def eliminate_leaves(
     costs: Callable[[list[int]], Iterable[float]],
     share: float,
     unscored: Sequence[int] = (),
-    record: Callable[[int, list[int]], Step] | None = None,
-    placed: Callable[[list[int]], None] = lambda _: None,
-) -> list[int]:
-    """The order, causes first. Of the nodes left that may come last, that of least cost does.
+    fits: Callable[[], Mapping[int, ScoreFit]] = dict,
+) -> tuple[list[int], list[Step]]:
+    """The order, causes first, and its steps. Of the nodes that may be last, the cheapest is.
 
     Args:
         costs: gives the cost of each node that is left, in their order.
         share: progress runs from 0 to this.
         unscored: nodes without a cost. They come as early as the constraints allow, in this order.
-        record: given the leaf and the nodes that were eligible, the step to report.
-        placed: is told the end of the order, the last node first, whenever that grows.
+        fits: gives the fits behind the latest costs, for the step's record.
     """
     front = list(unscored)
     scored = [node for node in range(len(problem.names)) if node not in front]
     total = len(scored)
     leaves: list[int] = []
+    steps: list[Step] = []
     while front or scored:
         possible = problem.constraints.possible_leaves(front + scored)
         eligible = [node for node in possible if node not in front]
         leaf = possible[-1]
         if eligible and len(scored) > 1:
-            cost = dict(zip(scored, costs(scored), strict=True))
+            cost = dict(zip(scored, map(float, costs(scored)), strict=True))
             leaf = min(eligible, key=cost.__getitem__)
+            steps.append(_step(problem.names, cost, fits(), leaf, eligible))
             done = share * (1 - ((len(scored) - 1) / total) ** 2)
-            message = f"Chose leaf {total - len(scored) + 1} of {total - 1}"
-            problem.report(Progress(done, message, record(leaf, eligible) if record else None))
+            problem.report(Progress(done, f"Chose leaf {len(steps)} of {total - 1}", steps[-1]))
         leaves.append(leaf)
-        placed(leaves)
         (scored if eligible else front).remove(leaf)
-    return leaves[::-1]
+    return leaves[::-1], steps
 
 
 def nogam_order(
@@ -80,34 +78,32 @@ def nogam_order(
     predict: Callable[[list[int]], list[Prediction]],
     share: float,
     unscored: Sequence[int] = (),
-    placed: Callable[[list[int]], None] = lambda _: None,
 ) -> tuple[list[int], list[Step]]:
     """Algorithm 1's order and steps: the leaf is the node whose residual best predicts its score.
 
     `predict` gives a Prediction for each node that is left. See `eliminate_leaves` for the rest.
     """
-    latest: dict[int, Prediction] = {}
-    steps: list[Step] = []
+    latest: dict[int, ScoreFit] = {}
 
     def errors(remaining: list[int]) -> list[float]:
-        latest.clear()
-        latest.update(zip(remaining, predict(remaining), strict=True))
-        return [each.mse for each in latest.values()]
+        predictions = predict(remaining)
+        latest.update(zip(remaining, (each.fit for each in predictions), strict=True))
+        return [each.mse for each in predictions]
 
-    def record(leaf: int, eligible: list[int]) -> Step:
-        steps.append(_step(problem.names, latest, leaf, eligible))
-        return steps[-1]
-
-    return eliminate_leaves(problem, errors, share, unscored, record, placed), steps
+    return eliminate_leaves(problem, errors, share, unscored, lambda: latest)
 
 
 def _step(
-    names: list[str], found: Mapping[int, Prediction], leaf: int, eligible: list[int]
+    names: list[str],
+    cost: Mapping[int, float],
+    fits: Mapping[int, ScoreFit],
+    leaf: int,
+    eligible: list[int],
 ) -> Step:
-    plotted = {leaf, *sorted(found, key=lambda node: found[node].mse)[:_PLOTTED_NODES]}
+    plotted = {leaf, *sorted(cost, key=cost.__getitem__)[:_PLOTTED_NODES]}
     return Step(
         leaf=names[leaf],
-        mse={names[node]: each.mse for node, each in found.items()},
+        mse={names[node]: each for node, each in cost.items()},
         eligible=tuple(names[node] for node in eligible),
-        fits={names[node]: found[node].fit for node in found if node in plotted},
+        fits={names[node]: fits[node] for node in cost if node in plotted and node in fits},
     )

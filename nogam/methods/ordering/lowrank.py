@@ -1,16 +1,13 @@
 """NoGAM's leaf selection on low-rank kernels."""
 
-from functools import partial
-
 import numpy as np
 
 from nogam.methods import Problem
 from nogam.methods.ordering.leaves import Prediction, nogam_order
-from nogam.methods.ordering.refinement import foresee_settling
 from nogam.methods.pruning.selection import Selector
-from nogam.methods.team import Team
 from nogam.numerics import Single
 from nogam.numerics.lowrank import matched_score, residual_given_rest, score_from_residual
+from nogam.parallel import Pool
 from nogam.result import Step
 
 Key = tuple[str, tuple[int, ...], int]  # some nodes, of which so many leading ones are judged
@@ -23,9 +20,11 @@ _NEIGHBOURS = 6
 _ROWS = 2000
 
 
-def lowrank_order(problem: Problem, team: Team, share: float) -> tuple[list[int], list[Step]]:
+def lowrank_order(
+    problem: Problem, pool: Pool[Selector], share: float
+) -> tuple[list[int], list[Step]]:
     """Algorithm 1 on the columns that have a score, given those that nothing can cause."""
-    local_scores = team.selector.local_scores
+    local_scores = pool.state.local_scores
     sources = np.flatnonzero(~problem.constraints.allowed.any(axis=0)).tolist()
     labelled = [
         at for kind in ("binary", "category") for at, k in enumerate(problem.kinds) if k == kind
@@ -43,11 +42,11 @@ def lowrank_order(problem: Problem, team: Team, share: float) -> tuple[list[int]
                 ("leaves", (node, *sorted(nodes[at] for at in best if row[at] > 0)), 1)
                 for node, row, best in zip(remaining, near, ranked, strict=True)
             ]
-        list(team.map(_remembered, [key for key in keys if key not in local_scores.known]))
+        list(pool.map(_remembered, [key for key in keys if key not in local_scores.known]))
         return [each for key in keys for each in local_scores.known[key]]
 
     unscored = list(dict.fromkeys(first + labelled))
-    return nogam_order(problem, predict, share, unscored, partial(foresee_settling, team))
+    return nogam_order(problem, predict, share, unscored)
 
 
 def _remembered(selector: Selector, key: Key) -> list[Prediction]:

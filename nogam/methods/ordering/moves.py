@@ -10,7 +10,7 @@ from nogam.methods.pruning.selection import Selector
 from nogam.model.local_scores import mask_of, nodes_of
 
 # Nats a row lost, beyond which a node is moved no further that way: fits against far optima.
-_HOPELESS = 0.06
+_HOPELESS = 0.03
 
 
 @dataclass(frozen=True)

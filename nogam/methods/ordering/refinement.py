@@ -1,17 +1,16 @@
 """Hill climbing over orders, in the manner of BOSS (Andrews et al. 2023), on the local scores."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 from nogam.methods.ordering.moves import (
     OrderedDag,
-    Trial,
     best_position_move,
     best_reversal,
     sorted_within,
 )
 from nogam.methods.pruning.selection import Selector
-from nogam.methods.team import Job, Team, jobs
-from nogam.model.local_scores import mask_of, nodes_of
+from nogam.model.local_scores import nodes_of
+from nogam.parallel import Pool
 
 Progression = tuple[int | None, float, OrderedDag]  # any node moved, the nats gained, the outcome
 
@@ -21,35 +20,28 @@ _STRAINED = 4  # families, for a second start
 _WITHIN_REACH = 0.05  # nats a row
 
 
-def foresee_settling(team: Team, leaves: list[int]) -> None:
-    """A leaf's candidates are known once it is placed, long before the order is whole."""
-    before, likely = mask_of(range(len(team.selector.allowed))), []
-    for leaf in leaves:
-        before ^= 1 << leaf
-        likely.append((_from_nothing, before, leaf))
-    team.foresee(likely[::-1])
-
-
-def reselect_parents(team: Team, now: OrderedDag, tick: Callable[[], None]) -> OrderedDag:
+def reselect_parents(pool: Pool[Selector], now: OrderedDag, tick: Callable[[], None]) -> OrderedDag:
     """The same order, with every node's parents chosen again by a thorough search."""
     parents, last_first = list(now.parents), now.order[::-1]  # the slowest first
-    for node, chosen in zip(last_first, team.map(_thorough, last_first, now), strict=True):
+    for node, chosen in zip(last_first, pool.map(_thorough, last_first, now), strict=True):
         parents[node] = chosen
         tick()
     return OrderedDag(now.order, tuple(parents))
 
 
-def refine(team: Team, now: OrderedDag, tick: Callable[[], None]) -> Iterator[Progression]:
+def refine(
+    pool: Pool[Selector], now: OrderedDag, tick: Callable[[], None]
+) -> Iterator[Progression]:
     """Each step that helps, from `now` to the best arrangement found.
 
     Where several causes act on the same effects, they can be stuck behind them, and none gains by
     moving alone. That shows as families that need more than additive noise, in triangles. The
     search then starts once more, with the columns first that go with fewest others.
     """
-    for step in _climb(team, now, tick):
+    for step in _climb(pool, now, tick):
         now = step[2]
         yield step
-    selector, size = team.selector, len(now.order)
+    selector, size = pool.state, len(now.order)
     strained = sum(
         selector.local_scores.is_nonadditive(node, own)
         and any(now.parents[parent] & own for parent in nodes_of(own))
@@ -67,51 +59,44 @@ def refine(team: Team, now: OrderedDag, tick: Callable[[], None]) -> Iterator[Pr
     order = sorted_within(sorted(now.order, key=company.__getitem__), selector.earlier)
     if order is None or order == now.order:
         return
-    other = reselect_parents(team, OrderedDag(order, now.parents), tick)
+    other = reselect_parents(pool, OrderedDag(order, now.parents), tick)
     if lead(other) > -_WITHIN_REACH * selector.local_scores.count:
-        *_, (_, _, other) = _climb(team, other, tick)
+        *_, (_, _, other) = _climb(pool, other, tick)
         if (gain := lead(other)) > _LEAST_GAIN and other.order != now.order:
             farthest = max(order, key=lambda n: abs(now.order.index(n) - other.order.index(n)))
             yield farthest, gain, other
 
 
-def _climb(team: Team, now: OrderedDag, tick: Callable[[], None]) -> Iterator[Progression]:
-    """Every node's best move is found against the same order, side by side, and then they are made
+def _climb(
+    pool: Pool[Selector], now: OrderedDag, tick: Callable[[], None]
+) -> Iterator[Progression]:
+    """Each move that gains, until none does.
+
+    Every node's best move is found against the same order, side by side, and then they are made
     in turn, the best first. Reversals are tried when no single node gains by moving.
     """
     kinds, kind = (best_position_move, best_reversal), 0
     seen = {now.parents}  # with gaps, comparisons can go round in a circle
     while kind <= len(kinds):
         if kind == len(kinds):
-            now = reselect_parents(team, now, tick)
+            now = reselect_parents(pool, now, tick)
             kind = kind + 1 if now.parents in seen else 0
             seen.add(now.parents)
             yield None, 0.0, now
             continue
         move, gains, last_first = kinds[kind], {}, now.order[::-1]
-        team.foresee(_jobs(now, kinds[kind + 1 :]))
-        for node, (gain, _) in zip(last_first, team.map(move, last_first, now), strict=True):
+        for node, (gain, _) in zip(last_first, pool.map(move, last_first, now), strict=True):
             gains[node] = gain
             tick()
         kind += 1
         movers = sorted((n for n in now.order if gains[n] > _LEAST_GAIN), key=lambda n: -gains[n])
-        for turn, node in enumerate(movers, 1):
-            team.foresee(jobs(move, movers[turn:], now) + _jobs(now, kinds))
-            [(gain, moved)] = team.map(move, [node], now)
+        for node in movers:
+            gain, moved = move(pool.state, now, node)
             if gain > _LEAST_GAIN and moved.parents not in seen:
                 now, kind = moved, 0
                 seen.add(now.parents)
                 yield node, gain, now
             tick()
-
-
-def _jobs(now: OrderedDag, kinds: Sequence[Callable[..., Trial]]) -> list[Job]:
-    tasks: list[Callable[..., object]] = [*kinds, _thorough]
-    return [job for task in tasks for job in jobs(task, now.order[::-1], now)]
-
-
-def _from_nothing(selector: Selector, before: int, node: int) -> int:
-    return selector.select(node, before, thorough=True)
 
 
 def _thorough(selector: Selector, now: OrderedDag, node: int) -> int:

@@ -19,4 +19,4 @@ def resit_order(problem: Problem, fits: AdditiveFits, share: float) -> list[int]
 
         return problem.spread(dependence, remaining)
 
-    return eliminate_leaves(problem, dependences, share)
+    return eliminate_leaves(problem, dependences, share)[0]

@@ -22,14 +22,11 @@ def final_parents(selector: Selector, now: OrderedDag, node: int) -> dict[int, f
     ):
         return dict(rough)
     parents = _without_shortcuts(selector, now, node, parents)
-    sure = (
-        local_scores.candidates(node, parents).sure
-        if local_scores.count > search_rows(len(now.order))
-        else 0
-    )
-    return dict.fromkeys(nodes_of(sure), math.nan) | parent_gains(
-        local_scores, node, parents, ~sure
-    )
+    strong = 0
+    if local_scores.count > search_rows(len(now.order)):
+        strong = parents & ~mask_of(local_scores.candidates(node, parents).weak)
+    gains = parent_gains(local_scores, node, parents, ~strong)
+    return dict.fromkeys(nodes_of(strong), math.nan) | gains
 
 
 def is_dense(now: OrderedDag) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import copy
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from nogam.model.constraints import Constraints
 from nogam.model.local_scores import LocalScores, mask_of, nodes_of
 from nogam.model.screening import edge_penalty
 from nogam.model.table import SEARCH_ROWS
+from nogam.parallel import Pool
 
 Change = tuple[int, int, int]  # a node, its old parents and its new ones
 
@@ -21,6 +22,10 @@ _THOROUGH_TRIES = 4
 _MOST_EXCHANGED = 5
 # From this many parents, a quick search fits the likeliest addition alone, and not two.
 _MANY = 3
+# From this sparsity on, even a strong parent may not be worth its penalty, so each is tried.
+_SPARSE = 3
+# Rows times columns squared, below which a search is over before a worker process could help.
+_WORTH_WORKERS = 100_000
 
 
 class Rules(NamedTuple):
@@ -78,7 +83,7 @@ class Selector:
         while True:
             better = self._after_adding(node, best, allowed, thorough)
             if better is None and untested:
-                better = self._after_dropping(node, best)
+                better = self._after_dropping(node, best, thorough)
             if (
                 better is None
                 and thorough
@@ -104,10 +109,14 @@ class Selector:
                 return now | addition
         return None
 
-    def _after_dropping(self, node: int, now: int) -> int | None:
-        sure = self.local_scores.candidates(node, now).sure if self.sparsity < 3 else 0
-        optional = nodes_of(now & ~self.required[node] & ~sure)
-        return self._best(node, now, [now ^ 1 << parent for parent in optional])
+    def _after_dropping(self, node: int, now: int, thorough: bool) -> int | None:
+        """The best set with one parent less that gains, or None. A quick search tries one."""
+        weak: Sequence[int] = self.local_scores.candidates(node, now).weak
+        if self.sparsity >= _SPARSE:
+            weak = nodes_of(now)
+        optional = [parent for parent in weak if not self.required[node] >> parent & 1]
+        tried = optional if thorough else optional[:1]
+        return self._best(node, now, [now ^ 1 << parent for parent in tried])
 
     def _after_exchanging(self, node: int, now: int, allowed: int) -> int | None:
         """The best exchange of one parent that gains, or None.
@@ -132,3 +141,13 @@ class Selector:
         gains = [(self.advantage([(node, now, trial)]), trial) for trial in trials]
         gain, best = max(gains, default=(0, None))
         return best if gain > 0 else None
+
+
+def search_pool(selector: Selector, workers: int) -> Pool[Selector]:
+    """A pool whose tasks take the selector and share its scores. A small table gets one core.
+
+    A local score is a fact of the table, so it does not matter which process computes it.
+    """
+    scores = selector.local_scores
+    small = scores.count * len(scores.columns) ** 2 < _WORTH_WORKERS
+    return Pool(selector, 1 if small else workers, scores.known)

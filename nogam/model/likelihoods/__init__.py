@@ -31,8 +31,8 @@ class Fit(Protocol):
         """The log Bayes factor against the column alone, in nats. It is free of units."""
 
     @property
-    def regression(self) -> Regression:
-        """The features and the posterior of the linear predictor."""
+    def regression(self) -> Regression | None:
+        """The features and the posterior of the linear predictor. A contingency table has none."""
 
     @property
     def centre(self) -> Array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -13,15 +13,17 @@ from nogam.model.regression import Parents, Regression
 from nogam.model.variables import Variable
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import Positions
-from nogam.numerics.ridge import Posterior, PriorGrid, ard_update, posterior_root
+from nogam.numerics.ridge import Posterior, PriorGrid, ard_update, first_floor, posterior_root
 
 # Broad enough for any label's share, and finite so that a separated label stays so.
 _INTERCEPT_VARIANCE = 25.0
+# The Newton decrement, twice the nats still to gain, at which a fit ends: time against precision.
+_CONVERGED = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Multinomial:
-    """A fitted multinomial logit.
+class Categorical:
+    """A fit that gives each row a probability of each label.
 
     Attributes:
         centre: (labels seen, rows), the logits.
@@ -30,18 +32,17 @@ class Multinomial:
     """
 
     gain: float
-    regression: Regression
     centre: Array
     level: Positions
     values: Array
     labels: int
-    name: str = "multinomial"
-    unit: float = 1.0
-    discrete: bool = True
+    unit: float = field(default=1.0, kw_only=True)
+    discrete: bool = field(default=True, kw_only=True)
 
-    def score_residuals(self) -> Array:
-        shares = _softmax(self.centre)
-        return (np.eye(len(shares))[:, self.level] - shares)[:-1]
+    @staticmethod
+    def probabilities(centre: Array) -> Array:
+        """The softmax of logits, (labels seen, n)."""
+        return _softmax(centre)
 
     def noise(self, rng: np.random.Generator) -> Array:
         shares, rows = _softmax(self.centre), np.arange(len(self.level))
@@ -57,6 +58,18 @@ class Multinomial:
         return shares
 
 
+@dataclass(frozen=True, eq=False)
+class Multinomial(Categorical):
+    """A fitted multinomial logit."""
+
+    regression: Regression
+    name: str = "multinomial"
+
+    def score_residuals(self) -> Array:
+        shares = _softmax(self.centre)
+        return (np.eye(len(shares))[:, self.level] - shares)[:-1]
+
+
 def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomial | None:
     """Fit by Newton's method, with Laplace's evidence from each label's block of the Hessian."""
     if not effect.nominal:
@@ -66,7 +79,7 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
         rows.take(effect.bins[0]), return_inverse=True, return_counts=True
     )
     count, base = len(seen), counts / rows.count
-    members = np.eye(count)[:, level]
+    members = np.eye(count).take(level, axis=1)
     targets = (members - base[:, None]) / np.sqrt(base)[:, None]
     extra = rows.expected(targets[:-1]) if rows.has_fixed_effects and count > 1 else None
     pilot = parents.regress(targets[: max(count - 1, 1)], extra)
@@ -77,18 +90,19 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
     offsets = np.log(base)[:, None]
 
     def evidence(weights: Array, prior: Array) -> tuple[float, Array]:
-        shares = _softmax(offsets + weights @ features)
-        likelihood = np.log(shares[level, np.arange(rows.count)] + 1e-12).sum()
+        logits = offsets + weights @ features
+        shares, top = _softmax(logits), logits.max(axis=0)
+        # The likeliest label's share gives the normaliser, with no floor to hide a bad step.
+        likelihood = np.vdot(members, logits) - top.sum() + np.log(shares.max(axis=0)).sum()
         return float(likelihood - 0.5 * (weights**2 / prior).sum()), shares
 
-    tunings, ahead = 1, None
+    tunings, ahead, single = 1, None, features.astype(np.float32)
     for round_ in range(14):
         prior = np.r_[_INTERCEPT_VARIANCE, variances]
         now, shares = ahead or evidence(weights, prior)
         spreads = shares * (1 - shares)
         if count > 1:  # the scores are free to shift together, so one label's worth is idle
             spreads *= count / (count - 1)
-        single = features.astype(np.float32)
         designs = (single * each for each in np.sqrt(spreads, dtype=np.float32))
         blocks = [posterior_root((each @ each.T).astype(float), prior) for each in designs]
         roots = np.array([root for root, _ in blocks])
@@ -96,7 +110,7 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
         step = _newton_step(gradient, single, shares, prior, roots.transpose(0, 2, 1) @ roots)
         decrement = float(np.vdot(step, gradient))
         tuning = tunings and decrement < 0.1 * rows.count and not priors.kept.all() and round_ < 12
-        if (decrement < 3.0 and not tuning) or round_ == 13:
+        if (decrement < _CONVERGED and not tuning) or round_ == 13:
             break
         while (ahead := evidence(weights + step, prior))[0] < now and decrement > 1.0:
             step, decrement = step / 2, decrement / 2
@@ -107,20 +121,23 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
             priors, active = priors.only(stay), active.copy()
             active[active] = stay
             features, weights = features[np.r_[True, stay]], weights[:, np.r_[True, stay]]
+            single = single[np.r_[True, stay]]
     # The intercepts are there without parents too.
     occam = sum(each for _, each in blocks) - 0.5 * np.log1p(prior[0] * spreads.sum(axis=1)).sum()
     occam = occam * (count - 1) / count + float(priors.penalty.sum())
-    gain = now + decrement / 2 - counts @ np.log(base) - occam
+    # The last step's predicted rise counts only near the optimum, where the expansion holds.
+    gain = now + min(decrement, _CONVERGED) / 2 - counts @ np.log(base) - occam
     posterior = Posterior(active, variances, weights[:, 1:], roots[:, 1:, 1:], occam)
     regression = replace(pilot, features=features[1:], posterior=posterior, unweighted=False)
     centre, values = offsets + weights @ features, effect.bins[1]
-    return Multinomial(float(gain), regression, centre, level, values[seen], int(values.max()) + 1)
+    return Multinomial(float(gain), centre, level, values[seen], int(values.max()) + 1, regression)
 
 
 def _updated_prior(
     priors: PriorGrid, variances: Array, roots: Array, weights: Array
 ) -> tuple[np.ndarray, Array]:
-    wanted = ard_update(priors, variances, (roots**2).sum(axis=1)[:, 1:], weights[:, 1:])
+    posterior_variances, floor = (roots**2).sum(axis=1)[:, 1:], first_floor(priors, variances)
+    wanted = ard_update(priors, variances, posterior_variances, weights[:, 1:], floor)
     return wanted > 0, wanted[wanted > 0]
 
 

@@ -17,7 +17,7 @@ from nogam.model.regression import Parents, Regression
 from nogam.model.variables import Variable
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import Positions
-from nogam.numerics.ridge import Posterior, ard_update, posterior_root
+from nogam.numerics.ridge import Posterior, ard_update, first_floor, posterior_root
 
 # Nats for choosing it where the column could be continuous. Less lets it win by chance.
 _PENALTY = 2.0
@@ -104,7 +104,10 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Ordinal |
         if tunings and decrement < 30 and not priors.kept.all():
             tunings -= 1
             posterior_variances = np.einsum("ij,ij->j", root, root)[None]
-            wanted = ard_update(priors, variances, posterior_variances, (weights + step)[None])
+            floor = first_floor(priors, variances) if tunings else 0.0
+            wanted = ard_update(
+                priors, variances, posterior_variances, (weights + step)[None], floor
+            )
             stay = wanted > 0
             moment = (point.gradient + point.gram @ weights)[stay]
             root, occam = posterior_root(point.gram[stay][:, stay], wanted[stay])
@@ -150,13 +153,13 @@ class _Expansion:
         diagonal = (ends[3] + ends[2])[:-1] + (ends[4] + ends[2])[1:] + 1e-6
         curvature = np.diag(diagonal)
         curvature.flat[1 :: len(diagonal) + 1] = -ends[2, 1:-1]
-        by_upper, by_lower = features * upper, features * lower
-        mixed = (by_upper @ members)[:, :-1] + (by_lower @ members)[:, 1:]
+        by_cut = members[:, :-1] * upper[:, None] + members[:, 1:] * lower[:, None]
+        mixed, weighted = features @ by_cut, features * np.sqrt(upper + lower)
         slope = ends[0, :-1] - ends[1, 1:]
         _, solved, _ = lapack.dposv(curvature, np.column_stack([slope, mixed.T]))
         self._cuts, self._own, self._following = cuts, solved[:, 0], solved[:, 1:]
         self.cuts_decrement = float(slope @ self._own)
-        self.gram = (by_upper + by_lower) @ features.T - mixed @ self._following
+        self.gram = weighted @ weighted.T - mixed @ self._following
         self.gradient = features @ self.slopes + mixed @ self._own
 
     def moved(self, step: Array, length: float) -> Array:

@@ -11,7 +11,6 @@ import psutil
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from nogam import parallel
 from nogam.errors import InputError
 from nogam.parallel import run_tasks
 from tests.cluster import two_workers
@@ -130,7 +129,7 @@ def test_a_cluster_finishes_when_a_worker_is_stopped_midway(cluster, tmp_path):
 
 
 def test_an_address_with_no_scheduler_is_refused(monkeypatch):
-    monkeypatch.setattr(parallel, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("nogam.parallel.tasks._CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         for address in (f"tcp://127.0.0.1:{silent.getsockname()[1]}", " "):
