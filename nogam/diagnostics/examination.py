@@ -13,10 +13,9 @@ from nogam.diagnostics.residuals.independence import pairwise_hsic
 from nogam.diagnostics.residuals.noises import Noise, noise_of
 from nogam.diagnostics.sample import Sample, draw_sample
 from nogam.methods.ordering.moves import OrderedDag
-from nogam.methods.pruning.selection import Selector
-from nogam.methods.team import Team
+from nogam.methods.pruning.selection import Selector, search_pool
 from nogam.numerics import Array
-from nogam.numerics.threads import spread_over, usable_cores
+from nogam.parallel import spread_over, usable_cores
 from nogam.result import Progress, ProgressCallback, Result
 
 
@@ -56,12 +55,12 @@ def examine(
             task: Callable[..., Any], items: Sequence[Any], done: int, *shared: Any
         ) -> Iterator[Any]:
             doing = "Turning each arrow round" if done else "Testing the noise"
-            for count, answer in enumerate(team.map(task, items, *shared), done + 1):
+            for count, answer in enumerate(pool.map(task, items, *shared), done + 1):
                 if progress is not None:
                     progress(Progress(count / (len(names) + len(edges)), doing))
                 yield answer
 
-        with Team(selector, usable_cores(workers)) as team:
+        with search_pool(selector, usable_cores(workers)) as pool:
             noises = list(each(noise_of, list(enumerate(parents)), 0))
             scored = each(score_alternatives, edges, len(names), dag, exogenous)
             alternatives = dict(zip(edges, scored, strict=True))
