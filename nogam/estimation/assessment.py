@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import networkx as nx
 import numpy as np
 
 from nogam.estimation.aipw import Estimate
-from nogam.estimation.answers import Z_95
 from nogam.estimation.changes import segment_mask
-from nogam.estimation.effect import Alternative, Effect
+from nogam.estimation.effect import Alternative, Effect, Segment
 from nogam.estimation.inquiry import Comparison, Inquiry
 from nogam.estimation.overlap import overlap_of
 from nogam.estimation.queries import Query, Response
@@ -20,6 +20,7 @@ from nogam.estimation.sensitivity import pivotal_column, sensitivity
 from nogam.estimation.survival import hazard_response
 from nogam.suggestions.censoring import censored_pair
 
+_BALANCED = 3.0  # the z statistic of a correlation, up to which a column passes for unaffected
 _CANCELLING_SHARE = 0.2  # of the test's level, spent on an effect that differs and averages 0
 
 
@@ -33,12 +34,7 @@ def assess(inquiry: Inquiry, response: Response, request: Request) -> Effect:
     query, pairs = query_of(inquiry, response, request, held)
     found = replace(inquiry.compare(response, query, request.where), pairs=pairs)
     drawn, (low, high), verdict = found.drawn, found.envelope, found.verdict
-    subgroups, p_differs = find_segments(
-        model,
-        drawn,
-        _moderators(inquiry, drawn, outcome),
-        lambda part: inquiry.estimator.estimate(response, part, drawn.held),
-    )
+    subgroups, p_differs = _segments(inquiry, response, drawn)
     alternatives = [_alternative(inquiry, response, drawn, other) for other in found.others]
     question = (alternatives[0].column, cause) if alternatives else None
     flags = _flags(inquiry, response, found, request)
@@ -80,14 +76,21 @@ def assess(inquiry: Inquiry, response: Response, request: Request) -> Effect:
     )
 
 
-def _moderators(inquiry: Inquiry, drawn: Estimate, outcome: str) -> tuple[str, ...]:
-    """What is held fixed, and for a cause that nothing causes what is unrelated to it."""
-    model, cause, names = inquiry.model, drawn.query.cause, set(drawn.held)
+def _segments(
+    inquiry: Inquiry, response: Response, drawn: Estimate
+) -> tuple[tuple[Segment, ...], float]:
+    """Split by what is held fixed, and for an uncaused cause also by what is unrelated to it."""
+    model, cause, outcome = inquiry.model, drawn.query.cause, response.name
+    names = set(drawn.held)
     if cause in model.result.cause_only:
-        by_chance = Z_95 / np.sqrt(len(model.every_row))
-        free = inquiry.order.moderators(cause, outcome) - inquiry.follow_up(outcome)
-        names |= {n for n in free if abs(model.association(n, cause)) < 1.5 * by_chance}
-    return model.sample.ordered(names - set(model.result.derived.get(outcome, ())))
+        free = inquiry.order.moderators(cause, outcome)
+        bound = _BALANCED / np.sqrt(len(model.every_row))
+        names |= {name for name in free if abs(model.association(name, cause)) < bound}
+    held, _ = inquiry.held(cause, outcome, names, drawn.held)
+    estimate = partial(inquiry.estimator.estimate, response, held=held)
+    whole = drawn if held == drawn.held else estimate(drawn.query)
+    terms = model.result.derived.get(outcome, ())
+    return find_segments(model, whole, [name for name in held if name not in terms], estimate)
 
 
 def _alternative(

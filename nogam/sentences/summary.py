@@ -41,10 +41,14 @@ def summarise(
 
 
 def verdict_word(driver: Driver) -> str:
-    """Its verdict, or "varies" for an unclear average of effects that differ."""
+    """Its verdict. An unclear one is "maybe" if its interval excludes 0, or else "varies" if it
+    is an average of effects that differ."""
+    if driver.verdict != "unclear":
+        return driver.verdict
+    if driver.low * driver.high > 0:
+        return "maybe"
     differs = driver.turns or (driver.detail is not None and driver.detail.subgroups)
-    spans_zero = driver.low <= 0 <= driver.high
-    return "varies" if driver.verdict == "unclear" and differs and spans_zero else driver.verdict
+    return "varies" if differs else "unclear"
 
 
 def leading(found: Drivers, *, clear_only: bool = False) -> list[Driver]:
@@ -80,7 +84,9 @@ def headline(found: Drivers) -> str:
             f"The effect of {top.name} on {outcome} {phrases.get(verdict_word(top), 'is unclear')}"
         )
     if _is_randomised(top) or len(clear) == 1:
-        return f"{top.name} moves {outcome}"
+        # Between two labels such as "red" and "blue", neither way is up.
+        upwards = not isinstance(top.after, str) or top.after.lower() in ("1", "yes", "true")
+        return f"{top.name} {top.verdict if upwards else 'moves'} {outcome}"
     if _is_close(top, clear[1]):
         return f"{top.name} and {clear[1].name} move {outcome} most"
     return f"{top.name} moves {outcome} most"

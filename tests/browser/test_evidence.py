@@ -10,6 +10,7 @@ from nogam.formats import Analysis, export
 from tests.browser.driver import settle
 from tests.browser.steps import (
     await_graph,
+    choose,
     click_on_graph,
     download,
     find_graph,
@@ -139,3 +140,22 @@ def test_no_chart_goes_blank_on_a_click(visit):
     click_on_graph(page, "x1")
     expect(page.get_by_text("Direct causes:")).to_be_visible()
     assert page.evaluate("[blanks, frames_seen > 0]") == [0, True]
+
+
+def test_a_trials_effect_is_on_the_screen_and_opens_to_its_segments(visit):
+    new, treat = normals(2, 1000) > 0
+    gain = 4.0 * (new & treat) + normals(1, 1000, 1)[0]
+    table = pd.DataFrame({"new": new, "treat": treat, "gain": gain})
+    page = visit()
+    upload(page, "trial.csv", table.to_csv(index=False).encode())
+    choose(page, "outcome", "gain")
+    press(page, "Yes, by chance")
+    find_graph(page)
+    expect(page.get_by_role("heading", name="treat raises gain")).to_be_in_viewport()
+    press(page, "Open treat")
+    dialog = page.get_by_role("dialog")
+    expect(dialog.locator(".effect")).to_have_count(2)
+    dialog.get_by_text("The treated", exact=True).click()
+    expect(dialog.get_by_text("among the treated")).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(dialog).to_have_count(0)

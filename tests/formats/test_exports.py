@@ -145,7 +145,7 @@ def test_the_report_opens_offline_and_names_stay_text(analysis, tmp_path):
         page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
         page.wait_for_function("() => !document.querySelector('.plot:not(:has(.main-svg))')")
         assert page.locator(".plot").count() >= 7 and page.locator("img, i").count() == 0
-        assert page.locator("h1").inner_text() == f"{GAIN} moves {COST}"
+        assert page.locator("h1").inner_text() == f"{GAIN} {found.drivers[0].verdict} {COST}"
         assert page.title() == f"Causal graph of {SOURCE}"
         edges = page.locator("details", has_text="Every link").locator("table").inner_text()
         assert f"{DOSE}\t{GAIN}" in edges and f"{GAIN}\t{COST}" in edges

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,12 @@ from nogam.estimating import Effects
 from nogam.estimation.scenarios import Scenario
 from nogam.formats import Analysis, export
 from nogam.sentences.numbers import amounts
+from nogam.ui.jobs import background
 from tests.models import normals, result_of
 from tests.pages.driving import (
     PATIENCE_SECONDS,
     finish_jobs,
+    kept,
     press,
     run,
     upload,
@@ -47,7 +50,7 @@ def page():
         inputs = Inputs(Source("t.csv", 0, table), Selection(table), None, {}, state["saved"])
         background.keep("slot", result, inputs)
     job = background.finished("slot")
-    outcome("slot", job.stamp)
+    outcome("slot", state.get("current", job.stamp))
     state["known"] = known(job.value)
 
 
@@ -163,7 +166,7 @@ def test_an_outcome_picked_afterwards_gets_its_drivers_from_a_job(chain, marked,
     size, low, high = amounts(first.effect, first.low, first.high, share=False)
     assert re.findall("<span><strong>(.*?)</strong>", shown)[:3] == ["b", size, "*dose* &lt;i&gt;"]
     assert size.startswith("-") and f"{low} to {high}" in shown
-    assert app.header[0].value == "b moves y" and "lowers 'y' by" in words(app)
+    assert app.header[0].value == "b lowers y" and "lowers 'y' by" in words(app)
 
     app.session_state["slot-other-columns"] = True
     assert "**w** goes with it, but is not shown to drive it" in words(run(app))
@@ -222,6 +225,17 @@ def test_a_what_if_outlives_a_correction(sound):
     asked = app.session_state["known"].what_if
     app.session_state["result"], app.session_state["tab"] = replace(sound), "Answer"
     assert finish_jobs(app).session_state["known"].what_if == asked is not None
+
+
+def test_an_old_result_is_marked_during_a_run_and_hidden_during_another_tables(sound, monkeypatch):
+    app = show(sound)
+    shown = kept(app)["job:slot"].done.stamp
+    coming = SimpleNamespace(active=True, stamp=replace(shown, settings={"seed": 1}))
+    monkeypatch.setattr(background, "pending", lambda key: coming if key == "slot" else None)
+    app.session_state["current"] = coming.stamp
+    assert "This result is stale" in words(run(app))
+    coming.stamp = replace(shown, source=replace(shown.source, identity=1))
+    assert "among 3 variables" not in words(run(app))
 
 
 def test_what_if_takes_a_shift_a_percentage_a_label_and_a_segment():
