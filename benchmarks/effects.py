@@ -79,14 +79,14 @@ def logistic(seed: int, weight: float = 0.6, count: int = 3) -> Question:
     )
 
 
-def rough(seed: int) -> Question:
+def rough(seed: int, confounding: float = 1.0) -> Question:
     """Treatment and outcome share steps, kinks and products, which no basis here holds exactly."""
     rng = np.random.default_rng(seed)
     z = rng.normal(size=(8, _ROWS))
     parts = [z[0], z[1] > 0.3, z[2] * z[3], np.abs(z[4]), (z[5] > 0) & (z[6] > 0), np.exp(z[7] / 2)]
     shared, own = (rng.normal(size=len(parts)) @ np.array(parts) for _ in range(2))
     shared = (shared - shared.mean()) / shared.std()
-    treatment = rng.random(_ROWS) < special.expit(shared - 0.7)
+    treatment = rng.random(_ROWS) < special.expit(confounding * shared - 0.7)
     y = shared + own + treatment * (1 + z[0] / 2) + rng.normal(size=_ROWS)
     table = pd.DataFrame(z.T).add_prefix("z").assign(t=np.where(treatment, "yes", "no"), y=y)
     return Question(table, "y", lambda _, t: float(t == "yes"), "t")
@@ -122,6 +122,7 @@ CASES: dict[str, Callable[[int], Question]] = {
     "treated": treated,
     "logistic": logistic,
     "rough": rough,
+    "thin": partial(rough, confounding=3.0),
     "monotone": numeric,
     "gp": partial(numeric, mechanism="gp"),
     "neural": partial(numeric, mechanism="neural"),

@@ -109,6 +109,8 @@ class Estimator:
         predictions = map(outcome.predict, settings, features)
         observed, fitted, before, after = response.restored(rows, outcome.predict({}), *predictions)
         residuals = observed - fitted
+        # Unequal weights would undo the within transformation.
+        spread = np.ones(len(rows)) if model.has_fixed_effects else noise_spread(residuals, fitted)
         if model.shares(cause) and not model.has_fixed_effects:
             representer = inverse_propensity(
                 model, query, rows, lambda code: self._cause_mean(cause, code, held, used, trees)
@@ -116,10 +118,6 @@ class Estimator:
         else:
             expected = (
                 None if model.shares(cause) else self._cause_mean(cause, None, held, used, trees)
-            )
-            # Unequal weights would undo the within transformation.
-            spread = (
-                np.ones(len(rows)) if model.has_fixed_effects else noise_spread(residuals, fitted)
             )
             representer = regression_representer(query, outcome, features, expected, spread)
 
@@ -132,7 +130,9 @@ class Estimator:
         # Few rows may lie where the weights are largest, so the residuals that were seen there
         # can understate the variance. What the fits expect of them is a floor.
         by_label = outcome.logistic and bool(model.shares(cause))
-        noises = [mean * (1 - mean) for mean in (before, after)] if by_label else noise**2
+        noises = (
+            [mean * (1 - mean) for mean in (before, after)] if by_label else (noise * spread) ** 2
+        )
         of_noise = float(np.sum(representer.loads * np.asarray(noises)))
         of_rows = float(np.sum((target * (after - before - effect) / target.sum()) ** 2))
         variance = max(float(influence @ influence), of_noise + of_rows)

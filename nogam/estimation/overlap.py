@@ -10,7 +10,7 @@ from nogam.estimation.effect import Overlap
 
 # The share of rows without a counterpart from which overlap is poor. A number's curve bridges a
 # gap that a label's single step cannot.
-_POOR_FOR_LABELS, _POOR_FOR_NUMBERS = 0.1, 0.5
+_POOR_FOR_LABELS, _POOR_FOR_NUMBERS = 0.25, 0.5
 _BINS = 20
 
 

@@ -17,9 +17,11 @@ from nogam.numerics import Array
 from nogam.numerics.canonical import Positions
 from nogam.wording import quoted
 
-# A propensity is raised to this, or for a rare label to a tenth of its share. Lower would leave
+# A propensity is raised to this, or for a rare label to a quarter of its share. Lower would leave
 # less bias, and let single rows decide the estimate.
-_LEAST_PROPENSITY = 0.02
+_LEAST_PROPENSITY = 0.05
+# The error, in noise deviations, of a row below that bound. More covers more often, and says less.
+_EXTRAPOLATION_ERROR = 0.5
 _FAR = 3.0  # deviations of a number's noise, beyond which a setting has no counterpart
 _CAUSE_TERMS = 3  # of a number, always balanced: more would widen the interval of a straight line
 # The prior variances of the dictionary's curves, and of its products of the cause and its expected
@@ -84,7 +86,7 @@ def inverse_propensity(
                 "it does. Choose another label, or widen the segment."
             )
         chance = propensity(code)
-        least = min(_LEAST_PROPENSITY, weights @ has / weights.sum() / 10)
+        least = min(_LEAST_PROPENSITY, weights @ has / weights.sum() / 4)
         ratio = in_target / np.maximum(chance, least)
         if not everyone and list(aimed) == [code]:
             ratio = np.ones(len(rows))
@@ -99,7 +101,7 @@ def inverse_propensity(
     return Representer(
         values * query.segment[rows],
         loads,
-        bias=unsupported,
+        bias=_EXTRAPOLATION_ERROR * unsupported,
         unsupported=unsupported,
         unsupported_treated=float(treated @ lacking / treated.sum()),
         score=propensity(int(query.after[0])),
@@ -151,7 +153,7 @@ def regression_representer(
     loose = np.r_[_LOOSER * outcome.variances, np.minimum(_SCEPTICISM * np.array(added), _FREE)]
     sampling = coefficients @ gram @ coefficients
     widening = math.sqrt(max(moments @ ridge_solve(gram, loose, moments) / (sampling or 1), 1))
-    loads = np.tile((weights * values * spread / target.sum()) ** 2 / 2, (2, 1))
+    loads = np.tile((weights * values / target.sum()) ** 2 / 2, (2, 1))
 
     line = own[0][0]
     score = np.zeros(len(rows)) if expected is None else expected
