@@ -56,7 +56,10 @@ def relation_figure(relation: Relation) -> go.Figure:
         x = pd.Series(curve.index.get_indexer(x)) if labelled else x
         # Whole numbers would hide each other.
         shake = np.random.default_rng(0).uniform(-0.2, 0.2, (2, len(dots)))
-        x, y = (each + by * is_integer_dtype(each) for each, by in zip((x, y), shake, strict=True))
+        x, y = (
+            each + by if is_integer_dtype(each) else each
+            for each, by in zip((x, y), shake, strict=True)
+        )
         marker = {"color": style.translucent(style.BLUE, 0.45), "size": 5}
         figure.add_scatter(x=x, y=y, mode="markers", marker=marker)
         figure.add_scatter(

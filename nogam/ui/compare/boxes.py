@@ -87,7 +87,8 @@ def show_results(
     if not results["data"].str.startswith("simulated").any():  # a real table brings its own size
         varying = [name for name in varying if name == "data"]
     timed = (fresh or first_metric == TRADE_OFF) and not results["method"].isin(BASELINES).all()
-    measures = {name: _METRICS[name][0] for name in (*[TRADE_OFF] * timed, *METRICS)}
+    offered = (TRADE_OFF, *METRICS) if timed else METRICS
+    measures = {name: _METRICS[name][0] for name in offered}
     shown = results
     with st.container(horizontal=True, gap="medium"):
         metric = _pick("Measure", measures, first_metric, key)
@@ -99,11 +100,8 @@ def show_results(
     fixed = [name for name in _SETTINGS if shown[name].nunique() == 1 and shown[name].any()]
     marks = "A dot is one run, and grey is a naive baseline."
     if metric == TRADE_OFF:
-        marks = (
-            "A dot is a method"
-            + ", and the dotted line is the empty graph" * ("empty" in set(shown["method"]))
-            + "."
-        )
+        line = ", and the dotted line is the empty graph" if "empty" in set(shown["method"]) else ""
+        marks = f"A dot is a method{line}."
     st.caption(
         f"**{markdown_text(short)}:** {meaning} {marks}  \n"
         + " · ".join(setting_label(name, shown[name].iloc[0]) for name in fixed)
@@ -112,10 +110,8 @@ def show_results(
         st.info("None of these runs has this measure.")
     else:
         _panels(shown, varying, metric, key)
-    with st.expander(
-        "The figures: mean ± standard deviation"
-        + ", beside those that the paper reports" * bool(published)
-    ):
+    beside = ", beside those that the paper reports" if published else ""
+    with st.expander(f"The figures: mean ± standard deviation{beside}"):
         named = readable(summarise(shown, pooled, published))
         if "data" in named:
             named["data"] = [setting_label("data", value) for value in named["data"]]
