@@ -18,6 +18,12 @@ begin_page(
 )
 trap = trap_controls()
 show_verdicts(trap)
+st.page_link(
+    "pages/simulate.py",
+    label="See it on a whole graph: NoGAM beside SCORE, leaf by leaf",
+    icon=":material/play_circle:",
+    query_params={"beside": "score"},
+)
 
 st.header("The same sample, both ways", anchor=False)
 show_panels(trap.example)

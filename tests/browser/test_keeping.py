@@ -54,6 +54,23 @@ def test_a_reload_brings_all_back_and_a_link_or_erasing_brings_nothing(visit, co
     expect(page.get_by_text("staff.csv")).to_have_count(0)
 
 
+def test_a_duplicated_tab_starts_with_the_work_and_then_has_its_own(visit, content):
+    page = visit()
+    steps.upload(page, "staff.csv", content)
+    with page.expect_popup() as opened:  # which inherits the storage, as a duplicate does
+        page.evaluate("window.open(location.href)")
+    twin = opened.value
+    expect(twin.get_by_text("In use: staff.csv")).to_be_visible()
+    settle(twin)
+    steps.upload(twin, "other.csv", content.replace(b"hours", b"shifts"))
+    for tab, name in ((page, "staff.csv"), (twin, "other.csv")):
+        token = tab.evaluate("sessionStorage.getItem('nogam-visit')")
+        tab.reload()
+        expect(tab.get_by_text(f"In use: {name}")).to_be_visible()
+        settle(tab)
+        assert tab.evaluate("sessionStorage.getItem('nogam-visit')") == token
+
+
 def test_a_run_goes_on_through_a_reload_and_a_lost_connection_until_it_expires(visit):
     settings = {
         "NOGAM_WORKERS": "1",
@@ -68,7 +85,7 @@ def test_a_run_goes_on_through_a_reload_and_a_lost_connection_until_it_expires(v
         page.get_by_text("As published", exact=True).first.click()
         settle(page)
         page.get_by_role("button", name="Find the graph").click()
-        progress = page.get_by_text(re.compile(r"Chose leaf \d+ of 49 · about .* left"))
+        progress = page.get_by_text(re.compile(r"Chose leaf \d+ of 49"))
         expect(progress).to_be_visible()
         [worker] = psutil.Process(server.pid).children()
 
@@ -101,11 +118,12 @@ def test_a_second_file_takes_the_place_of_the_first_in_every_uploader(visit, con
         chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
         expect(page.get_by_text(f"In use: {name}")).to_be_visible()
         settle(page)
-    steps.unfold(page, "Edit what you know")
-    for tiers in ([["age"]], [["age"], ["pay"]]):
+    steps.unfold(page, "load and save")
+    for tiers in ([["hours"], ["pay"]], [["pay"], ["hours"]]):
         saved = write_knowledge(nogam.Knowledge(tiers), "json").encode()
         steps.upload(page, "known.json", saved, "Load knowledge")
-        expect(page.get_by_text(f"respect {len(tiers)} tier")).to_be_visible()
+        stage = page.get_by_role("listbox", name="Stage 1")
+        expect(stage.get_by_role("option")).to_contain_text(tiers[0])
     steps.choose(page, "Or pick an example", "Diabetes progression")
     steps.upload(page, "first.csv", content)
     expect(page.get_by_text("In use: first.csv")).to_be_visible()

@@ -46,7 +46,9 @@ def test_a_run_outlasts_a_page_switch_and_cancel_frees_its_worker(visit):
         second.get_by_role("button", name="Find the graph").click()
         expect(second.get_by_text("number 1 in the queue")).to_be_visible()
 
+        first.get_by_role("button", name="More settings").click()
         first.get_by_text("Robust", exact=True).first.click()
+        first.keyboard.press("Escape")
         steps.go_to(first, "Discover")
         first.get_by_role("link", name="Simulate").click()
         expect(first.get_by_text(re.compile(r"Chose leaf \d+ of 49"))).to_be_visible()

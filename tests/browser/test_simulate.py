@@ -9,6 +9,8 @@ import nogam
 from nogam.formats import read_graph
 from tests.browser import steps
 
+TRUTH = "The truth and the data"
+
 
 def test_a_link_holds_the_settings_and_the_downloads_are_the_simulation(visit):
     page = visit("simulate?nodes=4&density=1&rows=100&noise=beta")
@@ -18,25 +20,29 @@ def test_a_link_holds_the_settings_and_the_downloads_are_the_simulation(visit):
     expect(page).to_have_url(re.compile("&seed=12"))
 
     pupil = visit(f"simulate?{page.url.partition('?')[2]}")
+    steps.open_tab(pupil, TRUTH)
     expected = nogam.simulate(4, 4, 100, noise="beta", seed=12)
     data = nogam.read_table(steps.download(pupil, "Download the data")[1])
     pd.testing.assert_frame_equal(data, expected.data, check_exact=True)
     truth = read_graph(steps.download(pupil, "Download the true edges")[1])
     assert set(truth.edges) == set(expected.graph.edges)
 
-    steps.find_graph(pupil)
+    steps.open_tab(pupil, "The result")
+    steps.await_graph(pupil)
     steps.go_to(pupil, "Discover")
     steps.go_to(pupil, "Simulate")
+    steps.open_tab(pupil, "The result")
     steps.await_graph(pupil)
     expect(pupil.get_by_text("stale")).to_have_count(0)
     expect(pupil).to_have_url(re.compile("&seed=12"))
 
 
 def test_run_is_above_the_fold_and_each_arrow_shows_its_own_relation(visit):
-    page = visit("simulate", viewport={"width": 1366, "height": 660})
+    page = visit("simulate?nodes=13", viewport={"width": 1366, "height": 660})
     expect(page.get_by_role("button", name="Find the graph")).to_be_in_viewport(ratio=1)
 
     page = visit("simulate?nodes=6&density=2.5&mechanism=linear&noise=normal")
+    steps.open_tab(page, TRUTH)
     world = nogam.simulate(6, 15, mechanism="linear")
     cause, effect = min(world.graph.edges, key=lambda e: abs(world.data[[*e]].corr().iloc[0, 1]))
     page.get_by_role("combobox", name="Arrow").fill(f"{cause} → {effect}")
@@ -50,10 +56,13 @@ def test_run_is_above_the_fold_and_each_arrow_shows_its_own_relation(visit):
     assert np.polyfit(x, y, 1)[0] == pytest.approx((high - low).mean())
 
 
-def test_a_trait_is_one_click_and_reaches_the_link(visit):
+def test_a_trait_reaches_the_link_and_the_data(visit):
     page = visit("simulate?nodes=4&rows=100")
+    steps.open_tab(page, TRUTH)
+    steps.press(page, "More settings")
     page.get_by_text("Gaps", exact=True).click()
     expect(page).to_have_url(re.compile("traits=gaps"))
+    page.keyboard.press("Escape")
     steps.settle(page)
     data = nogam.read_table(steps.download(page, "Download the data")[1])
     assert 0.1 < data.isna().mean(axis=None) < 0.3

@@ -1,7 +1,23 @@
 import re
 
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from nogam.cli.app import app_script
 from nogam.simulation.inversion import inversion
-from tests.pages.driving import run, words
+from tests.pages.driving import PATIENCE_SECONDS, run, words
+
+
+@pytest.fixture
+def open_page():
+    """Through the router, which the page needs for its link to Simulate."""
+
+    def open_page(name, **query):
+        app = AppTest.from_file(app_script(), default_timeout=PATIENCE_SECONDS)
+        app.switch_page(f"pages/{name}.py").query_params.update(query)
+        return run(app)
+
+    return open_page
 
 
 def verdicts(app):

@@ -8,15 +8,13 @@ import streamlit as st
 
 from nogam.errors import InputError
 from nogam.evaluation.grid import PLAIN
-from nogam.figures.data import noise_figure
 from nogam.simulation import NOISES, TRAITS, Simulation, simulate
 from nogam.simulation.traits import TRAIT_TITLES
 from nogam.tables import Choices, LoadedTable, ReadOptions
 from nogam.tables.limits import MIN_ROWS
 from nogam.ui.jobs import background
-from nogam.ui.visit import kept
-from nogam.ui.widgets.charts import show_chart
-from nogam.ui.widgets.method import METHOD_SETTINGS
+from nogam.ui.visit import kept, remembered
+from nogam.ui.widgets.method import METHOD_SETTINGS, choose_method, show_options
 from nogam.ui.widgets.page import refuse
 from nogam.ui.widgets.settings import Setting, follow_link, link
 from nogam.ui.widgets.state import Selection, Source
@@ -40,6 +38,9 @@ class _Traits(Setting):
     def chosen(self, slot: str) -> list[str]:
         return [name for name in self.value(slot).split(",") if name != PLAIN]
 
+    def describe(self, slot: str) -> str:
+        return ", ".join(TRAIT_TITLES[name] for name in self.chosen(slot))
+
     def show(self, slot: str) -> None:
         pills, state = f"{slot}-trait-pills", st.session_state
         state[pills] = self.chosen(slot)
@@ -58,9 +59,38 @@ class _Traits(Setting):
         )
 
 
+class _Switch(Setting):
+    """A choice between its default and one other, shown as a switch."""
+
+    def is_on(self, slot: str) -> bool:
+        return bool(self.value(slot) != self.default)
+
+    def show(self, slot: str) -> None:
+        switch, state = f"{slot}-{self.name}-switch", st.session_state
+        state[switch] = self.is_on(slot)
+        [other] = set(self.choices or ()) - {self.default}
+
+        def keep() -> None:
+            state[self.key(slot)] = other if state[switch] else self.default
+            remembered(self.key(slot))
+
+        st.toggle(self.label, help=self.help, key=switch, on_change=keep)
+
+
+BESIDE = _Switch(
+    "beside",
+    "Set SCORE beside it",
+    "none",
+    "SCORE also takes off one leaf at a time, but assumes that the noise is Gaussian.",
+    {"none": "Nothing", "score": "SCORE"},
+)
 _NOISE_LABELS = {name: name.title() for name in NOISES} | {"student": "Student t", "mixed": "A mix"}
-_NOISE = Setting("noise", "Noise", "gumbel", choices=_NOISE_LABELS)
+NOISE = Setting("noise", "Noise", "gumbel", choices=_NOISE_LABELS)
 _MAIN = (
+    NOISE,
+    Setting("seed", "Seed", 0, "Draws another graph and table.", least=0, most=2**32 - 1, step=1),
+)
+_WORLD = (
     Setting("nodes", "Variables", 8, least=2, most=50, step=1, slider=True),
     Setting("density", "Arrows per variable", 1.5, least=0.0, most=4.0, step=0.25, slider=True),
     Setting(
@@ -77,9 +107,7 @@ _MAIN = (
             "linear": "Linear",
         },
     ),
-    _NOISE,
     Setting("rows", "Rows", 1000, least=MIN_ROWS, most=20_000, step=100),
-    Setting("seed", "Seed", 0, "Fixes the graph and the data.", least=0, most=2**32 - 1, step=1),
 )
 _TRAITS = _Traits(
     "traits", "Add what real tables have, and the published method assumes away", PLAIN
@@ -122,7 +150,7 @@ _MORE = (
         {"raw": "As simulated", "standardised": "Standardised", "random": "Random"},
     ),
 )  # fmt: skip
-_LINKED = (*_MAIN, _TRAITS, *_MORE, *METHOD_SETTINGS)
+_LINKED = (*_WORLD, *_MAIN, _TRAITS, *_MORE, *METHOD_SETTINGS, BESIDE)
 
 
 def read_link() -> None:
@@ -135,29 +163,41 @@ def settings_link() -> str:
     return link(_LINKED, SLOT)
 
 
-def model_step() -> tuple[Simulation, Source, Selection] | None:
-    """The settings, and the simulation that they give. None if they give none."""
-    _show_in_a_row(_MAIN)
+def show_settings() -> None:
+    """The settings that a class changes most, with the rest a click away."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for setting in _MAIN:
+            with st.container(width=150):
+                setting.show(SLOT)
+        with st.container(width=190, key="simulate-beside"):
+            BESIDE.show(SLOT)
+        with st.popover("More settings", icon=":material/tune:"):
+            _more_settings()
+        # A link may set what is folded away, so the page says when it does.
+        folded = (*_WORLD, _TRAITS, *_MORE, *METHOD_SETTINGS)
+        if changed := [x.describe(SLOT) for x in folded if x.value(SLOT) != x.default]:
+            st.caption(" · ".join(changed), width="content")
+
+
+def simulated_world() -> tuple[Simulation, Source, Selection] | None:
+    """The simulation that the settings give. None, with the reason shown, if they give none."""
+    values = {x.name: x.value(SLOT) for x in (*_WORLD, *_MAIN, *_MORE)}
+    try:
+        return _simulated(traits=_TRAITS.chosen(SLOT), **values)
+    except InputError as error:
+        refuse(error)
+        return None
+
+
+def _more_settings() -> None:
+    _show_in_a_row(_WORLD)
     _TRAITS.show(SLOT)
     with st.container():
         if traits := _TRAITS.chosen(SLOT):
             st.caption(" ".join(TRAITS[name] for name in traits))
-    # A link may set what is folded away, so the fold says when it holds something.
-    changed = [f"{x.label}: {x.value(SLOT)}" for x in _MORE if x.value(SLOT) != x.default]
-    with st.expander("Hidden causes, subjects, time series and more", type="compact"):
-        _show_in_a_row(_MORE)
-        with st.container(width=320):
-            st.caption("The noise's density. The dotted curve is the normal's.")
-            show_chart(noise_figure(_NOISE.value(SLOT)), "noise-density", "The noise's density")
-    with st.container():
-        if changed:
-            st.caption(" · ".join(changed))
-    with st.container():
-        try:
-            return _simulated(traits=traits, **{x.name: x.value(SLOT) for x in (*_MAIN, *_MORE)})
-        except InputError as error:
-            refuse(error)
-            return None
+    _show_in_a_row(_MORE)
+    choose_method(SLOT)
+    show_options(SLOT)
 
 
 def _show_in_a_row(settings: tuple[Setting, ...]) -> None:

@@ -8,13 +8,13 @@ import networkx as nx
 import streamlit as st
 
 from nogam.errors import InputError
-from nogam.figures.data import relation_figure
+from nogam.figures.data import noise_figure, relation_figure
 from nogam.formats import write_graph, write_table
 from nogam.simulation import Simulation
 from nogam.simulation.model import lagged_name
 from nogam.simulation.relations import own_relation
 from nogam.ui.jobs import background
-from nogam.ui.simulate.steps import SLOT, settings_link
+from nogam.ui.simulate.steps import NOISE, SLOT, settings_link
 from nogam.ui.widgets.charts import graph_and_aside, layout_of, show_chart, show_graph
 from nogam.ui.widgets.page import refuse
 from nogam.ui.widgets.state import Source
@@ -36,7 +36,10 @@ def truth_step(simulation: Simulation, source: Source) -> None:
             st.caption(f"Feedback, neither drawn nor scored: {joined(loops)}.")
     with sample:
         st.markdown(f"**The data** has {counted(len(data), 'row')}.")
-        plot, table = st.tabs(["What each arrow does", "Table"])
+        plot, noise, table = st.tabs(["What each arrow does", "The noise", "Table"])
+        with noise:
+            show_chart(noise_figure(NOISE.value(SLOT)), "noise-density", "The noise's density")
+            st.caption("The noise's density. The dotted curve is the Gaussian's.")
         table.dataframe(data.head(1000), height=320, hide_index=True)
     with st.container(horizontal=True):
         for label, name, write in (

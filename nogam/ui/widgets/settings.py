@@ -39,6 +39,11 @@ class Setting:
     def value(self, slot: str) -> Any:
         return st.session_state.get(self.key(slot), self.default)
 
+    def describe(self, slot: str) -> str:
+        """Its label and its value, as the widget shows them."""
+        value = self.value(slot)
+        return f"{self.label}: {self.choices[value] if self.choices else value}"
+
     def parse(self, text: object) -> Any:
         """The value that `text` stands for. InputError if the widget could not hold it."""
         if self.choices is not None:
