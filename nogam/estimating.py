@@ -12,7 +12,7 @@ import pandas as pd
 from nogam.checking import check
 from nogam.diagnostics.marks import Diagnostics
 from nogam.diagnostics.records import Checks
-from nogam.errors import InputError, check_choice
+from nogam.errors import InputError, check_choice, check_whole
 from nogam.estimation import changes
 from nogam.estimation.answers import Curve, Drivers, WhatIf
 from nogam.estimation.assessment import assess
@@ -36,19 +36,24 @@ from nogam.wording import quoted
 class Effects:
     """The causal effects in one result, in the table's own units. `nogam.effects` makes it."""
 
-    def __init__(self, result: Result, checks: Checks | None = None) -> None:
+    def __init__(
+        self, result: Result, checks: Checks | None = None, workers: int | None = None
+    ) -> None:
         self._model = CausalModel(result)
         if checks is not None and not (
             isinstance(checks, Checks)
             and {(edge.source, edge.target) for edge in checks.edges} <= set(result.graph.edges)
         ):
             raise InputError("These are not the checks of this result. Give nogam.check(result).")
-        self._checks = checks
+        if workers is not None:
+            check_whole("workers", workers, least=1)
+        self._checks, self._workers = checks, workers
         self._explained: dict[tuple[str, str | None], Drivers] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds the answers so far, and not the fits behind them."""
-        return Effects, (self._model.result, self._checks), {"_explained": self._explained}
+        arguments = self._model.result, self._checks, self._workers
+        return Effects, arguments, {"_explained": self._explained}
 
     def _repr_html_(self) -> str:
         return html_of(self)
@@ -144,7 +149,7 @@ class Effects:
                     report(Progress(share, f"Weighing {name}", partial=record))
 
             if key not in self._explained:
-                for ranking in rankings(self._inquiry, response, started):
+                for ranking in rankings(self._inquiry, response, started, self._workers):
                     record = drivers_record(self._inquiry, response, ranking)
                 assert record is not None
                 self._explained[key] = record
@@ -212,7 +217,8 @@ class Effects:
     def _inquiry(self) -> Inquiry:
         result = self._model.result
         model = self._model if len(result.data) <= CURVE_ROWS else CausalModel(result, EFFECT_ROWS)
-        return Inquiry(model, Diagnostics(self._checks or check(result)).mark(result).graph)
+        checks = self._checks or check(result, workers=self._workers)
+        return Inquiry(model, Diagnostics(checks).mark(result).graph)
 
     def _response(self, outcome: str | None, label: object) -> Response:
         outcome = self._model.result.outcome if outcome is None else outcome
@@ -228,13 +234,14 @@ def _by_name(what: str, given: object) -> Mapping[str, Any]:
     return given or {}
 
 
-def effects(result: Result, checks: Checks | None = None) -> Effects:
+def effects(result: Result, checks: Checks | None = None, *, workers: int | None = None) -> Effects:
     """The causal effects in a table, given what is known of its order.
 
     Args:
         result: what `discover` returned.
         checks: what `check` returned for it. They say which arrows settle an order, and are run
             when first needed if they are not given.
+        workers: the number of cores for the drivers. They do not depend on it.
 
     Returns:
         An object with `effect(cause, outcome)`, `drivers(outcome)`, `what_if(variable, value)` and
@@ -248,4 +255,4 @@ def effects(result: Result, checks: Checks | None = None) -> Effects:
     >>> answer.verdict, round(answer.effect, 1)
     ('raises', 1.0)
     """
-    return Effects(result, checks)
+    return Effects(result, checks, workers)

@@ -30,7 +30,8 @@ class Step:
     """One round of leaf selection.
 
     `mse` holds every node that was left. The leaf has the least among `eligible`, the nodes
-    that the knowledge allows to come last. `fits` is empty for methods that predict no score.
+    that the knowledge allows to come last. For SCORE it is the variance of the score's slope,
+    and `fits` is empty.
     """
 
     leaf: str

@@ -53,7 +53,7 @@ def run(flags: Flags) -> None:
     say("Note", analysis.result.notes)
     analysis = _checked(analysis, flags)
     result, checks = analysis.result, analysis.evidence.checks
-    model = cache(lambda: effects(result, checks))
+    model = cache(lambda: effects(result, checks, workers=flags["workers"]))
     # A wrong edge or value is refused before resamples are spent on it, or it is saved.
     analysis, answer = _answered(analysis, model, flags)
     analysis = _resampled(analysis, flags)
@@ -220,7 +220,7 @@ def _checked(analysis: Analysis, flags: Flags) -> Analysis:
     checks = None if flags["no_checks"] else analysis.evidence.checks
     if checks is None and not flags["no_checks"] and analysis.result.settings.get("prune", True):
         with shown_progress() as progress:
-            checks = check(analysis.result, progress)
+            checks = check(analysis.result, progress, workers=flags["workers"])
     return replace(analysis, evidence=replace(analysis.evidence, checks=checks))
 
 

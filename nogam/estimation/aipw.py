@@ -61,9 +61,13 @@ class Estimate:
     noise: float
 
     @property
+    def z(self) -> float:
+        return self.effect / self.error if self.error else 0.0
+
+    @property
     def p(self) -> float:
         """The two-sided p-value of no effect."""
-        return float(2 * special.ndtr(-abs(self.effect) / self.error)) if self.error else 1.0
+        return float(2 * special.ndtr(-abs(self.z)))
 
     def differs_from(self, other: Estimate) -> float:
         """The z statistic of the difference of two estimates from the same table."""

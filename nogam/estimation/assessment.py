@@ -20,6 +20,7 @@ from nogam.estimation.sensitivity import pivotal_column, sensitivity
 from nogam.estimation.survival import hazard_response
 from nogam.suggestions.censoring import censored_pair
 
+_HAZARD_SHARE = 0.5  # of an effect's z statistic, that its effect on the hazard must keep
 _BALANCED = 3.0  # the z statistic of a correlation, up to which a column passes for unaffected
 _CANCELLING_SHARE = 0.2  # of the test's level, spent on an effect that differs and averages 0
 
@@ -136,7 +137,9 @@ def _flags(
             hazard = hazard_response(model, pair, response)
             held = tuple(name for name in drawn.held if name not in inquiry.follow_up(outcome))
             on_hazard = inquiry.estimator.estimate(hazard, drawn.query, held, trees=False)
-            if found.sign(on_hazard) != found.sign(drawn):
+            # A test that only just misses is no sign that the hazards are equal.
+            kept = on_hazard.z / drawn.z
+            if kept < _HAZARD_SHARE and found.sign(on_hazard) != found.sign(drawn):
                 flags["follow-up only"] = pair
     return flags
 

@@ -18,10 +18,13 @@ from nogam.estimation.effect import Effect
 from nogam.estimation.inquiry import Inquiry
 from nogam.estimation.queries import Response
 from nogam.estimation.requests import Request
+from nogam.numerics.threads import usable_cores
+from nogam.parallel.pool import Pool
 
 FALSE_DISCOVERY_RATE = 0.05
 MOST_TRIED = 60  # columns, beside the outcome's ancestors: each takes a few fits
 
+_LEAST_SHARED_CELLS = 20_000  # on fewer, the work is done before another process has started
 _LEAST_ASSOCIATION = 0.1
 _WORST_FIRST: tuple[Link, ...] = ("hidden", "open", "unconfirmed", "arrow")
 
@@ -62,7 +65,7 @@ class Ranking:
 
 
 def rankings(
-    inquiry: Inquiry, response: Response, started: Callable[[float, str], None]
+    inquiry: Inquiry, response: Response, started: Callable[[float, str], None], workers: int | None
 ) -> Iterator[Ranking]:
     """The ranking after each column, the most promising first. The last one is the answer.
 
@@ -96,15 +99,25 @@ def rankings(
             model.sample.ordered(apart),
         )
 
-    for done, name in enumerate(tried):
-        started(done / len(tried), name)
-        try:
-            effects[name] = assess(inquiry, response, Request(name))
-        except InputError as too_few_rows:
-            failed[name] = str(too_few_rows)
-        if done + 1 < len(tried):
-            yield ranking(final=False)
+    worth_it = len(tried) * len(model.every_row) >= _LEAST_SHARED_CELLS
+    with Pool(inquiry, usable_cores(workers) if worth_it else 1) as pool:
+        answers = pool.map(_effect_or_reason, tried, response)
+        for done, name in enumerate(tried):
+            started(done / len(tried), name)
+            if isinstance(answer := next(answers), Effect):
+                effects[name] = answer
+            else:
+                failed[name] = answer
+            if done + 1 < len(tried):
+                yield ranking(final=False)
     yield ranking(final=True)
+
+
+def _effect_or_reason(inquiry: Inquiry, response: Response, cause: str) -> Effect | str:
+    try:
+        return assess(inquiry, response, Request(cause))
+    except InputError as too_few_rows:
+        return str(too_few_rows)
 
 
 def _discoveries(effects: Mapping[str, Effect], count: int, planned: Container[str]) -> set[str]:

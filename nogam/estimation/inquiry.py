@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import networkx as nx
 from scipy import special
@@ -16,6 +17,8 @@ from nogam.estimation.causal_model import CausalModel
 from nogam.estimation.effect import Verdict
 from nogam.estimation.queries import Query, Response
 from nogam.estimation.survival import follow_up_columns
+from nogam.numerics.threads import spread_over
+from nogam.result import Result
 from nogam.suggestions.censoring import censored_pair
 from nogam.suggestions.leaks import likely_leaks
 
@@ -29,7 +32,7 @@ class Comparison:
     """One query's estimate under the order as drawn, and under the readings that differ from it.
 
     Attributes:
-        pairs: among how many pairs of labels the two settings were picked for their gap.
+        pairs: among how many pairs of settings these were picked for their gap.
         omitted: the columns that should have been held fixed, and found no room.
     """
 
@@ -68,6 +71,14 @@ class Inquiry:
         self.model, self.graph = model, graph
         self.order, self.estimator = CausalOrder(model.result, graph), Estimator(model)
         self.leaks = likely_leaks(model.result, model.result.knowledge)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process builds its own from the result, without the fits."""
+        return _rebuilt, (
+            replace(self.model.result, memory={}),
+            len(self.model.every_row),
+            self.graph,
+        )
 
     def compare(self, response: Response, query: Query, given: Iterable[str] = ()) -> Comparison:
         """Estimate under each reading. The columns `given` are held fixed in all of them.
@@ -116,3 +127,8 @@ class Inquiry:
         """The other columns of a censored outcome. They are neither its causes nor confounders."""
         pair = censored_pair(self.model.result, outcome)
         return follow_up_columns(self.model, pair) - {outcome} if pair else set()
+
+
+def _rebuilt(result: Result, rows: int, graph: nx.DiGraph) -> Inquiry:
+    with spread_over(1):
+        return Inquiry(CausalModel(result, rows), graph)

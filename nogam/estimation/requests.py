@@ -9,12 +9,16 @@ import numpy as np
 
 from nogam.errors import InputError
 from nogam.estimation import settings
+from nogam.estimation.causal_model import CausalModel
 from nogam.estimation.changes import segment_mask
 from nogam.estimation.inquiry import Inquiry
 from nogam.estimation.queries import Query, Response
 from nogam.estimation.scenarios import Condition, shown
 from nogam.numerics import Mask
 from nogam.wording import quoted
+
+_FAR_TAIL = 0.05
+_CLEAR = 0.01  # a p-value: higher would leave the quartiles more often, and for less reason
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ def query_of(
         # A row to which neither label applies has no such effect.
         segment = segment & (possible[int(before)] | possible[int(after)])
     else:
-        low, high = (0, 1) if model.shares(cause) else settings.quartiles(values)
+        low, high = (0, 1) if model.shares(cause) else settings.quantiles(values)
         if before is None:
             before = high if after == low else low
         if after is None:
@@ -80,13 +84,35 @@ def query_of(
             f"Both settings of {quoted(cause)} are {shown(model.shown(cause, after))}. Give "
             "two different ones."
         )
+    query = _query(model, request, before, after, segment)
+    if request.before is None and request.after is None and not model.shares(cause):
+        far = _query(model, request, *settings.quantiles(values, _FAR_TAIL), segment)
+        if _shows_only_far_apart(inquiry, response, query, far, held):
+            return far, 2
+    return query, pairs
+
+
+def _query(
+    model: CausalModel, request: Request, before: float, after: float, segment: Mask
+) -> Query:
+    values = model.columns[request.cause]
     target = np.ones(len(values), dtype=bool)
-    if request.among == "treated":
-        target = (
-            values == after if model.shares(cause) else (values - after) * (after - before) >= 0
-        )
-    ends = (np.full(len(values), float(end)) for end in (before, after))
-    return Query(cause, next(ends), next(ends), segment, target), pairs
+    if request.among == "treated" and model.shares(request.cause):
+        target = values == after
+    elif request.among == "treated":
+        target = (values - after) * (after - before) >= 0
+    first, second = (np.full(len(values), float(end)) for end in (before, after))
+    return Query(request.cause, first, second, segment, target)
+
+
+def _shows_only_far_apart(
+    inquiry: Inquiry, response: Response, near: Query, far: Query, held: tuple[str, ...]
+) -> bool:
+    """Whether an effect is clear between the `far` settings alone, as a rating's often is."""
+    if inquiry.estimator.estimate(response, near, held).p <= _CLEAR:
+        return False
+    found = inquiry.estimator.estimate(response, far, held)
+    return found.p < _CLEAR / 2 and found.representer.unsupported < _FAR_TAIL
 
 
 def _most_unlike(

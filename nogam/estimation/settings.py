@@ -20,11 +20,11 @@ _MOST_STRANDED = 0.1  # the share of rows that may be unable to take one of a pa
 Ends = tuple[float, float]
 
 
-def quartiles(values: Array) -> Ends:
-    """The lower and upper quartile, or where most rows share a value the nearest that differ."""
+def quantiles(values: Array, most: float = 0.25) -> Ends:
+    """Those that leave `most` of the rows in each tail, or if equal the nearest that differ."""
     values = values[np.isfinite(values)]
     stepped = len(np.unique(values)) <= _MOST_STEPS
-    for tail in (0.25, 0.1, 0.05, 0.01, 0):
+    for tail in (each for each in (0.25, 0.1, 0.05, 0.01, 0) if each <= most):
         low, high = np.quantile(values, [tail, 1 - tail], method="nearest" if stepped else "linear")
         if high > low:
             break

@@ -9,6 +9,9 @@ import pytest
 from scipy import special
 
 from nogam import InputError, Knowledge, effects
+from nogam.estimation.assessment import assess
+from nogam.estimation.queries import Response
+from nogam.estimation.requests import Request
 from nogam.model.design import Design
 from tests.models import YES, checks_of, normals, result_of
 
@@ -71,6 +74,12 @@ def test_a_number_is_compared_between_any_two_values():
         answer = model.effect("x", "y", before, after)
         assert covers(answer, after**2 - before**2) and answer.high - answer.low < 0.8
     assert "guess" in " ".join(model.effect("x", after=30).cautions)
+
+
+def test_an_effect_of_a_ratings_lowest_step_alone_is_not_missed():
+    rating = np.random.default_rng(1).choice(5, 1000, p=[0.1, 0.2, 0.3, 0.3, 0.1])
+    answer = model_of({"x": rating, "y": (rating == 0) + normals(1)[0]}).effect("x")
+    assert (answer.change, answer.verdict) == ("0 to 4", "lowers") and covers(answer, -1)
 
 
 def test_a_randomised_cause_has_no_hidden_confounder_and_is_not_adjusted_for_what_follows():
@@ -226,6 +235,12 @@ def test_the_model_and_its_answers_can_be_pickled(confounded):
     answer, table = model.effect("t"), model.drivers()
     again = pickle.loads(pickle.dumps(model))
     assert again.effect("t") == pickle.loads(pickle.dumps(answer)) and again.drivers().equals(table)
+
+
+def test_another_process_would_give_the_same_effect(confounded):
+    inquiry = model_of(confounded)._inquiry
+    asked = Response.of(inquiry.model, "y"), Request("t")
+    assert assess(pickle.loads(pickle.dumps(inquiry)), *asked) == assess(inquiry, *asked)
 
 
 def test_the_first_drivers_come_before_the_rest_are_done(confounded):
