@@ -28,6 +28,7 @@ from nogam.tables.preparing.rows.selection import lay_out
 from nogam.tables.preparing.rows.totals import labelled_totals, summed_rows
 from nogam.wording import counted, listed, quoted
 
+_SPLIT = "several choices in a cell, split into yes/no columns"
 _MANY_GAPS = 0.1  # of the cells, to count as a limit. Lower, and most tables would show it
 
 
@@ -134,8 +135,8 @@ def _choose(source: DescribedTable) -> tuple[dict[Column, Gate], str | None]:
 
     Gives the gate of each follow-up question, and the first problem.
     """
-    columns, choices, said = source.columns, source.choices, source.notes
-    replaced = _reshape(source)
+    columns, said = source.columns, source.notes
+    replaced, choices = _reshape(source)
     frames.check_renames([column.report.original for column in columns], choices)
     choices.check([column.name for column in columns])
     problems = []
@@ -149,6 +150,7 @@ def _choose(source: DescribedTable) -> tuple[dict[Column, Gate], str | None]:
         selection.decide(column, choices)
         if column in replaced:
             selection.leave_out(column, replaced[column])
+            column.report.can_use &= replaced[column] != _SPLIT
         if column.report.used:
             said += remarks
     gates = _apply_skip_logic([column for column in columns if column not in replaced], choices)
@@ -160,8 +162,12 @@ def _choose(source: DescribedTable) -> tuple[dict[Column, Gate], str | None]:
     return gates, next(iter(problems), None)
 
 
-def _reshape(source: DescribedTable) -> dict[Column, str]:
-    """Add the columns that join or split others. Gives those others, each with its reason."""
+def _reshape(source: DescribedTable) -> tuple[dict[Column, str], Choices]:
+    """Add the columns that join or split others.
+
+    Gives those others, each with its reason, and the choices with a chosen column's parts.
+    """
+    choices = source.choices
     replaced: dict[Column, str] = {}
     added = []
     for joined, parts in join_dummies(source.columns, source.choices):
@@ -169,10 +175,12 @@ def _reshape(source: DescribedTable) -> dict[Column, str]:
         replaced |= dict.fromkeys(parts, f"one-hot columns, joined into {quoted(joined.name)}")
     for whole, parts, note in split_choices(source.columns, source.choices):
         added += parts
-        replaced[whole] = "several choices in a cell, split into yes/no columns"
+        replaced[whole] = _SPLIT
+        if choices.columns is not None and whole.name in choices.columns:
+            choices = replace(choices, columns=[*choices.columns, *(part.name for part in parts)])
         source.notes.append(note)
     source.columns.extend(added)
-    return replaced
+    return replaced, choices
 
 
 def _apply_skip_logic(columns: list[Column], choices: Choices) -> dict[Column, Gate]:

@@ -38,6 +38,7 @@ class ColumnReport:
         can_be: the kinds that may be chosen for it.
         derived_from: the columns that it is computed from.
         original: its name in the table, before any renaming.
+        gate: the column that decides where this one does not apply, if any does.
     """
 
     name: str
@@ -67,6 +68,7 @@ class ColumnReport:
     can_time: bool = False
     can_weight: bool = False
     can_count: bool = False
+    gate: str | None = None
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from nogam.tables.preparing.choices import Code
 from nogam.ui.discover import choosing
 from nogam.ui.widgets.page import toast_refusal
 from nogam.ui.widgets.state import Workbench, renew, widget_key
-from nogam.wording import number_label
+from nogam.wording import number_label, short_names
 
 _MOST_ROWS = 14
 # What an edit of each cell does. The name comes last, as the others go by the old one.
@@ -45,12 +45,12 @@ def code_label(code: Code) -> str:
     return code if isinstance(code, str) else number_label(code)
 
 
-def _row(column: ColumnReport, choices: Choices) -> dict[str, Any]:
+def _row(column: ColumnReport, shown: str, choices: Choices) -> dict[str, Any]:
     remarks = [column.reason, *column.cautions]
     if wants_log(column):
         remarks.append("skewed: try Log")
     return {
-        "Column": column.name,
+        "Column": shown,
         "Use": column.used,
         "Kind": choosing.KIND_LABELS[column.used_as] if column.used_as else None,
         # A logarithm that has become impossible stays ticked, or it could not be taken back.
@@ -73,7 +73,8 @@ def _values(column: ColumnReport) -> str:
 
 
 def _editor(bench: Workbench, choices: Choices, report: TableReport) -> None:
-    rows = [_row(column, choices) for column in report.columns]
+    short = short_names(column.name for column in report.columns)
+    rows = [_row(column, short[column.name], choices) for column in report.columns]
     # A new editor loses its scroll position, so it is kept for as long as it tells the truth.
     if _edits(widget_key("columns", "table"), rows):
         renew("columns")
@@ -92,7 +93,7 @@ def _editor(bench: Workbench, choices: Choices, report: TableReport) -> None:
     if len(rows) > _MOST_ROWS:
         hint += f" Scroll down the table for all {len(rows):,}."
     st.caption(hint)
-    longest = max(len(column.name) for column in report.columns)
+    longest = max(map(len, short.values()))
     st.data_editor(
         pd.DataFrame(rows),
         key=key,
@@ -139,7 +140,11 @@ def _order(bench: Workbench, choices: Choices, report: TableReport) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         menu = widget_key("reading", "order-of")  # which starts afresh with each table
-        column = ordered[st.selectbox("The order of", list(ordered), key=menu, width=220)]
+        short = short_names(ordered)
+        name = st.selectbox(
+            "The order of", short, format_func=short.__getitem__, key=menu, width=220
+        )
+        column = ordered[name]
         key = widget_key("choices", f"order-{list(ordered).index(column.name)}")
 
         def take_order() -> None:

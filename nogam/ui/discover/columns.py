@@ -66,6 +66,7 @@ def _facts(report: TableReport) -> list[str]:
         for fact, names in {
             "Left out": [column.name for column in report.columns if not column.used],
             "Computed from others": [column.name for column in used if column.derived_from],
+            "Blank where they do not apply": [column.name for column in used if column.gate],
             "Ordered": [column.name for column in used if column.used_as == "ordered"],
         }.items()
         if names

@@ -56,7 +56,7 @@ def find_gate(blank: Mask, candidates: list[Column]) -> Gate | None:
     """The candidate that best decides the `blank` rows. Of equals, the plainest and the first."""
 
     def plainness(gate: Gate) -> tuple[int, bool, int]:
-        follows_up = DOES_NOT_APPLY in gate.column.report.labels
+        follows_up = gate.column.report.gate is not None
         return gate.exceptions, follows_up, gate.column.report.distinct
 
     gates = (_as_gate(blank, column) for column in candidates)
@@ -73,7 +73,7 @@ def fill_skipped(follow_ups: list[Column], candidates: list[Column]) -> dict[Col
         fuller = [other for other in suspects if gaps[other] < gaps[column]]
         if gate := find_gate(np.isnan(column.values), fuller):
             _fill(column, gate.rows)
-            found[column] = gate
+            found[column], column.report.gate = gate, gate.column.name
     return found
 
 

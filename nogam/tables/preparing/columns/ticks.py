@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -46,9 +47,10 @@ def split_choices(
 ) -> list[tuple[Column, list[Column], str]]:
     """Each column with several choices in a cell, its yes/no columns, and a note.
 
-    One that the user names stays.
+    One that the user gives a role or a kind stays whole.
     """
-    named, taken = set(choices.names) - set(choices.missing), {column.name for column in columns}
+    named = set(replace(choices, columns=None, missing=()).names)
+    taken = {column.name for column in columns}
     found = []
     for column in columns:
         if column.name in named or not (split := _options(column)):

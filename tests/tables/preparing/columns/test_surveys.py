@@ -136,6 +136,8 @@ def test_several_choices_in_a_cell_become_yes_no_columns(options, separator):
     found = prepare(read_table(BASE.assign(x=cells).to_csv(index=False).encode()))
     assert len(found.data.columns) == 2 + len(options) and "split" in found.left_out["x"]
     np.testing.assert_array_equal(found.data[[f"x: {option}" for option in options]], ticks)
+    chosen = prepare(BASE.assign(x=cells), Choices(columns=["a", "x"]))
+    assert list(chosen.data) == [name for name in found.data if name != "b"]
 
 
 @pytest.mark.parametrize(
