@@ -6,6 +6,7 @@ import time
 import numpy as np
 import psutil
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from nogam.errors import InputError
 from nogam.result import Progress
@@ -193,6 +194,26 @@ def test_a_running_job_holds_its_latest_partial_answer_alone(queue):
     until(lambda: len(job.reports) == 3)
     assert job.partial == ["a", "b"]
     assert [report.partial for report in job.reports] == [None] * 3
+
+
+def test_a_page_is_drawn_again_when_a_partial_answer_comes_after_it_has_looked():
+    def page():
+        import streamlit as st
+
+        from nogam.result import Progress
+        from nogam.ui.jobs import background
+        from tests.ui import work
+
+        if not background.running("parts"):
+            background.start("parts", work.wait)
+        st.session_state.setdefault("shown", []).append(background.partial_answer("parts"))
+        if st.session_state["shown"] == [None]:
+            background.pending("parts").take(Progress(0.1, "", partial="a"))
+        background.watch("parts")
+        background.forget("parts")
+
+    app = AppTest.from_function(page).run(timeout=PATIENCE_SECONDS)
+    assert app.session_state["shown"] == [None, "a"]
 
 
 @pytest.mark.parametrize(

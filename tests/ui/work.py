@@ -21,6 +21,10 @@ def count(to, progress):
 def answer_in_parts(progress):
     for part in (["a"], ["a", "b"], None):
         progress(Progress(0.5, "", partial=part))
+    wait(progress)
+
+
+def wait(progress):
     threading.Event().wait()
 
 

@@ -46,7 +46,8 @@ function lane(replay, number, go) {
     key.replaceChildren(...legend(scene, replay.legend));
     const rows = scene.bars?.rows ?? [];
     bars.replaceChildren(...(scene.bars ? barChart(scene.bars, alone && ((row) => showPlots(rows, row))) : []));
-    if (bars.querySelector("button")) bars.append(html("p", { class: "small" }, "Pick a bar to see its plot."));
+    const which = rows.every((row) => row.plot) ? "a bar" : "one of the shortest bars";
+    if (bars.querySelector("button")) bars.append(html("p", { class: "small" }, `Pick ${which} to see its plot.`));
     // The runner-up is often a leaf too. The greatest error shows best what a leaf is not.
     if (alone) showPlots(rows, rows.findLast((row) => row.plot && row.kind !== "leaf"));
     // Where there are no bars, the orders take their place.
