@@ -17,8 +17,8 @@ from nogam.estimation.queries import Query, Response
 from nogam.estimation.requests import Request, query_of, refuse_impossible
 from nogam.estimation.segments import find_segments
 from nogam.estimation.sensitivity import pivotal_column, sensitivity
-from nogam.estimation.survival import hazard_response
-from nogam.suggestions.censoring import censored_pair
+from nogam.estimation.survival import event_label, hazard_response
+from nogam.suggestions.censoring import Censoring, censored_pair
 
 _HAZARD_SHARE = 0.5  # of an effect's z statistic, that its effect on the hazard must keep
 _BALANCED = 3.0  # the z statistic of a correlation, up to which a column passes for unaffected
@@ -133,15 +133,28 @@ def _flags(
         flags["omitted"] = found.omitted
     if pair := censored_pair(result, outcome):
         flags["censored"] = pair
-        if found.sign(drawn) and not holds["part of outcome"]:
-            hazard = hazard_response(model, pair, response)
-            held = tuple(name for name in drawn.held if name not in inquiry.follow_up(outcome))
-            on_hazard = inquiry.estimator.estimate(hazard, drawn.query, held, trees=False)
-            # A test that only just misses is no sign that the hazards are equal.
-            kept = on_hazard.z / drawn.z
-            if kept < _HAZARD_SHARE and found.sign(on_hazard) != found.sign(drawn):
-                flags["follow-up only"] = pair
+        if not holds["part of outcome"] and _is_follow_up_only(inquiry, response, found, pair):
+            flags["follow-up only"] = pair
     return flags
+
+
+def _is_follow_up_only(
+    inquiry: Inquiry, response: Response, found: Comparison, pair: Censoring
+) -> bool:
+    """Whether a clear effect on a censored outcome is one on the follow-up, and not the hazard."""
+    model, drawn = inquiry.model, found.drawn
+    if not (sign := found.sign(drawn)):
+        return False
+    held = tuple(name for name in drawn.held if name not in inquiry.follow_up(response.name))
+    estimate = partial(inquiry.estimator.estimate, query=drawn.query, held=held, trees=False)
+    on_hazard = estimate(hazard_response(model, pair, response))
+    # A test that only just misses is no sign that the hazards are equal.
+    if found.sign(on_hazard) == sign or on_hazard.z / drawn.z >= _HAZARD_SHARE:
+        return False
+    if response.name == pair.time:
+        return True
+    more_events = sign if response.label == event_label(model, pair) else -sign
+    return found.sign(estimate(Response.of(model, pair.time))) == more_events
 
 
 def _beyond_range(inquiry: Inquiry, query: Query) -> bool:

@@ -26,17 +26,22 @@ def follow_up_columns(model: CausalModel, pair: Censoring) -> set[str]:
     return {*pair, *(name for name in growing if not model.labels(name))}
 
 
+def event_label(model: CausalModel, pair: Censoring) -> str:
+    """The label that says the event has happened: "yes", unless that means censored or alive."""
+    no, yes = model.labels(pair.event)
+    return no if _MEANS_NO_EVENT.search(f"{words(pair.event)} {yes.lower()}") else yes
+
+
 def hazard_response(model: CausalModel, pair: Censoring, response: Response) -> Response:
     """The martingale residuals, signed so that they rise with `response` if the hazard moves it."""
     time, event = model.columns[pair.time], model.columns[pair.event]
-    labels = model.labels(pair.event)
-    code = 0 if _MEANS_NO_EVENT.search(f"{words(pair.event)} {labels[1].lower()}") else 1
+    label = event_label(model, pair)
     rows = np.flatnonzero(np.isfinite(time + event))
-    happened, weights = event[rows] == code, model.weights[rows]
+    happened, weights = event[rows] == model.position(pair.event, label), model.weights[rows]
     step = np.unique(time[rows], return_inverse=True)[1]
     at_risk = np.bincount(step, weights)[::-1].cumsum()[::-1]
     nelson_aalen = np.cumsum(np.bincount(step, weights * happened) / at_risk)
     residuals = np.full(len(time), np.nan)
     residuals[rows] = happened - nelson_aalen[step]
-    sign = 1 if response.label == labels[code] else -1
+    sign = 1 if response.label == label else -1
     return Response(response.name, None, sign * residuals, variant=f"hazard {sign}")

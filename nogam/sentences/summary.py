@@ -188,8 +188,7 @@ def _of_graph(graph: nx.DiGraph, checks: Checks) -> Iterator[str]:
             f"{quoted(a)} {_VERBS.get(marks.get('sign'), 'acts on')} {quoted(b)}"
             for a, b, marks in arrows[:3]
         ]
-        lead = "The strongest arrows to believe say" if arrows[1:] else "The arrow to believe says"
-        yield f"{lead} that {joined(claims)}."
+        yield f"Well supported: {joined(claims)}."
         believed = nx.DiGraph([edge[:2] for edge in arrows])
         reach = Counter({name: len(nx.descendants(believed, name)) for name in believed})
         (widest, count), (_, second) = reach.most_common(2)
@@ -198,7 +197,7 @@ def _of_graph(graph: nx.DiGraph, checks: Checks) -> Iterator[str]:
     else:
         yield "The data show which columns are linked, but settle the direction of none."
     for kind, doubt in (
-        ("open", "the data do not settle whether or which way one acts"),
+        ("open", "the data do not tell which acts on which"),
         ("unconfirmed", "the link may not be direct"),
         ("hidden", "something outside the table may drive both"),
     ):

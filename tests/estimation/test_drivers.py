@@ -210,7 +210,7 @@ def test_galtons_sons_are_about_five_inches_taller(shared_data):
 def test_the_summary_of_a_graph_claims_only_the_arrows_to_believe():
     result = result_of(dict(zip("abcd", normals(4, 50), strict=True)), ["ab", "bc", "cd"])
     claim, doubt, hidden = summarise(result, checks_of(result, ["bc"], ["cd"]))
-    assert claim == "The arrow to believe says that 'a' raises 'b'."
+    assert claim == "Well supported: 'a' raises 'b'."
     assert doubt.startswith("'b' and 'c' go together") and "outside the table" in hidden
     assert "raises" not in " ".join(summarise(result, checks_of(result, ["ab", "bc", "cd"])))
     assert "None has been checked" in summarise(result)[1]

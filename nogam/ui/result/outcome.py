@@ -118,7 +118,7 @@ def _show_result(job: Job, slot: str, current: Inputs | None, own_table: bool) -
     above = current.selection.report.notes if current and own_table else []
     panels = {
         "Answer": lambda: _first_screen(analysis, slot, question, above, own_table),
-        "Watch NoGAM": lambda: replay_panel(result, slot),
+        "Watch NoGAM": lambda: replay_panel(result, slot, analysis.truth),
         "What if": lambda: what_if_panel(result, slot, analysis.drivers),
         "Checks": lambda: _checks_tab(analysis, slot),
         "Stability": lambda: stability_panel(result, slot),
