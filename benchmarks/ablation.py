@@ -20,6 +20,7 @@ import numpy as np
 import pandas as pd
 
 import nogam
+from benchmarks import confidence
 from benchmarks.networks import random_network
 from nogam.evaluation.grid import Known
 from nogam.evaluation.real import real_set
@@ -162,12 +163,20 @@ def ablate(
 @click.command(help=__doc__)
 @click.option("--seeds", default=6, show_default=True, help="Tables of each simulated kind.")
 @click.option("--first-seed", default=100, show_default=True, help="Choose rules below 100.")
-@click.option("--kind", "kinds", multiple=True, type=click.Choice([*SIMULATED, *REAL]))
+@click.option(
+    "--kind",
+    "kinds",
+    multiple=True,
+    type=click.Choice([*SIMULATED, *REAL]),
+    help="Only these tables, and not the confidence.",
+)
 def main(seeds: int, first_seed: int, kinds: tuple[str, ...]) -> None:
     found = ablate(VARIANTS, kinds or [*SIMULATED, *REAL], range(first_seed, first_seed + seeds))
     for title, part, digits in (("Mean SHD", "shd", 1), ("CPU seconds a table", "seconds", 2)):
         text = found[part].map(f"{{:.{digits}f}}".format).reset_index(names="Without")
         click.echo(f"{title}\n\n{markdown_table(text)}\n")
+    if not kinds:
+        click.echo(f"The confidence\n\n{markdown_table(confidence.ablation())}")
 
 
 if __name__ == "__main__":
