@@ -1,4 +1,4 @@
-"""The robust method: low-rank leaf selection, then a search for the families that gain most."""
+"""The robust method: low-rank leaf selection, an order search on local scores, then pruning."""
 
 from dataclasses import replace
 from itertools import count
@@ -16,7 +16,7 @@ from nogam.result import Move, Progress, ScoreFit, Step
 
 # Cells for the choice of edges: weak edges against memory, of which a cell takes about 200 bytes.
 _MOST_CELLS = 2_000_000
-_LEAVES_DONE = 0.05
+_LEAVES_DONE = 0.05  # of the progress bar
 
 
 def _run(problem: Problem, sparsity: float) -> Found:

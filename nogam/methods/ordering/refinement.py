@@ -16,8 +16,10 @@ Progression = tuple[int | None, float, OrderedDag]  # any node moved, the nats g
 
 # Nats that a move must gain. Less follows the scores' own rounding, and takes more rounds.
 _LEAST_GAIN = 1.0
-_STRAINED = 4  # families, for a second start
-_WITHIN_REACH = 0.05  # nats a row
+# Non-additive families in triangles that earn a second start. Fewer spend it on more tables.
+_STRAINED = 4
+# Nats a row by which the second start may trail and still be climbed: time against missed optima.
+_WITHIN_REACH = 0.05
 
 
 def reselect_parents(pool: Pool[Selector], now: OrderedDag, tick: Callable[[], None]) -> OrderedDag:
@@ -32,7 +34,7 @@ def reselect_parents(pool: Pool[Selector], now: OrderedDag, tick: Callable[[], N
 def refine(
     pool: Pool[Selector], now: OrderedDag, tick: Callable[[], None]
 ) -> Iterator[Progression]:
-    """Each step that helps, from `now` to the best arrangement found.
+    """Each step that helps, from `now` to the best graph found.
 
     Where several causes act on the same effects, they can be stuck behind them, and none gains by
     moving alone. That shows as families that need more than additive noise, in triangles. The
