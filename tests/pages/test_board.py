@@ -8,9 +8,12 @@ import pytest
 
 from nogam import Knowledge
 from nogam.formats import write_knowledge
+from nogam.ui.jobs.queue import Job
+from nogam.ui.jobs.server import server
 from tests.pages.driving import (
     arrange,
     board_of,
+    finish_jobs,
     kept,
     press,
     result_of,
@@ -126,3 +129,41 @@ def test_one_click_answers_the_leak_question(app, own_data, answer):
     assert "all but give" not in words(press(app, answer))
     later = {"refund_amount", "exit_survey_sent"} if answer.startswith("Yes") else set()
     assert set(knowledge_of(app).after("churned")) == later
+
+
+def beside_the_result(app):
+    """AppTest forgets an expander's state after each run."""
+    app.session_state["discover-order"] = True
+    return app
+
+
+@pytest.mark.parametrize("first", [["age", "region"], ["age"]], ids=["tiers alone", "a choice too"])
+def test_the_board_beside_the_result_runs_again(app, first):
+    run(beside_the_result(press(app, RUN)))
+    assert widget(app.button, "Run again with").disabled
+    arrange(beside_the_result(app), first, [["hours"]], [["car"]], place="result")
+    assert board_of(app) == board_of(app, "result") == (first, [["hours"]], [["car"]])
+    assert "stale" in words(app)
+    result = result_of(press(beside_the_result(app), "Run again with this order"))
+    assert (list(result.cause_only), result.order[-2:]) == (first, ["pay", "car"])
+    assert "stale" not in words(app)
+
+
+def test_the_leak_question_beside_the_result_runs_again_at_once(app, own_data):
+    upload(app, (own_data / "awkward" / "after-outcome.csv").read_bytes())
+    widget(app.selectbox, "Which outcome").set_value("churned")
+    press(run(app), RUN).button(key="leak-after-result").click()
+    graph = result_of(finish_jobs(app)).graph
+    assert set(graph.predecessors("churned")) == {"price", "support_calls"}
+    assert "all but give" not in words(app) and "stale" not in words(app)
+
+
+def test_an_earlier_tables_result_is_never_shown_without_its_mark(app, people, monkeypatch):
+    press(app, RUN)
+    upload(app, people.add_prefix("other "))
+    assert "stale" in words(app) and app.tabs
+    monkeypatch.setattr(server().queue, "submit", lambda *_, **__: Job(state="running"))
+    widget(app.button, RUN).click()
+    assert not run(app).tabs
+    kept(app)["job:discover"].job.state = "cancelled"
+    assert "stale" in words(run(app))

@@ -46,7 +46,10 @@ def order_panel(slot: str) -> None:
         waiting = unchanged or bench.proposal is not None or background.running(slot)
         if st.button("Run again with this order", type="primary", disabled=waiting):
             run_with_order(slot)
+            st.session_state[f"{slot}-reordered"] = True
             st.rerun()
+        if st.session_state.pop(f"{slot}-reordered", False):
+            scroll_to(f"{slot}-outcome")  # the new answer comes above the board
 
 
 def leak_buttons(result: Result, slot: str) -> None:
