@@ -94,6 +94,12 @@ def download(page: Page, label: str) -> tuple[str, bytes]:
     return started.value.suggested_filename, started.value.path().read_bytes()
 
 
+def download_edges(page: Page) -> tuple[str, bytes]:
+    if not page.get_by_role("button", name="Download the edges").is_visible():
+        unfold(page, "The links as a table")
+    return download(page, "Download the edges")
+
+
 def go_to(page: Page, title: str) -> None:
     link = page.get_by_test_id("stHeader").get_by_role("link", name=title)
     link.click()

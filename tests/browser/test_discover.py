@@ -42,7 +42,7 @@ def test_upload_sachs_click_download_save_and_reopen(visit):
     expect(page.get_by_text("In use: cells.csv, with 853 rows and 11 columns.")).to_be_visible()
     steps.find_graph(page)
     assert steps.node_names(page) == set(table)
-    name, content = steps.download(page, "Download the edges")
+    name, content = steps.download_edges(page)
     assert (name, edges_in(content)) == ("cells-graph.csv", set(expected.graph.edges))
 
     cause, effect = max(expected.graph.edges, key=lambda e: expected.graph.edges[e]["strength"])
@@ -62,7 +62,7 @@ def test_upload_sachs_click_download_save_and_reopen(visit):
     steps.await_graph(later)
     expect(later.get_by_text("from a saved analysis")).to_be_visible()
     expect(later.get_by_text("stale")).to_have_count(0)
-    assert steps.download(later, "Download the edges")[1] == content
+    assert steps.download_edges(later)[1] == content
 
 
 def test_names_stay_text_on_a_phone(visit):
@@ -77,9 +77,9 @@ def test_names_stay_text_on_a_phone(visit):
     text = main.inner_text().replace("\u2060", "")
     assert "In use: **a** <i>.csv" in text
     assert all(f"'{name}'" in text for name in constant)
-    downloaded = pd.read_csv(io.BytesIO(steps.download(page, "Download the edges")[1]))
+    downloaded = pd.read_csv(io.BytesIO(steps.download_edges(page)[1]))
     assert f"'{HOSTILE[2]}" in {*downloaded["source"], *downloaded["target"]}
-    for tab in ("Replay", "Checks", "What if", "Take away", "Graph"):
+    for tab in ("Watch NoGAM", "Checks", "What if", "Take away", "Answer"):
         steps.open_tab(page, tab)
         expect(main.locator("img, a[href*=invalid]")).to_have_count(0)
         assert main.evaluate("main => main.scrollWidth <= main.clientWidth")

@@ -241,7 +241,7 @@ def test_an_analysis_that_the_page_could_not_have_made_opens_on_every_tab(app, t
     finish_jobs(upload(app, export(Analysis(table, result), "analysis"), "renamed.bin"))
     assert app.header[0].value.startswith(f"{len(result.graph.edges)} link")
     assert ("For a new run" in words(app)) == ("prune" not in settings)
-    for tab in ("Replay", "Checks", "Stability", "What if", "Take away"):
+    for tab in ("Watch NoGAM", "Checks", "Stability", "What if", "Take away"):
         open_tab(app, "discover", tab)
 
 
