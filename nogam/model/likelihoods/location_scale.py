@@ -21,7 +21,7 @@ from nogam.numerics.entropy import code_length, deviation
 from nogam.numerics.ridge import PriorGrid, ard_ridge
 
 # Nats for choosing this likelihood. Less lets a chance pattern in the spread fake a direction.
-_PENALTY = 3.0
+_PENALTY = 6.0
 # Features of the log scale for each parent, and for the centre: detail against overfitting.
 _FUNCTIONS = 3
 # Nats that a score test must show before the fit is made: time against missed mild cases.

@@ -19,7 +19,7 @@ from nogam.numerics import Array
 
 # Nats for g as the normal scores, and for a learnt g. With less, a flexible g mends the wrong
 # direction's fit; with more, mild distortions go unmodelled.
-_SCORES_PENALTY, _LEARNT_PENALTY = 3.0, 12.0
+_SCORES_PENALTY, _LEARNT_PENALTY = 6.0, 15.0
 # The correlation from which two targets share an ARD prior: a regression saved against a worse fit.
 _ALIKE = 0.98
 # Nats by which a learnt g may trail and still get a prior of its own, which costs a regression.
