@@ -13,6 +13,7 @@ from nogam.model.basis import Basis, basis_of, interacting_pairs, stacked
 from nogam.model.rows import RowSubset
 from nogam.model.variables import Terms, Variable
 from nogam.numerics import Array, Single
+from nogam.numerics.canonical import Positions
 from nogam.numerics.ridge import Posterior, PriorGrid, ard_ridge, posterior_root
 
 # Huber's threshold in mean absolute residuals. Less resists outliers better, and loses efficiency.
@@ -98,6 +99,20 @@ class Parents:
         terms = [column.terms for column in self.columns]
         return self.rows.take(stacked(terms, len(self.rows.chosen)))
 
+    def patterns(self) -> tuple[Positions, Positions]:
+        """The covariate patterns: one row that has each, (patterns,), and each row's, (rows,).
+
+        Rows of one pattern have equal features. With fixed effects no two rows do.
+        """
+        count = self.rows.count
+        if self.rows.has_fixed_effects:
+            return np.arange(count), np.arange(count)
+        first, pattern = np.zeros(1, dtype=np.intp), np.zeros(count, dtype=np.intp)
+        for column in self.columns:
+            finer = pattern * column.distinct + self.rows.take(column.levels)
+            _, first, pattern = np.unique(finer, return_index=True, return_inverse=True)
+        return first, pattern
+
     @cached_property
     def _main(self) -> tuple[Array, Array]:
         # The row of zeros keeps a model without parents from being a special case.
@@ -122,8 +137,10 @@ class Parents:
             if pairs := interacting_pairs(self._sizes, self.shapes, winsorised(residuals)):
                 basis = basis_of(self._sizes, count, pairs)
                 products = self.rows.within(basis.interactions(self.shapes))
+                across = features @ products.T
+                gram = np.block([[gram, across], [across.T, products @ products.T]])
+                moments = np.hstack([moments, targets @ products.T])
                 features = np.concatenate([features, products])
-                gram, moments = features @ features.T, targets @ features.T
         squares = float(np.vdot(targets, targets))
         posterior = ard_ridge(gram, moments, squares, self.rows.freedom, basis.priors, basis.start)
         return Regression(basis, features[posterior.active], posterior, True)

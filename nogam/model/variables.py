@@ -119,6 +119,11 @@ class Variable:
         return whole
 
     @cached_property
+    def levels(self) -> Positions:
+        """Each row's place among the column's distinct values, (rows,)."""
+        return self.padded(self._level)
+
+    @cached_property
     def spread(self) -> Array:
         """The dequantised standard values, (rows,): ties are spread, as they have no finite
         entropy.
@@ -161,7 +166,7 @@ class Variable:
                 groups, self._counts
             )
             return self.padded(groups[self._level]), means
-        return self.padded(self._level), self._given
+        return self.levels, self._given
 
     @cached_property
     def limit(self) -> tuple[int, float] | None:

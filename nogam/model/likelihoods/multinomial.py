@@ -71,7 +71,10 @@ class Multinomial(Categorical):
 
 
 def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomial | None:
-    """Fit by Newton's method, with Laplace's evidence from each label's block of the Hessian."""
+    """Fit by Newton's method, with Laplace's evidence from each label's block of the Hessian.
+
+    Rows of one covariate pattern are fitted as one, with their counts of each label.
+    """
     if not effect.nominal:
         return None
     rows = parents.rows
@@ -79,13 +82,16 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
         rows.take(effect.bins[0]), return_inverse=True, return_counts=True
     )
     count, base = len(seen), counts / rows.count
-    members = np.eye(count).take(level, axis=1)
-    targets = (members - base[:, None]) / np.sqrt(base)[:, None]
+    targets = (np.eye(count).take(level, axis=1) - base[:, None]) / np.sqrt(base)[:, None]
     extra = rows.expected(targets[:-1]) if rows.has_fixed_effects and count > 1 else None
     pilot = parents.regress(targets[: max(count - 1, 1)], extra)
     priors, active = pilot.priors, pilot.posterior.active
     variances = pilot.posterior.variances * np.where(priors.kept, 1.0, count)
-    features = np.vstack([np.ones(rows.count), pilot.features])
+    first, pattern = parents.patterns()
+    members = np.bincount(level * len(first) + pattern, minlength=count * len(first))
+    members = members.reshape(count, -1).astype(float)
+    sizes = members.sum(axis=0)
+    features = np.vstack([np.ones(len(first)), pilot.features.take(first, axis=1)])
     weights = np.zeros((count, len(features)))
     offsets = np.log(base)[:, None]
 
@@ -93,21 +99,22 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
         logits = offsets + weights @ features
         shares, top = _softmax(logits), logits.max(axis=0)
         # The likeliest label's share gives the normaliser, with no floor to hide a bad step.
-        likelihood = np.vdot(members, logits) - top.sum() + np.log(shares.max(axis=0)).sum()
+        likelihood = np.vdot(members, logits) - sizes @ (top - np.log(shares.max(axis=0)))
         return float(likelihood - 0.5 * (weights**2 / prior).sum()), shares
 
     tunings, ahead, single = 1, None, features.astype(np.float32)
     for round_ in range(14):
         prior = np.r_[_INTERCEPT_VARIANCE, variances]
         now, shares = ahead or evidence(weights, prior)
-        spreads = shares * (1 - shares)
+        spreads = sizes * shares * (1 - shares)
         if count > 1:  # the scores are free to shift together, so one label's worth is idle
             spreads *= count / (count - 1)
         designs = (single * each for each in np.sqrt(spreads, dtype=np.float32))
         blocks = [posterior_root((each @ each.T).astype(float), prior) for each in designs]
         roots = np.array([root for root, _ in blocks])
-        gradient = (members - shares) @ features.T - weights / prior
-        step = _newton_step(gradient, single, shares, prior, roots.transpose(0, 2, 1) @ roots)
+        gradient = (members - sizes * shares) @ features.T - weights / prior
+        inverses = roots.transpose(0, 2, 1) @ roots
+        step = _newton_step(gradient, single, shares, sizes, prior, inverses)
         decrement = float(np.vdot(step, gradient))
         tuning = tunings and decrement < 0.1 * rows.count and not priors.kept.all() and round_ < 12
         if (decrement < _CONVERGED and not tuning) or round_ == 13:
@@ -128,6 +135,7 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
     # The last step's predicted rise counts only near the optimum, where the expansion holds.
     gain = now + min(decrement, _CONVERGED) / 2 - counts @ np.log(base) - occam
     posterior = Posterior(active, variances, weights[:, 1:], roots[:, 1:, 1:], occam)
+    features = features.take(pattern, axis=1)
     regression = replace(pilot, features=features[1:], posterior=posterior, unweighted=False)
     centre, values = offsets + weights @ features, effect.bins[1]
     return Multinomial(float(gain), centre, level, values[seen], int(values.max()) + 1, regression)
@@ -142,21 +150,21 @@ def _updated_prior(
 
 
 def _newton_step(
-    gradient: Array, features: Single, shares: Array, prior: Array, inverses: Array
+    gradient: Array, features: Single, shares: Array, sizes: Array, prior: Array, inverses: Array
 ) -> Array:
     """Newton's step, (labels, features), by conjugate gradients with a block preconditioner.
 
     The whole Hessian is too large to form.
     """
     step, left, direction, size = np.zeros_like(gradient), gradient, 0 * gradient, 1.0
-    shares = shares.astype(np.float32)
+    shares, expected = shares.astype(np.float32), (sizes * shares).astype(np.float32)
     for turn in range(6):
         guess = (inverses @ left[..., None])[..., 0]
         size, earlier = float(np.vdot(guess, left)), size
         if size < (0.02 * np.vdot(step, gradient) if turn else 1e-9):
             break
         direction = guess + direction * size / earlier
-        moved = shares * (direction.astype(np.float32) @ features)
+        moved = expected * (direction.astype(np.float32) @ features)
         curved = (moved - shares * moved.sum(axis=0)) @ features.T + direction / prior
         length = size / np.vdot(direction, curved)
         step, left = step + length * direction, left - length * curved
