@@ -5,12 +5,16 @@ LOWEST ?= .venv/lowest
 BIN := .venv/bin
 PYTEST := pytest -n 2 --dist worksteal
 
-.PHONY: run test lint docs lowest pins
+.PHONY: run test test-all lint docs lowest pins
 
 run: .venv/.has-app
 	$(BIN)/nogam app --port $(PORT)
 
+# The quick tests, which need nothing from outside the clone.
 test: .venv/.has-test
+	$(BIN)/$(PYTEST) -m "not slow and not data" $(ARGS)
+
+test-all: .venv/.has-test
 	$(BIN)/$(PYTEST) $(ARGS)
 
 lint: .venv/.has-lint

@@ -26,5 +26,5 @@ with step(2, "Question"):
 with step(3, "Columns"):
     columns_step(bench)
 with step(4, "Run"):
-    inputs = run_step(SLOT, bench.source, bench.selection, knowledge, go, fold_method=True)
+    inputs = run_step(SLOT, bench.source, bench.selection, knowledge, go)
 outcome(SLOT, inputs, own_table=True)

@@ -54,6 +54,7 @@ def test_a_missed_edge_leaves_a_dependent_pair():
     assert "miss a link" in pair.advice
 
 
+@pytest.mark.slow
 def test_hidden_causes_are_warned_of_on_the_graph_that_is_found():
     caught = 0
     for seed in range(6):

@@ -2,9 +2,24 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Callable
+
 from playwright.sync_api import Locator, Page, expect
 
-from tests.browser.driver import settle
+from tests.browser.driver import PATIENCE_SECONDS, settle
+
+
+def until_it_shows(gesture: Callable[[], object], sign: Locator) -> None:
+    """Repeat a gesture until `sign` appears. A canvas that is still being drawn can miss it."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while True:
+        gesture()
+        try:
+            return expect(sign).to_be_attached(timeout=3000)
+        except AssertionError:
+            if time.monotonic() > deadline:
+                raise
 
 
 def press(page: Page, label: str) -> None:
@@ -78,13 +93,14 @@ def click_on_graph(page: Page, hover_text: str) -> None:
         f"<b>{hover_text}</b>",
     )
     marker = chart.locator(".scatterlayer .trace").last.locator(".point").nth(index)
-    marker.scroll_into_view_if_needed()
-    box = marker.bounding_box()
-    assert box is not None
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
-    expect(chart.locator(".hovertext")).to_be_visible()
-    page.mouse.click(x, y)
+
+    def point_at_it() -> None:
+        page.mouse.move(0, 0)
+        marker.hover(force=True)
+
+    until_it_shows(point_at_it, chart.locator(".hovertext"))
+    page.mouse.down()
+    page.mouse.up()
     settle(page)
 
 

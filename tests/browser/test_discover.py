@@ -28,7 +28,8 @@ def edit_cell(page, row, column, key):
     """Walk to a cell of the column table, and press a key on it."""
     grid = page.locator(".st-key-column-table").get_by_test_id("stDataFrame")
     grid.scroll_into_view_if_needed()
-    grid.click(position={"x": 40, "y": 52 + 35 * row})
+    first = grid.locator(f"#glide-cell-0-{row}[aria-selected=true]")
+    steps.until_it_shows(lambda: grid.click(position={"x": 40, "y": 52 + 35 * row}), first)
     for reached in range(column + 1):
         expect(grid.locator("[aria-selected=true]")).to_have_id(f"glide-cell-{reached}-{row}")
         page.keyboard.press("ArrowRight" if reached < column else key)
@@ -94,7 +95,7 @@ def test_four_clicks_give_drivers_and_a_rename_and_a_kind_reach_them(visit):
     steps.upload(page, "shop.csv", table.to_csv(index=False).encode())
     steps.choose(page, "Which outcome", "sales")
     steps.find_graph(page)
-    expect(page.locator(".drivers")).to_contain_text("q1")
+    expect(page.locator("[class*='st-key-effect-row']").first).to_contain_text("q1")
 
     steps.unfold(page, "See and choose the columns")
     edit_cell(page, 0, 0, "Enter")

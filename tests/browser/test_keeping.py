@@ -26,7 +26,7 @@ def test_a_reload_brings_all_back_and_a_link_or_erasing_brings_nothing(visit, co
     page.get_by_label("Seed of the run", exact=True).fill("7")
     page.keyboard.press("Enter")
     steps.find_graph(page)
-    edges = steps.download(page, "Download the edges")
+    edges = steps.download_edges(page)
 
     page.reload()
     steps.await_graph(page)
@@ -34,7 +34,7 @@ def test_a_reload_brings_all_back_and_a_link_or_erasing_brings_nothing(visit, co
     expect(page.get_by_role("combobox", name="Which outcome")).to_have_value("pay")
     expect(page.get_by_label("Seed of the run", exact=True)).to_have_value("7")
     expect(page.get_by_text("stale")).to_have_count(0)
-    assert steps.download(page, "Download the edges") == edges
+    assert steps.download_edges(page) == edges
 
     token = page.evaluate("sessionStorage.getItem('nogam-visit')")
     assert token not in page.url

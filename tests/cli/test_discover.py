@@ -93,6 +93,7 @@ def test_method_options_reach_the_method():
     assert printed("discover data.csv --no-prune --show order")["variable"].tolist() == list(TABLE)
 
 
+@pytest.mark.slow
 def test_bootstrap_adds_the_frequency_wherever_it_runs():
     line = "discover data.csv --no-checks --bootstrap 4"
     local = printed(f"{line} --workers 1")
@@ -256,6 +257,7 @@ def test_output_is_utf8_in_any_locale():
     assert "température,flow" in done.stdout.decode()
 
 
+@pytest.mark.slow
 def test_all_output_survives_a_console_that_cannot_spell_the_names():
     TABLE.rename(columns={"flow": "流量"}).to_csv("data.csv", index=False)
     nogam("discover data.csv --outcome gain -o lines.py")

@@ -224,6 +224,7 @@ def test_a_hidden_cause_that_merely_fits_as_well_is_not_marked(size):
     assert not any(edge.hidden_cause for edge in check(result).edges)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [34, 47])
 def test_a_strong_link_among_labels_is_not_marked_without_a_sign_of_a_hidden_cause(seed):
     drawn = simulate(

@@ -136,6 +136,7 @@ def test_effects_that_cancel_are_found_as_segments_and_as_a_driver(numeric):
     assert "x" in list(model.drivers()["driver"])
 
 
+@pytest.mark.slow
 def test_chance_seldom_shows_a_driver_or_a_segment():
     drivers = segments = 0
     for seed in range(20):

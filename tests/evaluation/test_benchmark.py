@@ -109,6 +109,7 @@ def test_a_failed_run_is_recorded_and_repeated_only_on_request(tmp_path, monkeyp
     assert calls == [("ges", 0)] and pd.read_csv(path)["status"].tolist() == ["ok"] * 3
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_figures():
     with two_workers() as cluster:
         spread = run_benchmark(RUNS, scheduler=cluster.scheduler_address)

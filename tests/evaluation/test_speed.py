@@ -4,6 +4,7 @@ from nogam.evaluation import speed
 from nogam.evaluation.speed import Case, speed_table
 
 
+@pytest.mark.slow
 def test_each_case_is_set_beside_its_baseline(monkeypatch):
     monkeypatch.setattr(speed, "cpu_count", lambda: 1)
     plain, ours = (Case(method, "whole", 3, 2, 60) for method in ("plain", "robust"))

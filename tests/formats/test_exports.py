@@ -123,6 +123,7 @@ def test_the_edge_list_keeps_its_columns_when_it_has_no_edges(analysis):
     assert b"No link was found" in export(empty, "html")
 
 
+@pytest.mark.slow
 def test_the_report_opens_offline_and_names_stay_text(analysis, tmp_path):
     if find_chromium() is None:
         pytest.skip("Chromium is not installed")

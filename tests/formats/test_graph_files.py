@@ -43,6 +43,7 @@ def test_networkx_reads_names_and_marks(graph, key, parse):
     assert list(read.edges(data=True)) == list(graph.edges(data=True))
 
 
+@pytest.mark.slow
 def test_graphviz_draws_the_names_as_they_are(graph):
     if not shutil.which("dot"):
         pytest.skip("Graphviz's dot is not installed")

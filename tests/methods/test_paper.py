@@ -42,9 +42,9 @@ def test_agrees_with_the_plain_version(scale, options, regressor):
         assert list(step.mse.values()) == pytest.approx(list(mse.values()), rel=1e-6)
 
 
-def test_sachs_comes_out_as_in_the_paper(shared_data):
-    result = nogam.discover(pd.read_csv(shared_data / "sachs/data.csv"), "paper")
-    scores = nogam.compare(result, pd.read_csv(shared_data / "sachs/edges.csv"))
+def test_sachs_comes_out_as_in_the_paper():
+    table, truth = nogam.datasets.load_example("sachs")
+    scores = nogam.compare(nogam.discover(table, "paper"), truth)
     assert (scores.d_top, scores.sid) == (8, 45)
     assert scores.shd <= 13
 

@@ -12,6 +12,7 @@ def edges(table, **options):
     return set(nogam.discover(table, workers=1, **options).graph.edges)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "trait", ["kinds", "uneven", "multiplicative", "floored", "distorted", "gaps"]
 )
@@ -82,6 +83,7 @@ def test_columns_that_are_never_present_together_get_no_edge():
     assert set(map(frozenset, edges(table))) == {frozenset("ab"), frozenset("bc")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_dropping_one_row_exchanges_no_parent_for_another(seed):
     """Graphs within a nat of each other do change places, as on seeds 0, 2 and 4."""

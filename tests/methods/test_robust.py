@@ -113,6 +113,7 @@ def test_heavy_tails_keep_the_graph():
     assert edges(table) == {("a", "b"), ("b", "c")}
 
 
+@pytest.mark.slow
 def test_independent_columns_give_almost_no_edges():
     found = [len(edges(nogam.simulate(10, 0, noise=n, seed=i).data)) for i, n in enumerate(NOISES)]
     assert np.mean(found) <= 0.3

@@ -23,6 +23,8 @@ from tests.pages.driving import (
     words,
 )
 
+pytestmark = pytest.mark.slow
+
 RUN = "Find the graph"
 REPLY = json.dumps({"tiers": [["age", "**boss**"], ["region", "hours"], ["pay"], ["car"]]})
 

@@ -12,6 +12,8 @@ from nogam.cli import main
 from nogam.evaluation.presets import PRESETS, TRADE_OFF, stored_results
 from tests.pages.driving import press, run, words
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def open_tab(open_page):

@@ -31,6 +31,8 @@ from tests.pages.driving import (
 )
 from tests.pages.driving import result_of as shown_result
 
+pytestmark = pytest.mark.slow
+
 DOSE = "*dose* <i>"
 
 

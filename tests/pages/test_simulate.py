@@ -5,6 +5,8 @@ import pytest
 import nogam
 from tests.pages.driving import finish_jobs, kept, press, result_of, run, widget, words
 
+pytestmark = pytest.mark.slow
+
 LINK = {
     "nodes": "5",
     "density": "1.25",

@@ -19,6 +19,8 @@ from nogam.ui.widgets.state import Source, Upload, Workbench
 from tests.pages.driving import PATIENCE_SECONDS, ROOT
 from tests.ui import work
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def open_queue():

@@ -19,6 +19,7 @@ from nogam.figures.bands import Tiers
 from nogam.figures.graph import CAUSES, CHANGED, EFFECTS, Pick, graph_figure, picked
 from nogam.figures.layout import FONT_SIZE, SHORT_NAME, Edge, Lagged, Layout, layered_layout
 from nogam.formats.picture import SAMPLE_WIDTH, pen_svg
+from nogam.wording import counted
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -139,7 +140,8 @@ def show_graph(
                 content: "Scroll sideways for the rest →"; font-size: 0.85rem; opacity: 0.78}}}}
         </style>"""
     )
-    alt = f"A graph of {len(layout.boxes)} variables and {len(graph.edges)} links"
+    variables, links = counted(len(layout.boxes), "variable"), counted(len(graph.edges), "link")
+    alt = f"A graph of {variables} and {links}"
     with st.container(key=f"scroll-{name}", gap=None), st.container(key=f"graph-{key}"):
         if on_pick is None:
             show_chart(figure, f"{key}-chart", alt)

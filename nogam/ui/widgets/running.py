@@ -35,12 +35,11 @@ def run_step(
     selection: Selection | None,
     knowledge: Knowledge | None,
     go: bool = False,
-    fold_method: bool = True,
 ) -> Inputs | None:
     """Offer a run, which `go` starts too. Returns the inputs, or None if a step is at fault."""
     button, about = st.columns([1, 3], gap="medium", vertical_alignment="center")
     cautions = st.container()
-    with st.expander("Method and settings", not fold_method, type="compact"):
+    with st.expander("Method and settings", type="compact"):
         choose_method(slot)
         show_options(slot)
     inputs = None

@@ -64,6 +64,7 @@ def test_the_answer_follows_the_seed_and_not_the_order_of_rows(result, alone):
     assert not np.array_equal(other.strengths, alone.strengths)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_answer_even_when_a_worker_stops_midway(result, alone):
     with two_workers() as cluster, cluster.get_client() as client:
         address = cluster.scheduler_address

@@ -70,6 +70,7 @@ def test_any_bytes(start, rest):
     read_or_refuse(start + rest)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("write", "times"),
     [

@@ -110,6 +110,7 @@ def test_a_name_can_decide_which_column_is_computed():
     assert prepare(table.rename(columns={"a": "total"})).derived == {"total": ("b", "c")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(("periods", "count"), [(10, 3), (12, 15), (40, 20)])
 def test_indices_with_few_distinct_rows_give_no_formula(seed, periods, count):

@@ -232,6 +232,7 @@ def far_ods():
     return as_zip(files | {"content.xml": text})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "write",
     [lambda: far_xlsx("XFD1048576"), lambda: far_xlsx("Z1048576"), far_xls, far_ods],

@@ -65,6 +65,7 @@ def same_both_ways(monkeypatch):
     return compare
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", STYLES)
 def test_any_slips_in_a_long_file(style, same_both_ways):
     rng = np.random.default_rng(0)
