@@ -96,6 +96,7 @@ def click_on_graph(page: Page, hover_text: str) -> None:
 
     def point_at_it() -> None:
         page.mouse.move(0, 0)
+        marker.evaluate("marker => marker.scrollIntoView({block: 'center'})")  # clear of the header
         marker.hover(force=True)
 
     until_it_shows(point_at_it, chart.locator(".hovertext"))

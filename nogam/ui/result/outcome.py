@@ -183,15 +183,12 @@ def _first_screen(
         _next_step(analysis, slot, question)
         if analysis.truth is not None and comparison is not None:
             truth_metrics(graph, analysis.truth, comparison)
-        listed = beside and edge is None and question is None and comparison is None
-        if listed:
-            link_table(view, slot)
     if own_table:
         order_panel(slot)
     _notes(analysis, said)
-    with st.expander("The links as a table", question is None and not listed, type="compact"):
-        if not listed:
-            link_table(view, slot)
+    has_room = beside and edge is None and question is None and comparison is None
+    with aside if has_room else st.expander("The links as a table", not question, type="compact"):
+        link_table(view, slot)
         download_button(analysis, "csv", f"{slot}-graph", "Download the edges")
     if own_table:
         truth_upload(slot)
