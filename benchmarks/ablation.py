@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 from unittest.mock import patch
 
@@ -28,9 +29,11 @@ from nogam.evaluation.summary import markdown_table
 from nogam.methods import Problem
 from nogam.model.family import LIKELIHOODS
 from nogam.model.local_scores import LocalScores
+from nogam.parallel import run_tasks
 from nogam.tables import prepare
 
 _TRAITS = ("kinds", "uneven", "multiplicative", "floored", "distorted", "rounded")
+_LIMITS = ("floored", "capped")
 _MISFITS = ("mismeasured", "unequal", "rounded")  # no likelihood models these
 
 
@@ -51,6 +54,7 @@ def _trait(seed: int) -> list[str]:
 # Each kind of table, as a function of the seed.
 SIMULATED: dict[str, Callable[[int], Known]] = {
     "Traits": lambda seed: _simulated(10, 15, traits=_trait(seed), seed=seed),
+    "Floors": lambda seed: _simulated(10, 15, traits=[_LIMITS[seed % 2]], seed=seed),
     "200 rows": lambda seed: _simulated(10, 15, 200, seed=seed),
     "Dense": lambda seed: _simulated(10, 40, mechanism="gp", seed=seed),
     "Dense, traits": lambda seed: _simulated(8, 18, traits=_trait(seed), seed=seed),
@@ -60,11 +64,11 @@ SIMULATED: dict[str, Callable[[int], Known]] = {
 
 
 def _tunnel() -> Iterator[Known]:
-    """The whole table and two samples of its rows, since one search says little about a rule."""
+    """The whole table and five samples of its rows, since one search says little about a rule."""
     whole = real_set("light-tunnel")
     yield whole
-    for seed in (100, 101):
-        rows = np.sort(np.random.default_rng(seed).permutation(1000)[:850])
+    for seed in range(100, 105):
+        rows = np.sort(np.random.default_rng(seed).permutation(1000)[:800])
         yield Known(whole.table.take(rows), whole.truth)
 
 
@@ -145,18 +149,20 @@ def tables(kind: str, seeds: Sequence[int]) -> Iterator[Known]:
     return REAL[kind]() if kind in REAL else map(SIMULATED[kind], seeds)
 
 
-def ablate(
-    variants: dict[str, Variant], kinds: Sequence[str], seeds: Sequence[int]
-) -> pd.DataFrame:
+def _run_variants(names: Sequence[str], known: Known) -> dict[str, tuple[int, float]]:
+    store: Store = {}
+    return {name: run_variant(VARIANTS[name], known, store) for name in names}
+
+
+def ablate(names: Sequence[str], kinds: Sequence[str], seeds: Sequence[int]) -> pd.DataFrame:
     """The mean SHD and CPU seconds, with a row a variant and both figures for each kind."""
+    cases = [(kind, known) for kind in kinds for known in tables(kind, seeds)]
+    found = run_tasks(partial(_run_variants, names), [known for _, known in cases])
     figures: dict[tuple[str, str], dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for kind in kinds:
-        for known in tables(kind, seeds):
-            store: Store = {}
-            for name, variant in variants.items():
-                shd, seconds = run_variant(variant, known, store)
-                figures["shd", kind][name].append(shd)
-                figures["seconds", kind][name].append(seconds)
+    for (kind, _), by_variant in zip(cases, found, strict=True):
+        for name, (shd, seconds) in by_variant.items():
+            figures["shd", kind][name].append(shd)
+            figures["seconds", kind][name].append(seconds)
     return pd.DataFrame(figures).map(np.mean)
 
 
@@ -171,7 +177,8 @@ def ablate(
     help="Only these tables, and not the confidence.",
 )
 def main(seeds: int, first_seed: int, kinds: tuple[str, ...]) -> None:
-    found = ablate(VARIANTS, kinds or [*SIMULATED, *REAL], range(first_seed, first_seed + seeds))
+    chosen = range(first_seed, first_seed + seeds)
+    found = ablate(list(VARIANTS), kinds or [*SIMULATED, *REAL], chosen)
     for title, part, digits in (("Mean SHD", "shd", 1), ("CPU seconds a table", "seconds", 2)):
         text = found[part].map(f"{{:.{digits}f}}".format).reset_index(names="Without")
         click.echo(f"{title}\n\n{markdown_table(text)}\n")
