@@ -18,6 +18,8 @@ from nogam.numerics.ranks import normal_scores
 _FEWEST_VALUES = 8
 # Quadrature points for a mean over the noise: its precision against time.
 _NOISE_POINTS = 64
+# Nats times rows. With less, a warp or uneven noise wins the wrong direction in short tables.
+_SMALL_SAMPLE = 600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +120,14 @@ def scored(
     gain = (baseline - code_length(residuals)) * rows.freedom / rows.count
     gain -= complexity(regression, bounded, rows.freedom)
     return Additive(name, gain, effect, regression, target, baseline, residuals, residuals)
+
+
+def small_sample_cost(rows: int) -> float:
+    """The further nats that a likelihood more flexible than this one costs, on few rows.
+
+    It falls as one over the rows, like the correction of AICc (Hurvich and Tsai 1989).
+    """
+    return _SMALL_SAMPLE / rows
 
 
 def complexity(regression: Regression, errors: Array, freedom: float) -> float:

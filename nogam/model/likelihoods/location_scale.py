@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from nogam.model.likelihoods import Fit
-from nogam.model.likelihoods.additive import Additive, complexity
+from nogam.model.likelihoods.additive import Additive, complexity, small_sample_cost
 from nogam.model.regression import Parents, winsorised
 from nogam.model.variables import SHAPES, Variable
 from nogam.numerics import Array, Single
@@ -21,7 +21,7 @@ from nogam.numerics.entropy import code_length, deviation
 from nogam.numerics.ridge import PriorGrid, ard_ridge
 
 # Nats for choosing this likelihood. Less lets a chance pattern in the spread fake a direction.
-_PENALTY = 6.0
+_PENALTY = 3.0
 # Features of the log scale for each parent, and for the centre: detail against overfitting.
 _FUNCTIONS = 3
 # Nats that a score test must show before the fit is made: time against missed mild cases.
@@ -101,7 +101,8 @@ def _with_scale(base: Additive, parents: Parents) -> Additive | None:
     errors = residuals * np.exp(-logarithm)
     size = chosen**2 @ (0.5 / scale.variances) / (relative @ relative / rows.count - 1 + 1e-9)
     gain = (base.baseline - code_length(errors) - logarithm.sum()) * rows.freedom / rows.count
-    gain -= complexity(regression, winsorised(errors), rows.freedom) + scale.occam + size + _PENALTY
+    gain -= complexity(regression, winsorised(errors), rows.freedom) + scale.occam + size
+    gain -= _PENALTY + small_sample_cost(rows.count)
     weights = np.zeros(len(features))
     weights[scale.active] = chosen
     width = replace(width, weights=weights, offset=float(weights @ raw.mean(axis=1)))

@@ -12,14 +12,14 @@ import numpy as np
 from scipy.linalg import lapack
 
 from nogam.model.likelihoods import Fit
-from nogam.model.likelihoods.additive import Additive, scored
+from nogam.model.likelihoods.additive import Additive, scored, small_sample_cost
 from nogam.model.regression import Parents, Regression
 from nogam.model.variables import Variable
 from nogam.numerics import Array
 
 # Nats for g as the normal scores, and for a learnt g. With less, a flexible g mends the wrong
 # direction's fit; with more, mild distortions go unmodelled.
-_SCORES_PENALTY, _LEARNT_PENALTY = 6.0, 15.0
+_SCORES_PENALTY, _LEARNT_PENALTY = 3.0, 12.0
 # The correlation from which two targets share an ARD prior: a regression saved against a worse fit.
 _ALIKE = 0.98
 # Nats by which a learnt g may trail and still get a prior of its own, which costs a regression.
@@ -35,21 +35,23 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Additive 
         return None
     _, functions, pieces = effect.warps
     forms = parents.rows.take(effect.warped).astype(float)
+    extra = small_sample_cost(parents.rows.count)
+    scores_penalty, learnt_penalty = _SCORES_PENALTY + extra, _LEARNT_PENALTY + extra
     pilot, fits = plain, []
     if _correlation(plain.target, forms[1]) < _ALIKE:
-        pilot = scored("warped", effect, parents, forms[1], penalty=_SCORES_PENALTY)
+        pilot = scored("warped", effect, parents, forms[1], penalty=scores_penalty)
         fits.append(replace(pilot, warp=functions[1]))
     slopes = np.diff(functions)
     counts = np.bincount(parents.rows.take(pieces), minlength=slopes.shape[1])
     mix, rise = _best_transformation(
         parents.rows.within(forms), pilot.regression, slopes, counts, int(bool(fits))
     )
-    if rise > _LEARNT_PENALTY or pilot is not plain:
+    if rise > learnt_penalty or pilot is not plain:
         target = mix @ forms
-        learnt = scored("warped", effect, parents, target, pilot.regression, _LEARNT_PENALTY)
+        learnt = scored("warped", effect, parents, target, pilot.regression, learnt_penalty)
         hopeful = learnt.gain > max(plain.gain, pilot.gain) - _WITHIN_REACH
         if hopeful and _correlation(target, pilot.target) < _ALIKE:
-            again = scored("warped", effect, parents, target, penalty=_LEARNT_PENALTY)
+            again = scored("warped", effect, parents, target, penalty=learnt_penalty)
             learnt = max(learnt, again, key=lambda each: each.gain)
         fits.append(replace(learnt, warp=mix @ functions))
     return max(fits, key=lambda each: each.gain, default=None)
