@@ -183,7 +183,7 @@ def _one_curve(curve: Curve, adjusted: bool) -> list[go.Scatter]:
         rows = _points(np.array([np.median(x[each]) for each in members]), shares)
         sizes = np.sqrt([each.mean() for each in members])
         rows.update(name="Share in the rows", marker_size=4 + 10 * sizes / sizes.max())
-    rows.update(name=rows.name + ", adjusted" * adjusted, showlegend=True)
+    rows.update(name=f"{rows.name}, adjusted" if adjusted else rows.name, showlegend=True)
     band = Band(curve.mean, curve.low, curve.high)
     figure = "%{y:.4g}" if curve.label is None else "%{y:.1%}"
     if not curve.labels:

@@ -162,6 +162,21 @@ def test_version_2_opens_and_exports():
     assert all(export(opened, key) for key in FORMATS)
 
 
+def test_version_3_opens_and_exports():
+    opened = open_analysis(VERSION_1.with_name("analysis-v3.nogam"))
+    result, design = opened.result, opened.result.design
+    assert result.randomised == ("arm",) and result.gates == {"a day": ("smoker", (0.0,))}
+    assert result.knowledge.suggested == ("a day", "mass")
+    assert design.weight_column == "w" and len(design.weights) == 400
+    assert design.intervened["mass"].sum() == (opened.table["condition"] == "diet").sum()
+    bases = {(edge.source, edge.target): edge.basis for edge in opened.evidence.checks.edges}
+    assert (bases["smoker", "mass"], bases["smoker", "a day"]) == ("suggested", "follow-up")
+    arm = next(each for each in opened.drivers.drivers if each.name == "arm")
+    assert arm.verdict == "raises"
+    assert list(arm.detail.segments()["effect"]) == pytest.approx([0.462, 11.882], abs=1e-3)
+    assert all(export(opened, key) for key in FORMATS)
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
