@@ -134,7 +134,7 @@ def run_variant(variant: Variant, known: Known, store: Store) -> tuple[int, floa
             start = time.process_time()
             store[full] = work(), time.process_time() - start
         needed.add(full)
-        return scores.known.setdefault(key, store[full][0])
+        return scores.cache.setdefault(key, store[full][0])
 
     with ExitStack() as stack:
         stack.enter_context(patch.object(LocalScores, "cached", cached))

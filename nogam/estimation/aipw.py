@@ -14,7 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import special
@@ -46,7 +46,7 @@ class Estimate:
     Attributes:
         error: the standard error, widened where rows are clustered.
         influence: each row's share of the estimate's error: their squares sum to its variance.
-        scores: each row's doubly robust pseudo-outcome (Kennedy 2023).
+        pseudo_outcomes: each row's doubly robust estimate of its own effect (Kennedy 2023).
         noise: the root mean square of the outcome's residuals.
     """
 
@@ -55,7 +55,7 @@ class Estimate:
     effect: float
     error: float
     influence: Array
-    scores: Array
+    pseudo_outcomes: Array
     used: Mask
     representer: Representer
     noise: float
@@ -115,25 +115,24 @@ class Estimator:
         residuals = observed - fitted
         # Unequal weights would undo the within transformation.
         spread = np.ones(len(rows)) if model.has_fixed_effects else noise_spread(residuals, fitted)
-        if model.shares(cause) and not model.has_fixed_effects:
-            representer = inverse_propensity(
-                model, query, rows, lambda code: self._cause_mean(cause, code, held, used, trees)
-            )
+        if model.is_nominal(cause) and not model.has_fixed_effects:
+            propensity = partial(self.propensity_score, cause, held, used, trees)
+            representer = inverse_propensity(model, query, rows, propensity)
         else:
-            expected = (
-                None if model.shares(cause) else self._cause_mean(cause, None, held, used, trees)
-            )
+            expected = None
+            if not model.is_nominal(cause):
+                expected = self._cause_mean(cause, None, held, used, trees)
             representer = regression_representer(query, outcome, features, expected, spread)
 
         correction = representer.values * residuals
         effect = (target @ (after - before) + weights @ correction) / target.sum()
-        influence, scores = np.zeros((2, len(used)))
+        influence, pseudo_outcomes = np.zeros((2, len(used)))
         influence[rows] = (target * (after - before - effect) + weights * correction) / target.sum()
-        scores[rows] = after - before + correction
+        pseudo_outcomes[rows] = after - before + correction
         noise = math.sqrt(np.average(residuals**2, weights=weights))
         # Few rows may lie where the weights are largest, so the residuals that were seen there
         # can understate the variance. What the fits expect of them is a floor.
-        by_label = outcome.logistic and bool(model.shares(cause))
+        by_label = outcome.logistic and model.is_nominal(cause)
         noises = (
             [mean * (1 - mean) for mean in (before, after)] if by_label else (noise * spread) ** 2
         )
@@ -150,7 +149,7 @@ class Estimator:
             float(effect) * unit,
             error * unit,
             influence * unit,
-            scores * unit,
+            pseudo_outcomes * unit,
             used,
             representer,
             noise * unit,
@@ -168,7 +167,7 @@ class Estimator:
         if not trees or not held:
             return self._regression(response.key, columns, rows)
         # A tree's steps would make the value at one setting of a number erratic.
-        seen = columns if self.model.shares(cause) else self.model.sample.ordered(held)
+        seen = columns if self.model.is_nominal(cause) else self.model.sample.ordered(held)
         return self._boosted(response.key, columns, rows, seen)
 
     def usable_rows(self, response: Response, cause: str, held: tuple[str, ...]) -> Mask:
@@ -193,13 +192,22 @@ class Estimator:
                 used &= present
         return used
 
+    def propensity_score(
+        self, cause: str, held: tuple[str, ...], used: Mask, trees: bool, code: int
+    ) -> Array:
+        """The cross-fitted probability of the label `code` given `held`, (used rows,).
+
+        Each label of a category is fitted against the rest, so a row's need not sum to 1.
+        """
+        if code == 0 and len(self.model.labels(cause)) == 2:
+            return 1 - self._cause_mean(cause, 1, held, used, trees)
+        return self._cause_mean(cause, code, held, used, trees)
+
     def _cause_mean(
         self, cause: str, code: int | None, held: tuple[str, ...], used: Mask, trees: bool
     ) -> Array:
-        """The propensity score of one label, or without a `code` a number's mean, standardised."""
+        """The mean, given `held`, of a label's indicator, or of a number without a `code`."""
         model, values = self.model, self.model.columns[cause]
-        if code == 0 and len(model.labels(cause)) == 2:
-            return 1 - self._cause_mean(cause, 1, held, used, trees)
         target = model.line(cause) if code is None else (values == code).astype(float)
         if not held or cause in model.result.randomised:
             return np.full(used.sum(), np.average(target[used], weights=model.weights[used]))

@@ -1,9 +1,10 @@
 """Cross-fitted nuisance functions: the outcome regression and the propensity score.
 
-Each row is predicted by a model that did not see it (Chernozhukov et al. 2018). One learner serves
-both functions. It is a ridge or logistic regression on the family model's basis of curves and
-interactions, followed by shallow boosted trees on what that leaves. The basis and its priors are
-chosen once, and the coefficients and trees in every fold.
+Each row is predicted out of fold (Chernozhukov et al. 2018). One learner serves both functions. It
+is a ridge or logistic regression on the family model's basis of curves and interactions, followed
+by shallow boosted trees on what that leaves. The coefficients and trees are fitted in every fold.
+Two steps see all the folds: the basis and its priors are chosen once, and a logistic fold takes
+one Newton step from the fit to all rows.
 """
 
 from __future__ import annotations

@@ -17,18 +17,18 @@ _BINS = 20
 def overlap_of(model: CausalModel, estimate: Estimate) -> Overlap:
     """The verdict on overlap, with a histogram of the balancing score in the two groups."""
     query, representer, used = estimate.query, estimate.representer, estimate.used
-    labelled = bool(model.shares(query.cause))
+    labelled = model.is_nominal(query.cause)
     bar = _POOR_FOR_LABELS if labelled else _POOR_FOR_NUMBERS
     poor = representer.unsupported > bar
     instead = poor and labelled and query.target.all() and representer.unsupported_treated <= bar
-    if query.before is None or np.ptp(representer.score) < 1e-9:
+    if query.before is None or np.ptp(representer.balancing_score) < 1e-9:
         return Overlap(representer.unsupported, poor, bool(instead))
     values, before, after = model.columns[query.cause][used], query.before[0], query.after[0]
     if labelled:
-        score, edges = representer.score, np.linspace(0, 1, _BINS + 1)
+        score, edges = representer.balancing_score, np.linspace(0, 1, _BINS + 1)
         groups = values == before, values == after
     else:
-        score = model.variable(query.cause).in_units(representer.score)
+        score = model.variable(query.cause).in_units(representer.balancing_score)
         score = model.in_units(query.cause, score)
         least, most = np.quantile(score, [0.005, 0.995])
         edges = np.linspace(least, most, _BINS + 1)

@@ -43,7 +43,7 @@ class Representer:
             `before` and at `after`, for a noise of variance 1.
         bias: the error that rows without a counterpart may add, in deviations of the noise.
         unsupported: the share of the target rows that have no counterpart at one of the settings.
-        score: the balancing score: the propensity of `after`, or a number's expected value.
+        balancing_score: the propensity of `after`, or a number's expected value.
         unsupported_treated: `unsupported` for the rows at `after` alone.
         norm: its root mean square, or for a number that of a straight line's representer.
         widening: the factor on the residuals' part of the error, for a curve's unknown shape.
@@ -54,7 +54,7 @@ class Representer:
     bias: float
     unsupported: float
     unsupported_treated: float
-    score: Array
+    balancing_score: Array
     norm: float
     widening: float = 1.0
 
@@ -104,7 +104,7 @@ def inverse_propensity(
         bias=_EXTRAPOLATION_ERROR * unsupported,
         unsupported=unsupported,
         unsupported_treated=float(treated @ lacking / treated.sum()),
-        score=propensity(int(query.after[0])),
+        balancing_score=propensity(int(query.after[0])),
         norm=math.sqrt(weights @ values**2 * weights.sum()) / total,
     )
 
@@ -127,7 +127,7 @@ def regression_representer(
     weights = model.weights[rows] * query.segment[rows]
     target = weights * query.target[rows]
     settings = [None, *(None if x is None else x[rows] for x in (query.before, query.after))]
-    count = None if model.shares(cause) else _CAUSE_TERMS
+    count = None if model.is_nominal(cause) else _CAUSE_TERMS
     own = [model.terms(cause, rows, setting).main[:count].astype(float) for setting in settings]
     scores = np.zeros((0, len(rows))) if expected is None else _smooth_functions(expected)
 

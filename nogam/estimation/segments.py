@@ -50,7 +50,7 @@ def find_segments(
     inside = estimate.used & query.segment
     units = model.every_row if model.clusters is None else model.clusters
     search = inside & (units % 2 == 0)
-    splits = [_best_split(model, name, estimate.scores, search) for name in columns]
+    splits = [_best_split(model, name, estimate.pseudo_outcomes, search) for name in columns]
     promising = [split for split in splits if split is not None and split.z > _PROMISING]
     tested = sorted(promising, key=lambda split: -split.z)[:_MOST_TESTED]
     segments, least = [], 1.0

@@ -23,7 +23,7 @@ class Problem:
         prune: False asks for the order alone.
         spread: maps a function over items on the run's threads, keeping their order.
         kinds, design: what the family model needs to know of the columns and the rows.
-        memory: the families fitted so far. A run adds to it.
+        memory: the cached local scores and leaf predictions. A run adds to it.
     """
 
     values: Array

@@ -9,7 +9,7 @@ from nogam.errors import InputError, check_positive
 from nogam.methods import Found, Method, Problem
 from nogam.methods.ordering.cam import cam_search
 from nogam.methods.ordering.resit import resit_order
-from nogam.methods.ordering.score import score_order
+from nogam.methods.ordering.score_peer import score_order
 from nogam.methods.paper import scale_cautions
 from nogam.methods.pruning.cam import cam_prune
 from nogam.methods.pruning.resit import resit_prune

@@ -11,7 +11,7 @@ keep them. That is the likelihood of perfect interventions (Hauser and Buehlmann
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -58,28 +58,30 @@ class LocalScores:
 
     Attributes:
         intervened: for each node that was set by hand in some rows, the mask of those, (rows,).
-        known: the cache, which `Result.memory` keeps and worker processes share.
+        cache: `Result.memory` keeps it, and worker processes share it. The key (node, parents) has
+            `Candidates`, whose `gain` is the local score, and (node, parents, complete columns) the
+            score alone. Other users of `cached`, such as leaf selection, have keys of their own.
     """
 
     def __init__(
         self,
         columns: Sequence[Variable],
         design: Design,
-        known: dict[Hashable, Any],
+        cache: dict[Hashable, Any],
         intervened: Mapping[int, Mask],
     ) -> None:
-        self.columns, self.design, self.known = columns, design, known
+        self.columns, self.design, self.cache = columns, design, cache
         self.intervened = intervened
         self._effects = {node: columns[node].without(marks) for node, marks in intervened.items()}
         self.count = len(columns[0].values)
         self.incomplete = mask_of(at for at, each in enumerate(columns) if not each.present.all())
-        self._complete = cache(self._complete_with)
+        self._complete = lru_cache(maxsize=None)(self._complete_with)
         self._rows = lru_cache(maxsize=32)(self._subset)
         kept = min(_FITS_KEPT, _ROWS_KEPT // self.count)
         self._fit = lru_cache(maxsize=kept or 1)(self._fitted)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return LocalScores, (self.columns, self.design, self.known, self.intervened)
+        return LocalScores, (self.columns, self.design, self.cache, self.intervened)
 
     def rows(self, nodes: int) -> RowSubset:
         """The rows in which all of `nodes` are present."""
@@ -97,7 +99,7 @@ class LocalScores:
     def log_bayes_factor(self, node: int, parents: int, among: int = 0) -> float:
         """The local score: the log Bayes factor of `parents` against none, on the rows of `fit`."""
         key = self._key(node, parents, among)
-        screened = len(self.columns) <= _NARROW or (node, parents) in self.known
+        screened = len(self.columns) <= _NARROW or (node, parents) in self.cache
         if screened and (not self.incomplete or key == self._key(node, parents, 0)):
             return self.candidates(
                 node, parents
@@ -131,9 +133,9 @@ class LocalScores:
 
     def cached(self, key: Hashable, work: Callable[[], T]) -> T:
         """`work()`, unless it was done under this key before. It must be a fact of the table."""
-        if key not in self.known:
-            self.known[key] = work()
-        return self.known[key]
+        if key not in self.cache:
+            self.cache[key] = work()
+        return self.cache[key]
 
     @cached_property
     def closeness(self) -> Array:

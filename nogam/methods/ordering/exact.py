@@ -17,8 +17,8 @@ Regressor = Callable[[Array, Array], tuple[Array, Array]]
 def exact_order(problem: Problem, regress: Regressor, share: float) -> tuple[list[int], list[Step]]:
     """The order and its steps by Algorithm 1 of Montagna et al. (2023).
 
-    `regress(inputs, target)` gives held-out errors and fitted values. Progress runs from 0 to
-    `share`.
+    `regress(inputs, target)` gives held-out errors, and in-sample fitted values for the plots.
+    Progress runs from 0 to `share`.
     """
 
     def predict(remaining: list[int]) -> list[Prediction]:

@@ -42,8 +42,8 @@ def lowrank_order(
                 ("leaves", (node, *sorted(nodes[at] for at in best if row[at] > 0)), 1)
                 for node, row, best in zip(remaining, near, ranked, strict=True)
             ]
-        list(pool.map(_remembered, [key for key in keys if key not in local_scores.known]))
-        return [each for key in keys for each in local_scores.known[key]]
+        list(pool.map(_remembered, [key for key in keys if key not in local_scores.cache]))
+        return [each for key in keys for each in local_scores.cache[key]]
 
     unscored = list(dict.fromkeys(first + labelled))
     return nogam_order(problem, predict, share, unscored)

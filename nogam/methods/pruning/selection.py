@@ -150,4 +150,4 @@ def search_pool(selector: Selector, workers: int) -> Pool[Selector]:
     """
     scores = selector.local_scores
     small = scores.count * len(scores.columns) ** 2 < _WORTH_WORKERS
-    return Pool(selector, 1 if small else workers, scores.known)
+    return Pool(selector, 1 if small else workers, scores.cache)
