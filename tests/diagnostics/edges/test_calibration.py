@@ -4,7 +4,8 @@ import pytest
 from scipy.special import expit
 
 from benchmarks import confidence
-from nogam.diagnostics.edges.calibration import predict, read_terms
+from benchmarks.drawn import FITTED
+from nogam.diagnostics.edges.calibration import predict, read_terms, stored_terms
 
 
 def test_a_line_is_a_weight_times_ramps_that_level_off():
@@ -24,3 +25,22 @@ def test_fitting_recovers_the_weights_behind_the_answers():
     edges["confounded"], edges["right"] = rng.random((2, 6000)) < [[0.12], [0.73]]
     weights = [term.weight for term in confidence.fit(edges, terms)]
     assert weights == pytest.approx([-2, -1, 5, 1], abs=0.3)
+
+
+RENEW = "The calibration is stale. docs/evidence.md says how to renew it."
+
+
+def test_the_stored_weights_are_those_that_the_stored_edges_give():
+    terms = stored_terms()
+    refitted = confidence.fit(confidence.stored_edges(FITTED), terms)
+    weights = [term.weight for term in terms]
+    assert [term.weight for term in refitted] == pytest.approx(weights, abs=0.011), RENEW
+
+
+# Short tables with uneven noise, a warp, floors, labels and gaps, and a study.
+@pytest.mark.parametrize("number", [10019, 10096, 10068, 10031, 10013, 20006])
+def test_the_stored_edges_are_those_that_the_model_gives(number):
+    stored = confidence.stored_edges([number]).set_index("edge").drop(columns="traits")
+    today = confidence.examined(number).set_index("edge").drop(columns="traits")
+    assert set(today.index) == set(stored.index) and set(today) == set(stored), RENEW
+    assert np.allclose(today.loc[stored.index, list(stored)], stored, rtol=0.02, atol=0.02), RENEW
