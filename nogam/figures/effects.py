@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cache
-from html import escape
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ from nogam.estimation.answers import Driver, Drivers
 from nogam.estimation.effect import Effect
 from nogam.estimation.scenarios import shown
 from nogam.figures import style
-from nogam.figures.text import plotly_text
+from nogam.figures.text import breakable_html, plotly_text
 from nogam.sentences.numbers import amounts
 from nogam.sentences.summary import verdict_word
 from nogam.wording import counted
@@ -73,9 +72,10 @@ def bar_rows(bars: Sequence[Bar], *, share: bool) -> list[str]:
     for bar in bars:
         size, low, high = amounts(bar.effect, bar.low, bar.high, share=share)
         marks = span("size", 0, bar.effect) + span("zero", 0) + span("band", bar.low, bar.high)
+        name, under = breakable_html(bar.name), breakable_html(bar.under)
         rows.append(
             f"<div class='effect {bar.word}'>"
-            f"<span><strong>{escape(bar.name)}</strong><small>{escape(bar.under)}</small></span>"
+            f"<span><strong>{name}</strong><small>{under}</small></span>"
             f"<span><strong>{size}</strong> <small class='range'>{low} to {high}</small>"
             f"<span class='bar'>{marks}</span></span>"
             f"<span class='verdict-word'>{bar.word}</span></div>"

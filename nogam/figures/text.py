@@ -1,5 +1,6 @@
 """Keep users' text as text in Plotly, and fit long names into a figure."""
 
+import html
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -58,6 +59,15 @@ def wrap_name(name: str, width: int = 18, lines: int = 4) -> tuple[str, ...]:
         end = _filled(words[::-1], width - 1)[0]
         filled[lines - 1 :] = [["…", *reversed(end)]]
     return tuple("".join(line).strip() for line in filled)
+
+
+def breakable_html(name: str) -> str:
+    """`name` as HTML that a browser may break between its words, also where it has no spaces.
+
+    >>> breakable_html("YearsAt<b>work and home")
+    'Years<wbr>At&lt;b&gt;work and home'
+    """
+    return "<wbr>".join(map(html.escape, _words(name))).replace(" <wbr>", " ")
 
 
 def _words(name: str) -> list[str]:

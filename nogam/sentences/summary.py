@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import networkx as nx
@@ -63,6 +63,13 @@ def leading(found: Drivers, *, clear_only: bool = False) -> list[Driver]:
         )
         first += rest[: max(_LEAST_LEADING - len(first), 0)]
     return first[:_MOST_LEADING]
+
+
+def rest_title(found: Drivers, rest: Sequence[Driver]) -> str:
+    """What lies beyond the leading rows. A clear driver must not pass for just another column."""
+    drivers = sum(each in rest for each in clear_drivers(found))
+    counts = {"more driver": drivers, "other column": len(rest) - drivers}
+    return " and ".join(counted(count, what) for what, count in counts.items() if count) or "More"
 
 
 def clear_drivers(found: Drivers) -> list[Driver]:

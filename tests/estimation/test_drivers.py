@@ -8,7 +8,7 @@ from scipy import signal, special
 
 from nogam import InputError, Knowledge, check, discover, effects
 from nogam.model.design import Design
-from nogam.sentences.summary import summarise
+from nogam.sentences.summary import leading, rest_title, summarise
 from tests.models import YES, checks_of, normals, result_of
 
 
@@ -226,3 +226,11 @@ def test_a_question_that_cannot_be_answered_is_refused():
             model.drivers(*arguments)
     with pytest.raises(InputError, match="not the checks of this result"):
         effects(result, checks_of(result_of({"x": x, "y": y}, ["xy"])))
+
+
+def test_drivers_beyond_the_leading_rows_are_counted_as_drivers():
+    *causes, idle, noise = normals(10, 600)
+    table = pd.DataFrame(causes).T.add_prefix("x").assign(idle=idle, y=sum(causes) + noise)
+    found = effects(discover(table, outcome="y", workers=1), workers=1).explain()
+    rest = [each for each in (*found.drivers, *found.others) if each not in leading(found)]
+    assert rest_title(found, rest) == "2 more drivers and 1 other column"

@@ -10,11 +10,10 @@ from nogam.estimation.answers import Driver, Drivers
 from nogam.figures.effects import driver_rows
 from nogam.formats import write_table
 from nogam.result import Result
-from nogam.sentences.summary import leading
+from nogam.sentences.summary import leading, rest_title
 from nogam.ui.result.store import Question, await_job, control, job_key, known, setting
 from nogam.ui.visit import kept
 from nogam.ui.widgets.text import markdown_text
-from nogam.wording import counted
 
 
 def question_of(result: Result, slot: str, saved: Drivers | None = None) -> Question | None:
@@ -105,7 +104,7 @@ def _rows(found: Drivers, drivers: Sequence[Driver], slot: str, group: str) -> N
 
 
 def _the_rest(result: Result, found: Drivers, rest: Sequence[Driver], slot: str) -> None:
-    title = f"{counted(len(rest), 'other column')}" if rest else "More"
+    title = rest_title(found, rest)
     with st.expander(title, type="compact", key=f"{slot}-other-columns", on_change="rerun") as fold:
         if not fold.open:
             return
