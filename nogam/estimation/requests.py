@@ -140,6 +140,9 @@ def _most_unlike(
         means[code] = predicted.mean() + residuals[own].sum() / max(own.sum(), 1)
     widest = max(pairs, key=lambda pair: abs(means[pair[0]] - means[pair[1]]))
     before, after = sorted(widest, key=means.__getitem__)
+    labels = inquiry.model.labels(cause)
+    if (labels[before].casefold(), labels[after].casefold()) == ("yes", "no"):
+        before, after = after, before  # "support raises churn" must not mean its absence
     if request.before == after or request.after == before:
         before, after = after, before
     return before, after, len(pairs)

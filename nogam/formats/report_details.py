@@ -25,7 +25,7 @@ def details(analysis: Analysis, model: Effects) -> list[str]:
     """Each is one line until it is opened."""
     return [
         folded("Every link", _links(analysis)),
-        folded("Questions that would settle most", _questions(analysis)),
+        folded("Open questions", _questions(analysis)),
         folded("Fitted curves", _curves(analysis, model)),
         folded("Against the true graph", _truth(analysis)),
         folded("Stability", _stability(analysis)),

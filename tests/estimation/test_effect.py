@@ -170,7 +170,7 @@ def test_a_category_is_compared_between_labels_that_a_row_can_switch_between():
     }
     labels = {"backup": ("offline", "no", "yes")}
     answer = model_of(columns, [["online"], ["backup"]], labels).effect("backup")
-    assert answer.change == "yes to no" and covers(answer, 1) and answer.rows == online.sum()
+    assert answer.change == "no to yes" and covers(answer, -1) and answer.rows == online.sum()
     assert not answer.overlap.poor and "it applies" in answer.cautions[-1]
 
 

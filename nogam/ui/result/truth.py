@@ -47,7 +47,7 @@ def truth_upload(slot: str) -> None:
             inputs.source.truth = truth
             st.session_state.pop(f"{key}-error", None)
 
-    with st.expander("Compare with a graph that you know", type="compact", key="truth-upload"):
+    with st.expander("Compare with a known graph", type="compact", key="truth-upload"):
         forms = "an adjacency matrix, GML, GraphML, DOT, DAGitty or Tetrad"
         take_upload(f"A CSV of source and target, {forms}", key, load)
         if error := st.session_state.get(f"{key}-error"):
