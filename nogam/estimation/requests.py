@@ -15,6 +15,7 @@ from nogam.estimation.inquiry import Inquiry
 from nogam.estimation.queries import Query, Response
 from nogam.estimation.scenarios import Condition, shown
 from nogam.numerics import Mask
+from nogam.tables.preparing.columns.scales import yes_last
 from nogam.wording import quoted
 
 _FAR_TAIL = 0.05
@@ -140,8 +141,8 @@ def _most_unlike(
         means[code] = predicted.mean() + residuals[own].sum() / max(own.sum(), 1)
     widest = max(pairs, key=lambda pair: abs(means[pair[0]] - means[pair[1]]))
     before, after = sorted(widest, key=means.__getitem__)
-    labels = inquiry.model.labels(cause)
-    if (labels[before].casefold(), labels[after].casefold()) == ("yes", "no"):
+    labels = [inquiry.model.labels(cause)[code] for code in (before, after)]
+    if yes_last(labels) != labels:
         before, after = after, before  # "support raises churn" must not mean its absence
     if request.before == after or request.after == before:
         before, after = after, before
