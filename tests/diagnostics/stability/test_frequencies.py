@@ -52,7 +52,7 @@ def test_no_path_runs_against_the_tiers():
 
 def test_a_consensus_edge_against_the_single_run_is_undecided():
     a, b, c, d = normals(4, 400)
-    checks = check(result_of({"a": a, "b": a**3 + b, "c": c, "d": c**3 + d}, ["ab", "cd"]))
+    checks = check(result_of({"a": a, "b": 2 * a**2 + b, "c": c, "d": 2 * c**2 + d}, ["ab", "cd"]))
     graph = Diagnostics(checks).mark_consensus(counted({"ab": 9, "dc": 6, "ac": 6}).consensus())
     marks = {cause + effect: mark for cause, effect, mark in graph.edges(data="undecided")}
     assert marks == {"ab": False, "dc": True, "ac": None}
