@@ -102,3 +102,9 @@ def test_every_column_of_a_survey_is_used(shared_data):
     table = pd.read_csv(shared_data / "mixed/students.csv")
     tiers = read_knowledge(shared_data / "mixed/students-tiers.txt")
     assert set(nogam.discover(table, knowledge=tiers).order) == set(table)
+
+
+@pytest.mark.parametrize("seed", [14, 20])
+def test_in_a_short_table_a_warp_does_not_turn_an_arrow(seed):
+    world = nogam.simulate(10, 15, 200, mechanism="monotone", noise="mixed", seed=seed)
+    assert not nogam.compare(nogam.discover(world.data, workers=1), world.graph).reversed
