@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from nogam.model.likelihoods import Fit
-from nogam.model.likelihoods.multinomial import Categorical
+from nogam.model.likelihoods.multinomial import Categorical, cross_tabulate
 from nogam.model.regression import Parents
 from nogam.model.variables import BINS, Variable
 from nogam.numerics import Array, Single
@@ -76,7 +76,7 @@ class Contingency(Categorical):
         levels, cells = self.counts.shape
         if cells * column.distinct > len(level):
             return -math.inf
-        wider = _counts(
+        wider = cross_tabulate(
             self.level, levels, self.cell * column.distinct + level, cells * column.distinct
         )
         return log_evidence(wider) - log_evidence(self.counts)
@@ -97,7 +97,7 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Contingen
         return None
     level, values = rows.take(effect.bins[0]), effect.bins[1]
     cell = cells_of([rows.take(cause.bins[0]) for cause in causes], sizes)
-    counts = _counts(level, effect.distinct, cell, math.prod(sizes))
+    counts = cross_tabulate(level, effect.distinct, cell, math.prod(sizes))
     return Contingency(
         gain=log_evidence(counts) - log_evidence(counts.sum(axis=1, keepdims=True)),
         centre=np.log(smoothed(counts)).take(cell, axis=1),
@@ -135,7 +135,3 @@ def cells_of(levels: Sequence[Positions], sizes: Sequence[int]) -> Positions:
     for level, size in zip(levels, sizes, strict=True):
         cell = cell * size + level
     return cell
-
-
-def _counts(level: Positions, levels: int, cell: Positions, cells: int) -> Positions:
-    return np.bincount(level * cells + cell, minlength=levels * cells).reshape(levels, cells)

@@ -88,8 +88,7 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
     priors, active = pilot.priors, pilot.posterior.active
     variances = pilot.posterior.variances * np.where(priors.kept, 1.0, count)
     first, pattern = parents.patterns()
-    members = np.bincount(level * len(first) + pattern, minlength=count * len(first))
-    members = members.reshape(count, -1).astype(float)
+    members = cross_tabulate(level, count, pattern, len(first)).astype(float)
     sizes = members.sum(axis=0)
     features = np.vstack([np.ones(len(first)), pilot.features.take(first, axis=1)])
     weights = np.zeros((count, len(features)))
@@ -139,6 +138,11 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Multinomi
     regression = replace(pilot, features=features[1:], posterior=posterior, unweighted=False)
     centre, values = offsets + weights @ features, effect.bins[1]
     return Multinomial(float(gain), centre, level, values[seen], int(values.max()) + 1, regression)
+
+
+def cross_tabulate(level: Positions, levels: int, cell: Positions, cells: int) -> Positions:
+    """The counts, (levels, cells), from each row's level and cell, (rows,)."""
+    return np.bincount(level * cells + cell, minlength=levels * cells).reshape(levels, cells)
 
 
 def _updated_prior(
