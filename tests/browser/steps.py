@@ -99,7 +99,9 @@ def click_on_graph(page: Page, hover_text: str) -> None:
         marker.evaluate("marker => marker.scrollIntoView({block: 'center'})")  # clear of the header
         marker.hover(force=True)
 
-    until_it_shows(point_at_it, chart.locator(".hovertext"))
+    tooltip = chart.locator(".hovertext")
+    until_it_shows(point_at_it, tooltip)
+    expect(tooltip).to_be_visible()
     page.mouse.down()
     page.mouse.up()
     settle(page)
