@@ -112,7 +112,7 @@ VARIANTS = {
     "Holding a rough function's place": Variant({"methods.robust.rough_parents": lambda *_: 0}),
     "The exact fit of rough functions": Variant({"methods.pruning.final._rough": lambda *_: None}),
     "The penalty's growth with rows": Variant({"model.screening._GROWTH": 0.0}, rescored=True),
-    "Interactions": Variant({"model.regression.interacting_pairs": lambda *_: ()}, rescored=True),
+    "Interactions": Variant({"model.basis.InteractionTest.pairs": lambda *_: ()}, rescored=True),
     "`warped`": _without("post_nonlinear"),
     "`uneven`": _without("location_scale"),
     "`censored`": _without("censored"),

@@ -9,7 +9,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from nogam.model.variables import SHAPES, Terms
+from nogam.model.variables import SHAPES
 from nogam.numerics import Array, Single
 from nogam.numerics.canonical import Positions
 from nogam.numerics.ridge import PriorGrid
@@ -51,6 +51,10 @@ class Basis:
     start: Array
     owners: Positions
 
+    def factors(self, product: int) -> list[tuple[int, int]]:
+        """The parent and the shape of each factor of one product."""
+        return [divmod(row - 1, SHAPES) for row in self.products[:, product].tolist() if row]
+
     def interactions(self, shapes: Single) -> Single:
         """The tensor-product features, (products, rows), from `stacked` shapes."""
         first, second, third = self.products
@@ -60,12 +64,12 @@ class Basis:
         return features
 
 
-def stacked(terms: Sequence[Terms], rows: int) -> Single:
+def stacked(shapes: Sequence[Single], rows: int) -> Single:
     """The shapes, (1 + SHAPES * parents, rows): a row of zeros, then each parent's, padded."""
-    shapes = np.zeros((1 + SHAPES * len(terms), rows), dtype=np.float32)
-    for parent, each in enumerate(terms):
-        shapes[1 + SHAPES * parent :][: len(each.shapes)] = each.shapes
-    return shapes
+    whole = np.zeros((1 + SHAPES * len(shapes), rows), dtype=np.float32)
+    for parent, each in enumerate(shapes):
+        whole[1 + SHAPES * parent :][: len(each)] = each
+    return whole
 
 
 @lru_cache(maxsize=512)
@@ -110,36 +114,47 @@ def basis_of(sizes: tuple[Size, ...], extra: int, pairs: tuple[Pair, ...] = ()) 
     return Basis(extra, products.T, priors, options[:, _START], owners)
 
 
-def interacting_pairs(
-    sizes: tuple[Size, ...], shapes: Single, residuals: Array
-) -> tuple[Pair, ...]:
-    """The pairs of parents that a score test finds to interact, each with the degree to allow.
+class InteractionTest:
+    """The score test of each two parents' interaction.
 
-    `residuals`, (targets, rows), are those of a fit without interactions.
+    `shapes` are `stacked` at the covariate patterns, and `counts`, (patterns,), are their rows.
     """
-    count, shapes = len(sizes), shapes[1:]
-    single = (residuals / np.sqrt(np.mean(residuals**2) + 1e-300)).astype(np.float32)
-    squares = shapes * shapes
-    statistics = sum(((shapes * each) @ shapes.T) ** 2 for each in single) / len(single)
-    statistics /= squares @ squares.T + 1e-3
-    # The products of parents that go together are nearly in the additive fit, which mutes them.
-    lines = shapes[::SHAPES] @ shapes[::SHAPES].T
-    overlap = lines**2 / (np.outer(lines.diagonal(), lines.diagonal()) + 1e-12)
-    cells, within = _degrees(sizes)
-    by_pair = statistics.reshape(count, SHAPES, count, SHAPES).transpose(0, 2, 1, 3)
-    gains = 0.5 * by_pair.reshape(count, count, -1) / np.maximum(1 - overlap, 0.25)[..., None]
-    totals = np.einsum("abc,abcd->abd", gains - 0.9, within) * len(single) ** 0.5
-    best, degrees = totals.max(axis=2), totals.argmax(axis=2)
-    pairs, room = [], _MOST_PRODUCTS // len(single)  # every target has weights of its own
-    found = [(-best[a, b], a, b) for a, b in combinations(range(count), 2) if best[a, b] > 1.0]
-    for _, a, b in sorted(found):
-        at = min(int(degrees[a, b]) + 2, _MOST_DEGREE - 2)
-        while at and cells[a, b, at] > room / (2 if len(found) > 3 else 1):
-            at -= 1
-        if room > 0:
-            pairs.append((a, b, at + 2))
-            room -= cells[a, b, at]
-    return tuple(sorted(pairs))
+
+    def __init__(self, sizes: tuple[Size, ...], shapes: Single, counts: Array) -> None:
+        self._sizes = sizes
+        self._unpadded = np.flatnonzero(np.arange(SHAPES) < np.array(sizes)[:, 1:2])
+        self._shapes, weights = shapes[1 + self._unpadded], counts.astype(np.float32)
+        squares, lines = self._shapes**2, shapes[1::SHAPES]
+        self._variances = (squares * weights) @ squares.T + 1e-3
+        # The products of parents that go together are nearly in the additive fit, which mutes them.
+        lines = (lines * weights) @ lines.T
+        overlap = lines**2 / (np.outer(lines.diagonal(), lines.diagonal()) + 1e-12)
+        self._unmuted = 1 / np.maximum(1 - overlap, 0.25)
+
+    def pairs(self, residuals: Array) -> tuple[Pair, ...]:
+        """The pairs of parents that interact, each with the degree to allow.
+
+        `residuals`, (targets, patterns), are sums of the standardised ones of an additive fit.
+        """
+        count, shapes, targets = len(self._sizes), self._shapes, len(residuals)
+        squares = sum(((shapes * each) @ shapes.T) ** 2 for each in residuals.astype(np.float32))
+        statistics = np.zeros((count * SHAPES,) * 2, dtype=np.float32)
+        statistics[self._unpadded[:, None], self._unpadded] = squares / targets / self._variances
+        cells, within = _degrees(self._sizes)
+        by_pair = statistics.reshape(count, SHAPES, count, SHAPES).transpose(0, 2, 1, 3)
+        gains = 0.5 * by_pair.reshape(count, count, -1) * self._unmuted[..., None]
+        totals = np.einsum("abc,abcd->abd", gains - 0.9, within) * targets**0.5
+        best, degrees = totals.max(axis=2), totals.argmax(axis=2)
+        pairs, room = [], _MOST_PRODUCTS // targets  # every target has weights of its own
+        found = [(-best[a, b], a, b) for a, b in combinations(range(count), 2) if best[a, b] > 1.0]
+        for _, a, b in sorted(found):
+            at = min(int(degrees[a, b]) + 2, _MOST_DEGREE - 2)
+            while at and cells[a, b, at] > room / (2 if len(found) > 3 else 1):
+                at -= 1
+            if room > 0:
+                pairs.append((a, b, at + 2))
+                room -= cells[a, b, at]
+        return tuple(sorted(pairs))
 
 
 def _degrees_of(count: int, nominal: bool) -> list[int]:

@@ -51,7 +51,8 @@ class LinearPredictor:
         terms = [
             each.terms_at(np.asarray(columns[name], float)) for name, each in self._parents.items()
         ]
-        return self._regression.features_at(terms, count), stacked(terms, count)
+        shapes = stacked([each.shapes for each in terms], count)
+        return self._regression.features_at(terms, count), shapes
 
 
 class TablePredictor:

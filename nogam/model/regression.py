@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.linalg import lapack
 
-from nogam.model.basis import Basis, basis_of, interacting_pairs, stacked
+from nogam.model.basis import Basis, InteractionTest, basis_of, stacked
+from nogam.model.patterns import Patterns, patterns_of
 from nogam.model.rows import RowSubset
 from nogam.model.variables import Terms, Variable
-from nogam.numerics import Array, Single
-from nogam.numerics.canonical import Positions
+from nogam.numerics import Array, Mask, Single
 from nogam.numerics.ridge import Posterior, PriorGrid, ard_ridge, posterior_root
 
 # Huber's threshold in mean absolute residuals. Less resists outliers better, and loses efficiency.
@@ -25,65 +25,90 @@ class Regression:
     """A Bayesian ridge regression on a basis.
 
     Attributes:
-        features: (active, rows), the active features on the rows fitted, within-transformed.
-        unweighted: whether every row counts alike, as in ordinary least squares.
+        features: (active, patterns), the active features, within-transformed.
+        gram: (active, active), their inner products over the rows.
     """
 
     basis: Basis
+    patterns: Patterns
     features: Array
+    gram: Array
     posterior: Posterior
-    unweighted: bool
 
     @property
     def priors(self) -> PriorGrid:
         """The priors of the active features."""
         return self.basis.priors.only(self.posterior.active)
 
+    def moments(self, values: Array) -> Array:
+        """The inner products, (..., active), of `values`, (..., rows), with the features."""
+        return self.patterns.sums(values) @ self.features.T
+
+    def fitted(self, weights: Array) -> Array:
+        """The linear predictor, (..., rows), at `weights`, (..., active)."""
+        return self.patterns.expand(weights @ self.features)
+
+    def refitted(self, posterior: Posterior) -> Regression:
+        """The same with another posterior, whose `active` selects among the present features."""
+        stay, active = posterior.active, self.posterior.active.copy()
+        active[active] = stay
+        return replace(
+            self,
+            features=self.features if stay.all() else self.features[stay],
+            gram=self.gram[stay][:, stay],
+            posterior=replace(posterior, active=active),
+        )
+
     def weighted(self, target: Array, precision: Array, freedom: float) -> Regression:
         """The refit to `target`, (rows,), by least squares with the weights `precision` squared."""
-        shares = precision**2 / (precision @ precision)
-        design = self.features - (self.features @ shares)[:, None]
-        design *= precision
-        target = (target - target @ shares) * precision
-        moments, start = (design @ target)[None], self.posterior.variances
-        posterior = ard_ridge(
-            design @ design.T, moments, float(target @ target), freedom, self.priors, start
+        weights = precision**2
+        totals = self.patterns.sums(weights)
+        target = target - target @ weights / totals.sum()
+        design = self.features - (self.features @ totals / totals.sum())[:, None]
+        design *= np.sqrt(totals)
+        moments, squares = self.moments(target * weights)[None], float(target**2 @ weights)
+        start = self.posterior.variances
+        return self.refitted(
+            ard_ridge(design @ design.T, moments, squares, freedom, self.priors, start)
         )
-        active = self.posterior.active.copy()
-        active[active] = posterior.active
-        features = self.features[posterior.active]
-        return Regression(self.basis, features, replace(posterior, active=active), False)
 
     def wald_statistics(self, count: int) -> list[float]:
         """Each of `count` parents' Wald statistic, times the noise's variance."""
         owners, posterior = self.basis.owners[self.posterior.active], self.posterior
         roots = posterior.root.reshape(-1, len(owners), len(owners))
         statistics = [0.0] * count
+        owned = [(owners >> parent & 1).nonzero()[0] for parent in range(count)]
         for root, weights in zip(roots, posterior.weights, strict=False):
             covariance = root.T @ root
-            for parent in range(count):
-                own = (owners >> parent & 1).nonzero()[0]
+            for parent, own in enumerate(owned):
                 if len(own):
-                    solved = lapack.dposv(covariance[own][:, own], weights[own])[1]
+                    solved = lapack.dposv(covariance.take(own, 0).take(own, 1), weights[own])[1]
                     statistics[parent] += float(weights[own] @ solved)
         return statistics
 
     def unexplained(self, targets: Single) -> Array:
         """The share, (targets,), that these features would leave of `targets`, (targets, rows)."""
-        root = self.posterior.root
-        if not self.unweighted:
-            root, _ = posterior_root(self.features @ self.features.T, self.posterior.variances)
-        whitened = root @ (self.features.astype(np.float32) @ targets.T)
+        root, _ = posterior_root(self.gram, self.posterior.variances)
+        whitened = root @ (self.patterns.expand(self.features.astype(np.float32)) @ targets.T)
         return 1 - (whitened**2).sum(axis=0) / (np.einsum("ij,ij->i", targets, targets) + 1e-9)
 
-    def features_at(self, terms: Sequence[Terms], rows: int) -> Array:
+    def features_at(self, terms: Sequence[Terms], rows: int, among: Mask | None = None) -> Array:
         """The active features, (active, rows), at other values of the parents.
 
-        They are not within-transformed, and the extra ones are 0.
+        They are not within-transformed, and the extra ones are 0. `among` selects some of them.
         """
-        extra = np.zeros((self.basis.extra, rows))
-        products = self.basis.interactions(stacked(terms, rows))
-        return np.vstack([extra, *(each.main for each in terms), products])[self.posterior.active]
+        wanted = np.flatnonzero(self.posterior.active)[slice(None) if among is None else among]
+        main = [*np.zeros((self.basis.extra, rows)), *(row for each in terms for row in each.main)]
+        features = np.empty((len(wanted), rows))
+        for feature, at in zip(features, wanted.tolist(), strict=True):
+            if at < len(main):
+                feature[:] = main[at]
+            else:
+                factors = (
+                    terms[p].shapes[shape] for p, shape in self.basis.factors(at - len(main))
+                )
+                feature[:] = reduce(np.multiply, factors)
+        return features
 
 
 class Parents:
@@ -94,56 +119,66 @@ class Parents:
         self._sizes = tuple((len(c.terms.main), len(c.terms.shapes), c.nominal) for c in columns)
 
     @cached_property
+    def patterns(self) -> Patterns:
+        """The parents' covariate patterns on these rows."""
+        return patterns_of(self.columns, self.rows)
+
+    @cached_property
     def shapes(self) -> Single:
-        """The parents' shapes on these rows, as `stacked` lays them out."""
-        terms = [column.terms for column in self.columns]
-        return self.rows.take(stacked(terms, len(self.rows.chosen)))
-
-    def patterns(self) -> tuple[Positions, Positions]:
-        """The covariate patterns: one row that has each, (patterns,), and each row's, (rows,).
-
-        Rows of one pattern have equal features. With fixed effects no two rows do.
-        """
-        count = self.rows.count
-        if self.rows.has_fixed_effects:
-            return np.arange(count), np.arange(count)
-        first, pattern = np.zeros(1, dtype=np.intp), np.zeros(count, dtype=np.intp)
-        for column in self.columns:
-            finer = pattern * column.distinct + self.rows.take(column.levels)
-            _, first, pattern = np.unique(finer, return_index=True, return_inverse=True)
-        return first, pattern
+        """The parents' shapes at each pattern, as `stacked` lays them out."""
+        shapes = [self.patterns.take(column.terms.shapes) for column in self.columns]
+        return stacked(shapes, self.patterns.count)
 
     @cached_property
     def _main(self) -> tuple[Array, Array]:
         # The row of zeros keeps a model without parents from being a special case.
-        parts = [np.zeros((1, self.rows.count)), *map(self.rows.main_terms, self.columns)]
+        parts = [np.zeros((1, self.patterns.count)), *map(self.patterns.main_terms, self.columns)]
         features = np.concatenate(parts)
-        return features, features @ features.T
+        rooted = self.patterns.rooted(features)
+        return features, rooted @ rooted.T
+
+    @cached_property
+    def _interaction_test(self) -> InteractionTest:
+        return InteractionTest(self._sizes, self.shapes, self.patterns.sizes)
 
     def regress(self, targets: Array, extra: Array | None = None) -> Regression:
         """Regress the centred `targets`, (targets, rows), with the interactions that they show.
 
-        `extra` features, (count, rows), are always in the model.
+        `extra` features, (count, rows), are always in the model. They need fixed effects.
         """
-        features, gram = self._main
+        patterns, (features, gram) = self.patterns, self._main
         if extra is not None:
             features = np.vstack([extra, features[1:]])
             gram = features @ features.T
-        count = 1 if extra is None else len(extra)
-        basis, moments = basis_of(self._sizes, count), targets @ features.T
+        count, sums = 1 if extra is None else len(extra), patterns.sums(targets)
+        basis, moments = basis_of(self._sizes, count), sums @ features.T
+        products = np.empty((0, patterns.count), dtype=np.float32)
         if len(self.columns) > 1:
             root, _ = posterior_root(gram, 10 * basis.start)
-            residuals = targets[:4] - moments[:4] @ root.T @ root @ features
-            if pairs := interacting_pairs(self._sizes, self.shapes, winsorised(residuals)):
+            residuals = targets[:4] - patterns.expand(moments[:4] @ root.T @ root @ features)
+            residuals = winsorised(residuals)
+            residuals /= np.sqrt(np.mean(residuals**2) + 1e-300)
+            if pairs := self._interaction_test.pairs(patterns.sums(residuals)):
                 basis = basis_of(self._sizes, count, pairs)
-                products = self.rows.within(basis.interactions(self.shapes))
-                across = features @ products.T
-                gram = np.block([[gram, across], [across.T, products @ products.T]])
-                moments = np.hstack([moments, targets @ products.T])
-                features = np.concatenate([features, products])
+                products = patterns.within(basis.interactions(self.shapes))
+                rooted = patterns.rooted(products)
+                across = patterns.rooted(features.astype(products.dtype)) @ rooted.T
+                gram = _bordered(gram, across, rooted @ rooted.T)
+                moments = np.hstack([moments, sums.astype(products.dtype) @ products.T])
         squares = float(np.vdot(targets, targets))
         posterior = ard_ridge(gram, moments, squares, self.rows.freedom, basis.priors, basis.start)
-        return Regression(basis, features[posterior.active], posterior, True)
+        active, main = posterior.active, len(features)
+        features = np.concatenate([features[active[:main]], products[active[main:]]])
+        return Regression(basis, patterns, features, gram[active][:, active], posterior)
+
+
+def _bordered(first: Array, across: Array, second: Array) -> Array:
+    """The Gram matrix of two sets of features, from each one's and their products `across`."""
+    count = len(first)
+    gram = np.empty((count + len(second),) * 2)
+    gram[:count, :count], gram[count:, count:] = first, second
+    gram[:count, count:], gram[count:, :count] = across, across.T
+    return gram
 
 
 def winsorised(residuals: Array) -> Array:

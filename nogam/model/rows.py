@@ -50,6 +50,14 @@ class RowSubset:
         """These rows of `values`, whose last axis runs over all the rows."""
         return values if self._index is None else values.take(self._index, axis=-1)
 
+    def padded(self, values: np.ndarray) -> np.ndarray:
+        """`values`, (..., these rows), on all the rows, with 0 at the others."""
+        if self._index is None:
+            return values
+        whole = np.zeros((*values.shape[:-1], len(self.chosen)), dtype=values.dtype)
+        whole[..., self._index] = values
+        return whole
+
     def within(self, values: np.ndarray) -> Array:
         """The within transformation of `values`, (..., rows): less the subject's mean and any
         trend.

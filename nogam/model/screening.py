@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -58,7 +59,7 @@ class ScoreTests:
 
     def __init__(self, columns: Sequence[Variable], rows: RowSubset) -> None:
         count = len(columns)
-        shapes: np.ndarray = stacked([column.terms for column in columns], rows.count)[1:]
+        shapes: np.ndarray = stacked([each.terms.shapes for each in columns], rows.count)[1:]
         lines = np.array([column.terms.main[0] for column in columns])
         if rows.has_fixed_effects:
             shapes, lines = (rows.within(each.astype(float)) for each in (shapes, lines))
@@ -74,8 +75,7 @@ class ScoreTests:
         """What to try adding to the `parents` of `node`, given their `fit` on `rows`."""
         count = len(self._lines) // 2
         score_residuals = fit.score_residuals()
-        padded = np.zeros((len(score_residuals), len(rows.chosen)), dtype=np.float32)
-        padded[:, rows.chosen] = _unit(score_residuals) * np.sqrt(len(rows.chosen))
+        padded = rows.padded(_unit(score_residuals) * math.sqrt(len(rows.chosen)))
         idle = 1.0 * (len(score_residuals) - 1)
 
         # A column that the parents predict well has little left to add, so that little counts more.

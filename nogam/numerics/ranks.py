@@ -19,6 +19,21 @@ def unit_ranks(x: np.ndarray) -> Array:
     return (np.cumsum(counts) - counts / 2)[level] / len(x)
 
 
+def tally(codes: Positions, bound: int) -> tuple[Positions, Positions, Positions]:
+    """The `codes` that occur, each row's place among them, and their counts.
+
+    This is `np.unique` for whole numbers below `bound`. It counts where that beats sorting.
+
+    >>> [each.tolist() for each in tally(np.array([7, 2, 7]), 10)]
+    [[2, 7], [1, 0, 1], [1, 2]]
+    """
+    if bound > 4 * len(codes):
+        return np.unique(codes, return_inverse=True, return_counts=True)
+    counts = np.bincount(codes)
+    seen = np.flatnonzero(counts)
+    return seen, (np.cumsum(counts > 0) - 1)[codes], counts[seen]
+
+
 def normal_scores(x: Array) -> Array:
     """The Gaussian quantile at the rank of each value of `x`, which has no ties."""
     scores = np.empty(len(x))

@@ -76,7 +76,7 @@ def posterior_root(gram: Array, variances: Array) -> tuple[Array, float]:
     half the log determinant of the posterior precision over the prior's.
     """
     precision = gram.copy()
-    precision.flat[:: len(gram) + 1] += 1 / variances
+    precision.ravel()[:: len(gram) + 1] += 1 / variances
     factor, _ = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)
     occam = 0.5 * float(np.log(factor.diagonal() ** 2 * variances).sum())
     return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0], occam

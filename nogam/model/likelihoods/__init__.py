@@ -7,7 +7,8 @@ where it does not apply or cannot win.
 
 from __future__ import annotations
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -59,3 +60,19 @@ class Fit(Protocol):
 
     def mean(self, centre: Array, shapes: Single) -> Array:
         """The mean of `value` over the noise, (n,), or a category's probabilities, (n, labels)."""
+
+
+F = TypeVar("F", bound=Fit)
+
+
+def tuned_or_not(optimum: Callable[[int], tuple[F, float]], tunings: int) -> F:
+    """The fit with that many ARD updates, or with none if they made it worse.
+
+    `optimum` takes their number, and gives its fit and the greatest gain before an update. Where
+    labels are separated, the likelihood is flat even in a weight that it cannot do without (the
+    Hauck-Donner effect), and an update that trusts the curvature drops that weight.
+    """
+    fit, before = optimum(tunings)
+    if fit.gain < before - 1:
+        return max(fit, optimum(0)[0], key=lambda each: each.gain)
+    return fit

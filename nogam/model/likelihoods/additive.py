@@ -106,10 +106,10 @@ def scored(
     rows = parents.rows
     demeaned = rows.within(target)
     regression = regression or parents.regress(demeaned[None])
-    features, posterior, pulling = regression.features, regression.posterior, demeaned
+    posterior, pulling = regression.posterior, demeaned
     for _ in range(3):
-        weights = posterior.solve(features @ pulling)
-        fitted = weights @ features
+        weights = posterior.solve(regression.moments(pulling))
+        fitted = regression.fitted(weights)
         residuals = demeaned - fitted
         bounded = winsorised(residuals)
         if bounded is residuals:

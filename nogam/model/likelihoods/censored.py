@@ -38,11 +38,12 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Additive 
     target = side * np.where(censored, limit, rows.take(effect.spread))
     target = np.maximum(target, side * limit)
     regression, posterior = start.regression, start.regression.posterior
+    features = parents.patterns.expand(regression.features)
     weights, root = _tobit(
-        regression.features, target, censored, posterior.variances, side * posterior.weights[0]
+        features, target, censored, posterior.variances, side * posterior.weights[0]
     )
     scale, weights = 1 / weights[-1], weights[:-1]
-    errors = target - scale * (weights[:-1] @ regression.features + weights[-1])
+    errors = target - scale * (weights[:-1] @ features + weights[-1])
     gain = (
         _censored_code_length(target, censored)
         - _censored_code_length(errors, censored)

@@ -41,10 +41,11 @@ class _LogLinearScale:
     weights: Array
     offset: float = 0.0
 
-    def features(self, centre: Array, shapes: Single) -> Array:
+    def features(self, centre: Array, shapes: Single) -> Single:
         rank = np.interp(centre, self.knots, _RANKS)
         own = shapes[1:].reshape(-1, SHAPES, len(centre))[:, :_FUNCTIONS].reshape(-1, len(centre))
-        return np.vstack([own.clip(-4, 4), rank, 0.7 * rank**2, 0.5 * rank * (rank**2 - 2.5)])
+        functions = [own.clip(-4, 4), rank, 0.7 * rank**2, 0.5 * rank * (rank**2 - 2.5)]
+        return np.vstack(functions, dtype=np.float32)
 
     def __call__(self, centre: Array, shapes: Single) -> Array:
         logarithm = self.weights @ self.features(centre, shapes) - self.offset
@@ -65,47 +66,49 @@ def fit(effect: Variable, parents: Parents, earlier: Sequence[Fit]) -> Additive 
 
 
 def _with_scale(base: Additive, parents: Parents) -> Additive | None:
-    rows, regression = parents.rows, base.regression
+    rows, patterns, regression = parents.rows, parents.patterns, base.regression
     centre = base.centre[0]
     # The knots are kept apart, or rounding errors would rank the rows that share a centre.
     apart = (0.1 * deviation(centre) + 1e-3 * base.unit) * _RANKS
     width = _LogLinearScale(
         np.sort(centre)[(ndtr(_RANKS) * rows.count).astype(int)] + apart, np.empty(0)
     )
-    raw = width.features(centre, parents.shapes)
-    features = rows.within(raw)
+    raw = width.features(patterns.sums(centre) / patterns.sizes, parents.shapes)
+    features = patterns.within(raw).astype(float)
+    rooted = patterns.rooted(features)
     sizes = rows.within(np.abs(winsorised(base.residuals)))
-    tests = (features @ sizes) ** 2 / (np.einsum("ij,ij->i", features, features) + 1e-9)
+    tests = (features @ patterns.sums(sizes)) ** 2 / (np.einsum("ij,ij->i", rooted, rooted) + 1e-9)
     tests = tests.reshape(-1, _FUNCTIONS) * (0.5 * rows.count / (sizes @ sizes + 1e-100))
     if np.maximum((tests - 1).cumsum(axis=1).max(axis=1) - 1, 0).sum() < _PROMISING:
         return None
 
-    gram, priors = features @ features.T, _scale_priors(len(features) // _FUNCTIONS)
-    logarithm, residuals = np.zeros(rows.count), base.residuals
+    gram, priors = rooted @ rooted.T, _scale_priors(len(features) // _FUNCTIONS)
+    logarithm, precision, residuals = np.zeros(rows.count), np.ones(rows.count), base.residuals
+    weights = np.zeros(len(features))
     for round_ in range(3):
         # Fisher scoring of the absolute errors' logarithmic mean has equal weights.
-        relative = np.abs(winsorised(residuals * np.exp(-logarithm)))
+        relative = np.abs(winsorised(residuals * precision))
         relative *= rows.count / (relative.sum() + 1e-100)
         working = rows.within(logarithm + relative)
-        moments = (features @ working)[None]
+        moments = (features @ patterns.sums(working))[None]
         if round_ == 0:
             start = priors.options[:, 3].astype(float)
             scale = ard_ridge(gram, moments, float(working @ working), rows.freedom, priors, start)
-        chosen = scale.solve(moments[0, scale.active])
-        logarithm = (chosen @ features[scale.active]).clip(-_WIDEST, _WIDEST)
+        weights[scale.active] = chosen = scale.solve(moments[0, scale.active])
+        logarithm = patterns.expand((weights @ features).clip(-_WIDEST, _WIDEST))
+        precision = np.exp(-logarithm)
         if round_ == 1:
-            target, precision = rows.within(base.target), np.exp(-logarithm)
+            target = rows.within(base.target)
             regression = regression.weighted(target, precision, rows.freedom)
-            residuals = target - regression.posterior.weights[0] @ regression.features
+            residuals = target - regression.fitted(regression.posterior.weights[0])
             residuals -= residuals @ precision**2 / (precision @ precision)
-    errors = residuals * np.exp(-logarithm)
+    errors = residuals * precision
     size = chosen**2 @ (0.5 / scale.variances) / (relative @ relative / rows.count - 1 + 1e-9)
     gain = (base.baseline - code_length(errors) - logarithm.sum()) * rows.freedom / rows.count
     gain -= complexity(regression, winsorised(errors), rows.freedom) + scale.occam + size
     gain -= _PENALTY + small_sample_cost(rows.count)
-    weights = np.zeros(len(features))
-    weights[scale.active] = chosen
-    width = replace(width, weights=weights, offset=float(weights @ raw.mean(axis=1)))
+    offset = float(weights @ raw @ patterns.sizes) / rows.count
+    width = replace(width, weights=weights, offset=offset)
     return replace(
         base,
         name="uneven",

@@ -65,7 +65,7 @@ def _best_transformation(
     `forms` is (functions, rows), `slopes` is (functions, pieces) and `counts` is (pieces,).
     The log likelihood is concave, and the Jacobian's logarithm keeps every slope positive.
     """
-    whitened = forms @ regression.features.T @ regression.posterior.root.T
+    whitened = regression.moments(forms) @ regression.posterior.root.T
     scatter = forms @ forms.T
     scatter += 1e-7 * np.diag(scatter.diagonal()) - whitened @ whitened.T
     counts = counts + 0.1
