@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -20,10 +20,12 @@ from scipy import linalg, special
 from threadpoolctl import ThreadpoolController
 
 from nogam.estimation.causal_model import CausalModel
+from nogam.model.local_scores import mask_of
 from nogam.model.regression import Parents, Regression
 from nogam.model.rows import RowSubset
 from nogam.numerics import Array, Mask
 from nogam.numerics.canonical import Positions
+from nogam.numerics.ridge import posterior_root
 
 FOLDS = 5
 
@@ -35,6 +37,7 @@ _PATIENCE = 10  # trees without gain, after which boosting stops
 # standard errors. Below this many they are not worth their time.
 _LEAST_GAIN = 0.4
 _NEWTON_STEPS = 12
+_ROUNDING = 1e-5  # of a Hessian in single precision: added to its diagonal, it stays definite
 _SHRINKING_STEPS = 3
 _LEAST_LINE_VARIANCE = 0.3  # over the rows: a line without signal is shrunk, but never dropped
 _INDICATOR_VARIANCE = 0.1  # the prior of "this cell is missing"
@@ -77,11 +80,24 @@ class CrossFit:
         """The design once `changes` are made, of shape (features, rows)."""
         if not changes:
             return self.design
-        return _design(self.model, self.regression, self.columns, self.rows, changes)
+        regression, design = self.regression, self.design.copy()
+        changed = mask_of(at for at, name in enumerate(self.columns) if name in changes)
+        moved = regression.basis.owners[regression.posterior.active] & changed != 0
+        terms = [self.model.terms(name, self.rows, changes.get(name)) for name in self.columns]
+        design[1 + np.flatnonzero(moved)] = regression.features_at(terms, len(self.rows), moved)
+        return design
 
     def predict(self, changes: Changes, features: Array | None = None) -> Array:
         """The target's mean in each row, once `changes` are made."""
-        features = self.features(changes) if features is None else features
+        if not changes:
+            return self._as_observed
+        return self._mean(changes, self.features(changes) if features is None else features)
+
+    @cached_property
+    def _as_observed(self) -> Array:
+        return self._mean({}, self.design)
+
+    def _mean(self, changes: Changes, features: Array) -> Array:
         every_fold = self.coefficients @ features
         linear = every_fold[self.folds, np.arange(len(self.rows))] + self.offset
         if self.trees:
@@ -119,7 +135,7 @@ def cross_fit(
     chooser = RowSubset(first, model.sample.design)
     parents = Parents([model.variable(name) for name in columns], chooser)
     regression = parents.regress(chooser.within(target[first])[None])
-    design = _design(model, regression, columns, rows, {})
+    design = _design(model, regression, columns, rows)
     gaps = len(design) - len(regression.posterior.variances) - 1
     variances = np.r_[1e6, regression.posterior.variances, [_INDICATOR_VARIANCE] * gaps]
     lines = np.r_[False, regression.priors.kept, np.ones(gaps, bool)]
@@ -161,8 +177,10 @@ def boosted(fit: CrossFit, target: Array, columns: tuple[str, ...]) -> CrossFit:
             tol=1e-4 * float(np.average(residuals**2, weights=curvature)),
             random_state=fold,
         )
-        with _one_thread():
-            trees.append(learner.fit(inputs[train], residuals, weights[train] * curvature))
+        precisions = weights[train] * curvature
+        with _one_thread():  # the learner is quicker without weights
+            learner.fit(inputs[train], residuals, precisions if np.ptp(precisions) else None)
+        trees.append(learner)
         losses = learner.validation_score_
         if fold == 0 and 1 - losses.max() / (losses[0] or 1) < _LEAST_GAIN / np.sqrt(len(y)):
             return fit
@@ -189,14 +207,10 @@ def _one_thread() -> AbstractContextManager[object]:
 
 
 def _design(
-    model: CausalModel,
-    regression: Regression,
-    columns: tuple[str, ...],
-    rows: Positions,
-    changes: Changes,
+    model: CausalModel, regression: Regression, columns: tuple[str, ...], rows: Positions
 ) -> Array:
     """A constant, the basis's active features, and an indicator for each column with gaps."""
-    terms = [model.terms(name, rows, changes.get(name)) for name in columns]
+    terms = [model.terms(name, rows) for name in columns]
     gaps = [np.isnan(model.columns[name][rows]) for name in columns]
     features = regression.features_at(terms, len(rows))
     return np.vstack([np.ones(len(rows)), features, *(each for each in gaps if each.any())])
@@ -225,15 +239,21 @@ def _linearised(design: Array, y: Array, weights: Array, variances: Array) -> tu
     """
     share = float(np.clip(np.average(y, weights=weights), 1e-4, 1 - 1e-4))
     spread, linear = share * (1 - share), np.full(len(y), special.logit(share))
+    single, coefficients = design.astype(np.float32), np.r_[linear[0], np.zeros(len(design) - 1)]
     for _ in range(_NEWTON_STEPS):
         mean = special.expit(linear)
         curvature = np.maximum(mean * (1 - mean), 1e-6)
         working, precision = linear + (y - mean) / curvature, weights * curvature / spread
-        rooted = design * np.sqrt(precision)
-        coefficients = ridge_solve(rooted @ rooted.T, variances, design @ (precision * working))
-        step = coefficients @ design - linear
-        change = np.sqrt(np.average(step**2, weights=curvature))
-        linear = linear + step / max(change, 1.0)  # a full step can overshoot for a rare label
+        gradient = design @ (weights * (y - mean) / spread) - coefficients / variances
+        # The Hessian only steers, so single precision leaves the optimum where it is.
+        rooted = single * np.sqrt(precision, dtype=np.float32)
+        hessian = (rooted @ rooted.T).astype(float)
+        hessian.flat[:: len(hessian) + 1] *= 1 + _ROUNDING
+        step = ridge_solve(hessian, variances, gradient)
+        shift = step @ design
+        change = np.sqrt(np.average(shift**2, weights=curvature))
+        length = 1 / max(change, 1.0)  # a full step can overshoot for a rare label
+        coefficients, linear = coefficients + length * step, linear + length * shift
         if change < 0.02:
             break
     return working, precision
@@ -248,19 +268,19 @@ def _fold_coefficients(
     """
     parts = []
     for fold in range(FOLDS):
-        own = folds == fold
-        root = np.sqrt(weights[own])
-        block = np.vstack([x[:, own], y[own]]) * root
+        own = np.flatnonzero(folds == fold)
+        block = np.vstack([x.take(own, axis=1), y[own]])
+        block *= np.sqrt(weights[own])
         parts.append(block @ block.T)
     total, coefficients = np.sum(parts, axis=0), np.zeros((FOLDS, len(x)))
     for fold, part in enumerate(parts):
         products, count = total - part, max(int((folds != fold).sum()), 1)
         gram, moments, prior = products[:-1, :-1], products[:-1, -1], variances.copy()
         for _ in range(_SHRINKING_STEPS):
-            covariance = ridge_solve(gram, prior, np.eye(len(gram)))
-            beta = covariance @ moments
+            root, _ = posterior_root(gram, 1 / _ridge(gram, prior))
+            beta, spread = moments @ root.T @ root, np.einsum("ij,ij->j", root, root)
             noise = max(products[-1, -1] - beta @ moments, 1e-9) / count
-            determined = np.maximum(1 - covariance.diagonal() / prior, 1e-6)
+            determined = np.maximum(1 - spread / prior, 1e-6)
             tuned = np.maximum(beta**2 / (noise * determined), _LEAST_LINE_VARIANCE / count)
             prior[lines] = tuned[lines]
         coefficients[fold] = ridge_solve(gram, prior, moments)
@@ -269,6 +289,10 @@ def _fold_coefficients(
 
 def ridge_solve(gram: Array, variances: Array, moments: Array) -> Array:
     """The solution of (gram + diag(1 / variances)) x = moments."""
-    ridge = 1 / variances + 1e-10 * gram.diagonal()
-    factor = linalg.cho_factor(gram + np.diag(ridge), check_finite=False)
+    factor = linalg.cho_factor(gram + np.diag(_ridge(gram, variances)), check_finite=False)
     return linalg.cho_solve(factor, moments, check_finite=False)
+
+
+def _ridge(gram: Array, variances: Array) -> Array:
+    """The prior's precisions, with enough added to outweigh the rounding in `gram`."""
+    return 1 / variances + 1e-10 * gram.diagonal()
