@@ -8,7 +8,8 @@ from nogam.diagnostics.questions import ranked_questions
 from nogam.diagnostics.records import Checks
 from nogam.diagnostics.residuals.noises import PLOTTED_ROWS
 from nogam.notebook import progress_bar
-from nogam.result import ProgressCallback, Result
+from nogam.progress import ProgressCallback
+from nogam.result import Result
 from nogam.sentences import limits, verdicts
 
 

@@ -24,7 +24,8 @@ from nogam.model.local_scores import Memory
 from nogam.notebook import progress_bar
 from nogam.numerics.canonical import canonical_layout
 from nogam.numerics.threads import spread_over, usable_cores
-from nogam.result import Progress, ProgressCallback, Result
+from nogam.progress import Progress, ProgressCallback
+from nogam.result import Result
 from nogam.suggestions.censoring import censored_pair
 from nogam.suggestions.leaks import likely_leaks
 from nogam.suggestions.notes import censoring, leak_question

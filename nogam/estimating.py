@@ -27,7 +27,8 @@ from nogam.estimation.scenarios import Scenario, Value
 from nogam.estimation.what_if import follow
 from nogam.notebook import html_of, progress_bar
 from nogam.numerics.threads import spread_over
-from nogam.result import Progress, ProgressCallback, Result
+from nogam.progress import Progress, ProgressCallback
+from nogam.result import Result
 from nogam.sentences.drivers import drivers_record, with_cautions
 from nogam.sentences.what_if import what_if_record
 from nogam.wording import quoted

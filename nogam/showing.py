@@ -25,7 +25,8 @@ from nogam.figures.replay import error_bars
 from nogam.formats import Analysis
 from nogam.formats.page import bullets, table, tag
 from nogam.formats.report import graph_part, html_report
-from nogam.result import Result, Step
+from nogam.progress import Step
+from nogam.result import Result
 from nogam.sentences.effects import answer, hidden_cause
 from nogam.sentences.summary import summarise
 

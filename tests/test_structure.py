@@ -1,6 +1,8 @@
 """Imports run one way."""
 
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,7 +13,7 @@ LAYERS = [
     {"errors", "hints", "notebook", "wording"},
     {"numerics"},
     {"model"},
-    {"knowledge"},
+    {"knowledge", "progress"},
     {"result"},
     {"constraints", "parallel", "suggestions"},
     {"methods", "tables", "simulation"},
@@ -54,3 +56,10 @@ def test_a_part_imports_nothing_above_it_and_only_ui_imports_streamlit(part):
             assert top != "streamlit" or part == "ui", path
             if top == "nogam":
                 assert LAYER.get(second, LAYER["formats"]) <= LAYER[part], (path, second)
+
+
+def test_a_worker_of_the_search_starts_without_the_large_libraries():
+    code = "import sys, nogam.methods.robust; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "numpy" in loaded
+    assert not {"pandas", "networkx", "scipy.stats", "sklearn"} & set(loaded)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from nogam.result import Progress, ProgressCallback
+    from nogam.progress import Progress, ProgressCallback
 
 _SECONDS_APART = 5
 

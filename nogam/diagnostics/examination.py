@@ -16,7 +16,8 @@ from nogam.methods.ordering.moves import OrderedDag
 from nogam.methods.pruning.selection import Selector, search_pool
 from nogam.numerics import Array
 from nogam.parallel import spread_over, usable_cores
-from nogam.result import Progress, ProgressCallback, Result
+from nogam.progress import Progress, ProgressCallback
+from nogam.result import Result
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from nogam.errors import InputError, check_choice
 from nogam.evaluation.contenders import METHODS, OUTSIDE, TITLES, Outcome, run_contender
 from nogam.evaluation.metrics import Edge, compare
 from nogam.knowledge import Knowledge
-from nogam.result import Progress, ProgressCallback
+from nogam.progress import Progress, ProgressCallback
 from nogam.tables import Choices, Prepared, prepare
 
 ALONG, AGAINST, UNDIRECTED, HIDDEN, UNUSED = "→", "←", "—", "↔", "n/a"

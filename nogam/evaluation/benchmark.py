@@ -19,7 +19,7 @@ from nogam.evaluation.outside.environment import check_installed
 from nogam.evaluation.real import REAL_SETS, real_set
 from nogam.evaluation.records import Record
 from nogam.parallel import run_tasks
-from nogam.result import Progress, ProgressCallback
+from nogam.progress import Progress, ProgressCallback
 from nogam.simulation import simulate
 from nogam.tables import Choices, Prepared, prepare
 

@@ -19,7 +19,8 @@ from nogam.knowledge import Knowledge
 from nogam.methods import Problem
 from nogam.methods.pruning.cam import significant_edges
 from nogam.model.constraints import Constraints
-from nogam.result import ProgressCallback, Result
+from nogam.progress import ProgressCallback
+from nogam.result import Result
 from nogam.tables import Prepared
 from nogam.tables.limits import MIN_ROWS
 

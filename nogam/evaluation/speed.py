@@ -17,7 +17,7 @@ from nogam.evaluation.plain import plain_order
 from nogam.methods import Problem
 from nogam.methods.pruning.cam import significant_edges
 from nogam.model.constraints import Constraints
-from nogam.result import Progress, ProgressCallback
+from nogam.progress import Progress, ProgressCallback
 from nogam.simulation import simulate
 
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from nogam.figures import style
 from nogam.figures.text import plotly_text
-from nogam.result import Step
+from nogam.progress import Step
 from nogam.sentences.replay import runner_up
 
 LEAF, RIVAL = style.ORANGE, style.BLUE

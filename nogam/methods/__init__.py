@@ -11,7 +11,7 @@ from nogam.model.design import Design, Kind
 from nogam.model.local_scores import Memory
 from nogam.numerics import Array
 from nogam.numerics.threads import Spread
-from nogam.result import Move, ProgressCallback, Step
+from nogam.progress import Move, ProgressCallback, Step
 
 
 @dataclass(frozen=True, eq=False)

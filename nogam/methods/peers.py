@@ -17,7 +17,7 @@ from nogam.methods.pruning.strength import edge_strengths
 from nogam.numerics import Mask
 from nogam.numerics.additive import AdditiveFits
 from nogam.numerics.canonical import standardise
-from nogam.result import Progress
+from nogam.progress import Progress
 from nogam.wording import joined, quoted
 
 # The share of the progress bar that the order takes, when edges are to follow.

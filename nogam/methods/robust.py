@@ -12,7 +12,7 @@ from nogam.methods.pruning.final import all_gains, final_parents, is_dense, roug
 from nogam.methods.pruning.selection import Selector, search_pool
 from nogam.methods.pruning.strength import share_explained
 from nogam.model.table import CanonicalTable, search_rows
-from nogam.result import Move, Progress, ScoreFit, Step
+from nogam.progress import Move, Progress, ScoreFit, Step
 
 # Cells for the choice of edges: weak edges against memory, of which a cell takes about 200 bytes.
 _MOST_CELLS = 2_000_000

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Future
 from itertools import islice
 from queue import Empty, SimpleQueue
-from threading import Lock, Thread
+from threading import Event, Lock, Thread
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from joblib.externals.loky import ProcessPoolExecutor
@@ -23,6 +23,9 @@ Cache = dict[Hashable, Any]
 _PATIENCE = 120.0
 # Seconds that an idle worker lives: its memory against the second that the next one takes to start.
 _IDLE = 300.0
+# Seconds that a pool is open before it starts a process. Starting one slows the caller by about as
+# much, so shorter work is quicker alone.
+_WORTH_STARTING = 0.3
 
 # By a worker's number: its executor of one process, kept between pools, and who may use it.
 _workers: dict[int, ProcessPoolExecutor] = {}
@@ -59,7 +62,7 @@ class Pool(Generic[State]):
     def __init__(self, state: State, workers: int, cache: Cache | None = None) -> None:
         self.state, self._cache = state, {} if cache is None else cache
         self._waiting: SimpleQueue[_Job | None] = SimpleQueue()
-        self._helpers, self._lock, self._closed = workers - 1, Lock(), False
+        self._helpers, self._lock, self._closed = workers - 1, Lock(), Event()
         pickled = pickle.dumps((state, self._cache)) if self._helpers else b""
         for number in range(self._helpers):
             Thread(
@@ -71,7 +74,7 @@ class Pool(Generic[State]):
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
-            self._closed = True
+            self._closed.set()
         for _helper in range(self._helpers):
             self._waiting.put(None)
 
@@ -96,8 +99,10 @@ class Pool(Generic[State]):
 
     def _borrow(self, number: int, pickled: bytes, sent: int) -> None:
         """Use one worker, as soon as no earlier pool does, for as long as this pool is open."""
+        if number not in _workers:
+            self._closed.wait(_WORTH_STARTING)
         with _turns.setdefault(number, Lock()):
-            if self._closed:
+            if self._closed.is_set():
                 return
             try:
                 if number not in _workers:
@@ -112,7 +117,7 @@ class Pool(Generic[State]):
     def _feed(self, worker: ProcessPoolExecutor, pickled: bytes, sent: int) -> None:
         """Hand the worker one job at a time, with the cache's entries after the first `sent`."""
         worker.submit(_hold, pickled).result(_PATIENCE)
-        while (job := self._waiting.get()) and not self._closed:
+        while (job := self._waiting.get()) and not self._closed.is_set():
             answers = []
             try:
                 news = dict(islice(self._cache.copy().items(), sent, None))
@@ -120,7 +125,7 @@ class Pool(Generic[State]):
                 running = worker.submit(_run, job.task, job.arguments, news)
                 answer, added = running.result(_PATIENCE)
                 with self._lock:
-                    if not self._closed:
+                    if not self._closed.is_set():
                         self._cache.update(added)
                 answers.append(answer)
             finally:

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from nogam.errors import InputError, check_whole
 from nogam.numerics.threads import spread_over
-from nogam.result import Progress, ProgressCallback
+from nogam.progress import Progress, ProgressCallback
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from nogam.result import Move, Step
+from nogam.progress import Move, Step
 from nogam.wording import counted, listed, quoted
 
 _CLOSE_CALL = 0.05  # a smaller margin over the runner-up is called close

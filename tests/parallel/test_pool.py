@@ -1,4 +1,5 @@
 import os
+import threading
 import time
 
 import pytest
@@ -70,10 +71,28 @@ def test_an_error_in_a_task_reaches_the_caller(tmp_path):
 
 
 def test_the_caller_goes_on_alone_if_no_process_can_start(monkeypatch):
+    refused = threading.Event()
+
     def refuse_to_start(*_, **__):
+        refused.set()
         raise BlockingIOError
 
     monkeypatch.setattr(pool, "ProcessPoolExecutor", refuse_to_start)
     monkeypatch.setattr(pool, "_workers", {})
     with Pool(2, 3) as alone:
+        assert refused.wait(60)
         assert list(alone.map(pow, range(4))) == [1, 2, 4, 8]
+
+
+def test_short_work_starts_no_process(monkeypatch):
+    started = []
+    monkeypatch.setattr(pool, "ProcessPoolExecutor", lambda *_, **__: started.append(1))
+    monkeypatch.setattr(pool, "_workers", {})
+    monkeypatch.setattr(pool, "_WORTH_STARTING", 600)
+    before = set(threading.enumerate())
+    with Pool(2, 2) as short:
+        feeders = set(threading.enumerate()) - before
+        assert list(short.map(pow, range(3))) == [1, 2, 4]
+    for feeder in feeders:
+        feeder.join()
+    assert feeders and not started

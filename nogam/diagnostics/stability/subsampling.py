@@ -16,7 +16,8 @@ from nogam.knowledge import Knowledge
 from nogam.notebook import progress_bar
 from nogam.numerics.canonical import Positions
 from nogam.parallel import run_tasks
-from nogam.result import Progress, ProgressCallback, Result
+from nogam.progress import Progress, ProgressCallback
+from nogam.result import Result
 from nogam.tables import Prepared
 from nogam.wording import counted, listed
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from nogam.figures.replay import MOST_BARS, WIDE_RANGE, ranked
 from nogam.numerics import Array
-from nogam.result import ScoreFit, Step
+from nogam.progress import ScoreFit, Step
 from nogam.sentences.replay import runner_up
 
 _PLOT_UNITS = 500  # whole numbers up to this are finer than a pixel, and short to send

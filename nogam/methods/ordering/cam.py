@@ -5,7 +5,7 @@ import numpy as np
 from nogam.methods import Problem
 from nogam.numerics import Mask
 from nogam.numerics.additive import AdditiveFits
-from nogam.result import Progress
+from nogam.progress import Progress
 
 _ROWS_A_PARENT = 20  # the bound on a node's parents in the authors' package
 

@@ -9,7 +9,7 @@ from nogam.methods import Problem
 from nogam.methods.ordering.leaves import Prediction, nogam_order
 from nogam.numerics import Array
 from nogam.numerics.stein import stein_score
-from nogam.result import Step
+from nogam.progress import Step
 
 Regressor = Callable[[Array, Array], tuple[Array, Array]]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from nogam.methods import Problem
 from nogam.numerics import Array
-from nogam.result import Progress, ScoreFit, Step
+from nogam.progress import Progress, ScoreFit, Step
 
 # What a step keeps for its plots: their detail against the size of a saved analysis.
 _PLOTTED_ROWS = 300

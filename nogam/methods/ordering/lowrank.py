@@ -8,7 +8,7 @@ from nogam.methods.pruning.selection import Selector
 from nogam.numerics import Single
 from nogam.numerics.lowrank import matched_score, residual_given_rest, score_from_residual
 from nogam.parallel import Pool
-from nogam.result import Step
+from nogam.progress import Step
 
 Key = tuple[str, tuple[int, ...], int]  # some nodes, of which so many leading ones are judged
 

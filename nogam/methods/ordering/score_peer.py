@@ -4,7 +4,7 @@ from nogam.methods import Problem
 from nogam.methods.ordering.leaves import eliminate_leaves
 from nogam.numerics import Array
 from nogam.numerics.stein import stein_hessian_diagonal
-from nogam.result import Step
+from nogam.progress import Step
 
 
 def score_order(problem: Problem, share: float) -> tuple[list[int], list[Step]]:

@@ -7,7 +7,7 @@ from nogam.methods import Problem
 from nogam.methods.pruning.strength import edge_strengths
 from nogam.numerics import Array
 from nogam.numerics.canonical import standardise
-from nogam.result import Progress
+from nogam.progress import Progress
 
 _SPLINES, _FEWEST_SPLINES, _ROWS_A_SPLINE = 10, 4, 3
 # The search for the smoothing weight in the authors' library: a coarse choice, then around it.

@@ -5,7 +5,7 @@ import math
 from nogam.methods import Problem
 from nogam.numerics.additive import AdditiveFits
 from nogam.numerics.hsic import centred_kernel, log_p_value
-from nogam.result import Progress
+from nogam.progress import Progress
 
 
 def resit_prune(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from nogam.errors import InputError
-from nogam.result import Progress, ProgressCallback
+from nogam.progress import Progress, ProgressCallback
 from nogam.suggesting import Suggestion, from_model
 from nogam.suggestions.leaks import MOST_ROWS, likely_leaks
 from nogam.tables import Choices, prepare

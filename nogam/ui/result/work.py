@@ -7,7 +7,8 @@ from nogam.estimating import effects
 from nogam.estimation.answers import Curve, Drivers, WhatIf
 from nogam.estimation.effect import Effect
 from nogam.estimation.scenarios import Scenario
-from nogam.result import ProgressCallback, Result
+from nogam.progress import ProgressCallback
+from nogam.result import Result
 
 
 def fit_curve(result: Result, cause: str, effect: str) -> Curve:

@@ -12,7 +12,7 @@ import streamlit as st
 from nogam.errors import InputError
 from nogam.figures.replay import error_bars
 from nogam.knowledge import Knowledge
-from nogam.result import Step
+from nogam.progress import Step
 from nogam.sentences.replay import leaf_choice
 from nogam.ui import visit
 from nogam.ui.jobs import background
