@@ -115,12 +115,12 @@ class Estimator:
         residuals = observed - fitted
         # Unequal weights would undo the within transformation.
         spread = np.ones(len(rows)) if model.has_fixed_effects else noise_spread(residuals, fitted)
-        if model.is_nominal(cause) and not model.has_fixed_effects:
+        if model.is_categorical(cause) and not model.has_fixed_effects:
             propensity = partial(self.propensity_score, cause, held, used, trees)
             representer = inverse_propensity(model, query, rows, propensity)
         else:
             expected = None
-            if not model.is_nominal(cause):
+            if not model.is_categorical(cause):
                 expected = self._cause_mean(cause, None, held, used, trees)
             representer = regression_representer(query, outcome, features, expected, spread)
 
@@ -132,7 +132,7 @@ class Estimator:
         noise = math.sqrt(np.average(residuals**2, weights=weights))
         # Few rows may lie where the weights are largest, so the residuals that were seen there
         # can understate the variance. What the fits expect of them is a floor.
-        by_label = outcome.logistic and model.is_nominal(cause)
+        by_label = outcome.logistic and model.is_categorical(cause)
         noises = (
             [mean * (1 - mean) for mean in (before, after)] if by_label else (noise * spread) ** 2
         )
@@ -167,7 +167,7 @@ class Estimator:
         if not trees or not held:
             return self._regression(response.key, columns, rows)
         # A tree's steps would make the value at one setting of a number erratic.
-        seen = columns if self.model.is_nominal(cause) else self.model.sample.ordered(held)
+        seen = columns if self.model.is_categorical(cause) else self.model.sample.ordered(held)
         return self._boosted(response.key, columns, rows, seen)
 
     def usable_rows(self, response: Response, cause: str, held: tuple[str, ...]) -> Mask:

@@ -118,7 +118,7 @@ def _flags(
         "leak": outcome == result.outcome and cause in inquiry.leaks,
         "formula": cause in result.derived.get(outcome, ()),
         "part of outcome": cause in inquiry.follow_up(outcome),
-        "turns": first_link.get("sign") == "turns" and not model.is_nominal(cause),
+        "turns": first_link.get("sign") == "turns" and not model.is_categorical(cause),
         "gaps": drawn.used[asked].mean() < 0.5,
         "does not apply": bool((asked & ~drawn.query.segment).any()),
         "beyond range": _beyond_range(inquiry, drawn.query),

@@ -65,7 +65,7 @@ class CausalModel:
         """The words for the values 0, 1, 2 and so on, if the column has any."""
         return self.result.categories.get(name, ())
 
-    def is_nominal(self, name: str) -> bool:
+    def is_categorical(self, name: str) -> bool:
         """Whether the column is yes/no or a category, and so has no quantities."""
         return bool(self.shares(name))
 

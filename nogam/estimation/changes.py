@@ -116,8 +116,8 @@ def _value(model: CausalModel, name: str, value: object) -> Value:
 
 def _shift(model: CausalModel, name: str, amount: object) -> float:
     number, (low, high) = _number(amount), model.range(name)
-    if model.is_nominal(name) or (model.labels(name) and not number.is_integer()):
-        steps = "" if model.is_nominal(name) else ", or shift it by whole steps"
+    if model.is_categorical(name) or (model.labels(name) and not number.is_integer()):
+        steps = "" if model.is_categorical(name) else ", or shift it by whole steps"
         raise InputError(f"{quoted(name)} has labels. Set it to one of them{steps}.")
     if not abs(number) <= _FARTHEST * (high - low):
         raise InputError(

@@ -17,7 +17,7 @@ _BINS = 20
 def overlap_of(model: CausalModel, estimate: Estimate) -> Overlap:
     """The verdict on overlap, with a histogram of the balancing score in the two groups."""
     query, representer, used = estimate.query, estimate.representer, estimate.used
-    labelled = model.is_nominal(query.cause)
+    labelled = model.is_categorical(query.cause)
     bar = _POOR_FOR_LABELS if labelled else _POOR_FOR_NUMBERS
     poor = representer.unsupported > bar
     instead = poor and labelled and query.target.all() and representer.unsupported_treated <= bar

@@ -72,7 +72,7 @@ class Propagation:
         """Whether, in most rows, a changed parent lies far from what the other parents go with."""
         parents = set(self.model.parents(name))
         for cause in parents.intersection(self.scenario.changed):
-            if len(parents) > 1 and not self.model.is_nominal(cause):
+            if len(parents) > 1 and not self.model.is_categorical(cause):
                 family = self.model.family(cause, parents - {cause})
                 distance = np.abs(self.world[cause] - family.mean(self.world, self.rows))
                 if np.median(distance) > _FAR * np.nanstd(family.residuals):
@@ -108,7 +108,7 @@ def _worlds(
     for name, family in families.items():
         for world, shown in ((old, before), (new, after)):
             world[name] = family.moved(world, rows)
-            if model.is_nominal(name):
+            if model.is_categorical(name):
                 shown[name] = model.means(family, world, rows)
             else:
                 shown[name] = model.in_units(name, world[name])[:, None]

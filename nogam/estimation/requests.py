@@ -75,7 +75,7 @@ def query_of(
         # A row to which neither label applies has no such effect.
         segment = segment & (possible[int(before)] | possible[int(after)])
     else:
-        low, high = (0, 1) if model.is_nominal(cause) else settings.quantiles(values)
+        low, high = (0, 1) if model.is_categorical(cause) else settings.quantiles(values)
         if before is None:
             before = high if after == low else low
         if after is None:
@@ -86,7 +86,7 @@ def query_of(
             "two different ones."
         )
     query = _query(model, request, before, after, segment)
-    if request.before is None and request.after is None and not model.is_nominal(cause):
+    if request.before is None and request.after is None and not model.is_categorical(cause):
         far = _query(model, request, *settings.quantiles(values, _FAR_TAIL), segment)
         if _shows_only_far_apart(inquiry, response, query, far, held):
             return far, 2
@@ -98,7 +98,7 @@ def _query(
 ) -> Query:
     values = model.columns[request.cause]
     target = np.ones(len(values), dtype=bool)
-    if request.among == "treated" and model.is_nominal(request.cause):
+    if request.among == "treated" and model.is_categorical(request.cause):
         target = values == after
     elif request.among == "treated":
         target = (values - after) * (after - before) >= 0

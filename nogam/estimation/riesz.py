@@ -127,7 +127,7 @@ def regression_representer(
     weights = model.weights[rows] * query.segment[rows]
     target = weights * query.target[rows]
     settings = [None, *(None if x is None else x[rows] for x in (query.before, query.after))]
-    count = None if model.is_nominal(cause) else _CAUSE_TERMS
+    count = None if model.is_categorical(cause) else _CAUSE_TERMS
     own = [model.terms(cause, rows, setting).main[:count].astype(float) for setting in settings]
     scores = np.zeros((0, len(rows))) if expected is None else _smooth_functions(expected)
 

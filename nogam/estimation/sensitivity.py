@@ -33,7 +33,7 @@ def sensitivity(model: CausalModel, response: Response, estimate: Estimate) -> S
         return Sensitivity(robustness)
     rows = used & (np.cumsum(used) <= CURVE_ROWS)
     cause = model.line(query.cause)
-    if model.is_nominal(query.cause):
+    if model.is_categorical(query.cause):
         cause = 1.0 * (model.columns[query.cause] == query.after)
     with_cause = _partial_r2(model, cause, estimate.held, rows)
     with_outcome = _partial_r2(model, response.standardised, [*estimate.held, query.cause], rows)

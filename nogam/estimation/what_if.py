@@ -97,7 +97,7 @@ def follow(
                 if part.verdict == "depends":
                     pivot = pivotal_column(inquiry.model, response, part.drawn, part.others[0])
                     questions[name] = pivot, cause
-                if model.is_nominal(cause) and overlap_of(inquiry.model, part.drawn).poor:
+                if model.is_categorical(cause) and overlap_of(inquiry.model, part.drawn).poor:
                     poor.add(cause)
     table = pd.DataFrame(list(shifts.values()), list(shifts), Shift._fields, dtype=float)
     first = scenario.changed[0]
@@ -186,7 +186,7 @@ def _recentred(joint: Propagation, name: str, at: int, shift: float) -> Array:
     model, after = joint.model, joint.after[name][:, at]
     weights = model.weights[joint.rows]
     wanted = float(np.average(joint.before[name][:, at], weights=weights)) + shift
-    if not model.is_nominal(name):
+    if not model.is_categorical(name):
         mean = float(np.average(after, weights=weights))
         positive = name in model.result.logged and wanted > 0
         return after * wanted / mean if positive else after + wanted - mean

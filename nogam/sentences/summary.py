@@ -65,6 +65,12 @@ def leading(found: Drivers, *, clear_only: bool = False) -> list[Driver]:
     return first[:_MOST_LEADING]
 
 
+def folded(found: Drivers) -> list[Driver]:
+    """The rows beyond the leading ones."""
+    first = leading(found)
+    return [each for each in (*found.drivers, *found.others) if each not in first]
+
+
 def rest_title(found: Drivers, rest: Sequence[Driver]) -> str:
     """What lies beyond the leading rows. A clear driver must not pass for just another column."""
     drivers = sum(each in rest for each in clear_drivers(found))

@@ -8,7 +8,7 @@ from scipy import signal, special
 
 from nogam import InputError, Knowledge, check, discover, effects
 from nogam.model.design import Design
-from nogam.sentences.summary import leading, rest_title, summarise
+from nogam.sentences.summary import folded, rest_title, summarise
 from tests.models import YES, checks_of, normals, result_of
 
 
@@ -232,5 +232,4 @@ def test_drivers_beyond_the_leading_rows_are_counted_as_drivers():
     *causes, idle, noise = normals(10, 600)
     table = pd.DataFrame(causes).T.add_prefix("x").assign(idle=idle, y=sum(causes) + noise)
     found = effects(discover(table, outcome="y", workers=1), workers=1).explain()
-    rest = [each for each in (*found.drivers, *found.others) if each not in leading(found)]
-    assert rest_title(found, rest) == "2 more drivers and 1 other column"
+    assert rest_title(found, folded(found)) == "2 more drivers and 1 other column"

@@ -10,7 +10,7 @@ from nogam.estimation.answers import Driver, Drivers
 from nogam.figures.effects import driver_rows
 from nogam.formats import write_table
 from nogam.result import Result
-from nogam.sentences.summary import leading, rest_title
+from nogam.sentences.summary import folded, leading, rest_title
 from nogam.ui.result.store import Question, await_job, control, job_key, known, setting
 from nogam.ui.visit import kept
 from nogam.ui.widgets.text import markdown_text
@@ -53,11 +53,8 @@ def drivers_panel(
     if question is None:
         return
     if found is not None:
-        first = leading(found)
-        _rows(found, first, slot, "first")
-        _the_rest(
-            result, found, [x for x in (*found.drivers, *found.others) if x not in first], slot
-        )
+        _rows(found, leading(found), slot, "first")
+        _the_rest(result, found, folded(found), slot)
         return
     if so_far is not None:
         _rows(so_far, leading(so_far, clear_only=True), slot, "first")
