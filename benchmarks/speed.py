@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
@@ -33,6 +34,14 @@ REAL = {
     "business/attrition.csv": "Attrition",
     "effects/401k.csv": "net_tfa",
 }
+# Model-labelled. Churn's other columns, its services and terms, lie between the first two.
+_CHURN_TIERS = (
+    ["gender", "SeniorCitizen", "Partner", "Dependents"],
+    ["tenure", "MonthlyCharges"],
+    ["TotalCharges"],
+    ["Churn"],
+)
+_REPEATS = 3  # of a timing in a fresh process, in turn with the other tree's
 # Prints the seconds to the graph, and with an outcome to the checks and the drivers too.
 _STAGES = """
 import sys, time, nogam
@@ -88,11 +97,11 @@ def release(tree: Path) -> None:
         path = Path(folder, "table.csv")
         for title, settings in TABLES.items():
             seconds = np.zeros(2)
-            for seed in SEEDS:
+            for seed in SEEDS * _REPEATS:
                 world = nogam.simulate(20, noise="mixed", seed=seed, **settings)
                 world.data.to_csv(path, index=False)
                 seconds += [_stages(each, path)[0] for each in trees]
-            now, then = seconds / len(SEEDS)
+            now, then = seconds / (len(SEEDS) * _REPEATS)
             click.echo(f"{title}: {now:.2f} s against {then:.2f} s, {then / now:.2f} times as fast")
 
 
@@ -104,17 +113,41 @@ def release(tree: Path) -> None:
 )
 def real(data: Path, against: Path | None, peers: bool) -> None:
     """From each real table under DATA to its graph, checks and drivers, in a fresh process."""
+    trees = [tree for tree in (Path(__file__).parents[1], against) if tree]
     for name, outcome in REAL.items():
         path = (data / name).resolve()
-        for tree in filter(None, (Path(__file__).parents[1], against)):
-            graph, checks, drivers = np.diff(_stages(tree, path, outcome), prepend=0)
+        runs = [[_stages(tree, path, outcome) for tree in trees] for _ in range(_REPEATS)]
+        ends = np.median(runs, axis=0)
+        for tree, (graph, checks, drivers) in zip(trees, np.diff(ends, prepend=0), strict=True):
             click.echo(
                 f"{name} in {tree}: graph {graph:.1f} s, checks {checks:.1f} s, "
                 f"drivers {drivers:.1f} s, in all {graph + checks + drivers:.1f} s"
             )
+        if against:
+            click.echo(f"{name}: {ends[1, -1] / ends[0, -1]:.2f} times as fast")
         for peer in ("boss", "pc") if peers else ():
             seconds = run_contender(peer, prepare(nogam.read_table(path)), seed=100).seconds
             click.echo(f"{name} by {TITLES[peer]}: graph {seconds:.1f} s")
+
+
+@main.command()
+@click.argument("data", type=_TREE)
+def order(data: Path) -> None:
+    """Churn's graph and checks on one core, with its order stated and without."""
+    nogam.check(nogam.discover(nogam.simulate(3, rows=100).data))
+    table, (first, *later) = nogam.read_table(data / "business/churn.csv"), _CHURN_TIERS
+    placed = {name for tier in _CHURN_TIERS for name in tier}
+    services = [name for name in prepare(table).data if name not in placed]
+    for title, tiers in (("No order", []), ("Five tiers", [first, services, *later])):
+        stated: dict[str, Any] = {"knowledge": nogam.Knowledge(tiers), "outcome": "Churn"}
+        graph, result = _timed(nogam.discover, table, workers=1, **stated)
+        after, alone = (
+            _timed(nogam.check, each, workers=1)[0] for each in (result, replace(result, memory={}))
+        )
+        click.echo(
+            f"{title}: graph {graph:.1f} s, checks {after:.1f} s, "
+            f"or {alone:.1f} s without the search's fits"
+        )
 
 
 @main.command()

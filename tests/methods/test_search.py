@@ -1,5 +1,7 @@
 import pickle
+from dataclasses import replace
 
+import networkx as nx
 import pytest
 
 import nogam
@@ -45,3 +47,18 @@ def test_a_correction_gives_the_graph_of_a_fresh_run_from_few_new_fits(table, mo
 def test_a_rerun_refuses_other_settings(table):
     with pytest.raises(nogam.InputError, match="as it was found"):
         nogam.discover(nogam.discover(table[:60], workers=1), sparsity=3)
+
+
+def test_a_stated_order_spares_the_checks_some_fits(monkeypatch):
+    world = nogam.simulate(6, 8, 300, mechanism="monotone", seed=1)
+    tiers = [[name] for name in nx.topological_sort(world.graph)]
+    results = [
+        replace(nogam.discover(world.data, knowledge=known, workers=1), memory={})
+        for known in (None, nogam.Knowledge(tiers))
+    ]
+    fits, fit = [], local_scores.fit_family
+    monkeypatch.setattr(local_scores, "fit_family", lambda *given: fits.append(1) or fit(*given))
+    nogam.check(results[0], workers=1)
+    without_order = len(fits)
+    nogam.check(results[1], workers=1)
+    assert 0 < len(fits) - without_order < without_order
