@@ -12,7 +12,7 @@ import numpy as np
 
 from nogam.model.rows import RowSubset
 from nogam.model.variables import Variable
-from nogam.numerics import Array, Single
+from nogam.numerics import Array
 from nogam.numerics.canonical import Positions
 from nogam.numerics.ranks import tally
 
@@ -46,7 +46,7 @@ class Patterns:
         """The totals of `values`, (..., rows), in each pattern."""
         return values
 
-    def within(self, values: np.ndarray) -> np.ndarray:
+    def within(self, values: Array) -> Array:
         """The rows' within transformation of `values`, (..., patterns)."""
         return self.rows.within(values)
 
@@ -54,7 +54,7 @@ class Patterns:
         """The column's main terms, (terms, patterns), within-transformed."""
         return self.rows.main_terms(column)
 
-    def rooted(self, values: Array | Single) -> np.ndarray:
+    def rooted(self, values: Array) -> Array:
         """`values`, (..., patterns), scaled so that their inner products are those of the rows."""
         return values
 
@@ -79,15 +79,14 @@ class _Grouped(Patterns):
             return np.array([self.sums(each) for each in values])
         return np.asarray(np.bincount(self.of_row, values), dtype=float)
 
-    def within(self, values: np.ndarray) -> np.ndarray:
-        shares = (self.sizes / self.rows.count).astype(values.dtype)
-        return values - (values @ shares)[..., None]
+    def within(self, values: Array) -> Array:
+        return values - (values @ self.sizes / self.rows.count)[..., None]
 
     def main_terms(self, column: Variable) -> Array:
         return self.within(self.take(column.terms.main).astype(float))
 
-    def rooted(self, values: Array | Single) -> np.ndarray:
-        return values * np.sqrt(self.sizes, dtype=values.dtype)
+    def rooted(self, values: Array) -> Array:
+        return values * np.sqrt(self.sizes)
 
 
 def patterns_of(columns: Sequence[Variable], rows: RowSubset) -> Patterns:

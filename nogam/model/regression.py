@@ -152,7 +152,7 @@ class Parents:
             gram = features @ features.T
         count, sums = 1 if extra is None else len(extra), patterns.sums(targets)
         basis, moments = basis_of(self._sizes, count), sums @ features.T
-        products = np.empty((0, patterns.count), dtype=np.float32)
+        products = np.empty((0, patterns.count))
         if len(self.columns) > 1:
             root, _ = posterior_root(gram, 10 * basis.start)
             residuals = targets[:4] - patterns.expand(moments[:4] @ root.T @ root @ features)
@@ -160,11 +160,10 @@ class Parents:
             residuals /= np.sqrt(np.mean(residuals**2) + 1e-300)
             if pairs := self._interaction_test.pairs(patterns.sums(residuals)):
                 basis = basis_of(self._sizes, count, pairs)
-                products = patterns.within(basis.interactions(self.shapes))
+                products = patterns.within(basis.interactions(self.shapes).astype(float))
                 rooted = patterns.rooted(products)
-                across = patterns.rooted(features.astype(products.dtype)) @ rooted.T
-                gram = _bordered(gram, across, rooted @ rooted.T)
-                moments = np.hstack([moments, sums.astype(products.dtype) @ products.T])
+                gram = _bordered(gram, patterns.rooted(features) @ rooted.T, rooted @ rooted.T)
+                moments = np.hstack([moments, sums @ products.T])
         squares = float(np.vdot(targets, targets))
         posterior = ard_ridge(gram, moments, squares, self.rows.freedom, basis.priors, basis.start)
         active, main = posterior.active, len(features)

@@ -71,3 +71,22 @@ def test_a_label_that_its_parent_fixes_gains_nearly_all_its_entropy(likelihood, 
     counts = np.bincount(role % 3)
     entropy = -counts @ np.log(counts / 2000)
     assert 0.93 * entropy < likelihood.fit(effect, Parents([cause], rows), []).gain < entropy
+
+
+def test_parents_that_all_tell_the_same_are_not_dropped_together():
+    rng = np.random.default_rng(0)
+    offline = rng.random(5000) < 0.25
+    services = {name: np.where(offline, 0, rng.integers(1, 3, 5000)) for name in "abcde"}
+    (effect, *causes), rows = variables(**{n: ("category", x) for n, x in services.items()})
+    counts = np.bincount(offline)
+    shared = -counts @ np.log(counts / 5000)
+    assert 0.95 * shared < multinomial.fit(effect, Parents(causes, rows), []).gain < shared
+
+
+def test_nearly_equal_parents_leave_a_long_tables_probit_sound():
+    x, blur = np.random.default_rng(100_000).normal(size=(2, 100_000))
+    (effect, *causes), rows = variables(
+        y=("binary", x > 0), x=("number", x), twin=("number", x + 1e-4 * blur)
+    )
+    gain = ordinal.fit(effect, Parents(causes, rows), []).gain
+    assert gain / 100_000 == pytest.approx(np.log(2), rel=0.03)

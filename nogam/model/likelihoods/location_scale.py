@@ -41,11 +41,10 @@ class _LogLinearScale:
     weights: Array
     offset: float = 0.0
 
-    def features(self, centre: Array, shapes: Single) -> Single:
+    def features(self, centre: Array, shapes: Single) -> Array:
         rank = np.interp(centre, self.knots, _RANKS)
         own = shapes[1:].reshape(-1, SHAPES, len(centre))[:, :_FUNCTIONS].reshape(-1, len(centre))
-        functions = [own.clip(-4, 4), rank, 0.7 * rank**2, 0.5 * rank * (rank**2 - 2.5)]
-        return np.vstack(functions, dtype=np.float32)
+        return np.vstack([own.clip(-4, 4), rank, 0.7 * rank**2, 0.5 * rank * (rank**2 - 2.5)])
 
     def __call__(self, centre: Array, shapes: Single) -> Array:
         logarithm = self.weights @ self.features(centre, shapes) - self.offset
@@ -74,7 +73,7 @@ def _with_scale(base: Additive, parents: Parents) -> Additive | None:
         np.sort(centre)[(ndtr(_RANKS) * rows.count).astype(int)] + apart, np.empty(0)
     )
     raw = width.features(patterns.sums(centre) / patterns.sizes, parents.shapes)
-    features = patterns.within(raw).astype(float)
+    features = patterns.within(raw)
     rooted = patterns.rooted(features)
     sizes = rows.within(np.abs(winsorised(base.residuals)))
     tests = (features @ patterns.sums(sizes)) ** 2 / (np.einsum("ij,ij->i", rooted, rooted) + 1e-9)

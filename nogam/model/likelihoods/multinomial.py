@@ -100,12 +100,13 @@ def _optimum(
     members = cross_tabulate(level, count, patterns.of_row, patterns.count).astype(float)
     sizes, base = patterns.sizes, members.sum(axis=1) / len(level)
     offsets, alone = np.log(base)[:, None], len(level) * float(base @ np.log(base))
-    features = np.vstack([np.ones(patterns.count), pilot.features], dtype=np.float32)
+    features = np.vstack([np.ones(patterns.count), pilot.features])
+    single = features.astype(np.float32)  # for the Hessian alone
     variances = pilot.posterior.variances * np.where(priors.kept, 1.0, count)
     prior, active = np.r_[_INTERCEPT_VARIANCE, variances], np.ones(len(variances), dtype=bool)
 
     def evidence(weights: Array) -> tuple[float, Array]:
-        logits = offsets + weights.astype(np.float32) @ features
+        logits = offsets + weights @ features
         logits -= logits.max(axis=0)
         # The likeliest label gives the normaliser, so the floor hides no bad step.
         odds = np.exp(np.maximum(logits, -50))
@@ -122,14 +123,14 @@ def _optimum(
         spreads = sizes * shares * (1 - shares)
         if count > 1:  # the scores are free to shift together, so one label's worth is idle
             spreads *= count / (count - 1)
-        designs = (features * each for each in np.sqrt(spreads, dtype=np.float32))
+        designs = (single * each for each in np.sqrt(spreads, dtype=np.float32))
         blocks = [posterior_root((each @ each.T).astype(float), prior) for each in designs]
         roots = np.array([root for root, _ in blocks])
         # The intercepts are there without parents too.
         occam = sum(each for _, each in blocks) - np.log1p(prior[0] * spreads.sum(axis=1)).sum() / 2
         occam = float(occam * (count - 1) / count + priors.penalty.sum())
-        gradient = (members - sizes * shares).astype(np.float32) @ features.T - weights / prior
-        step = _newton_step(gradient, features, shares, sizes, prior, roots)
+        gradient = (members - sizes * shares) @ features.T - weights / prior
+        step = _newton_step(gradient, single, shares, sizes, prior, roots)
         decrement = float(np.vdot(step, gradient))
         # The step's predicted rise counts only near the optimum, where the expansion holds.
         gain = now + min(decrement, _CONVERGED) / 2 - alone - occam
@@ -143,7 +144,7 @@ def _optimum(
             priors, active = priors.only(stay), active.copy()
             active[active] = stay
             features, weights = features[np.r_[True, stay]], weights[:, np.r_[True, stay]]
-            prior = np.r_[_INTERCEPT_VARIANCE, variances]
+            single, prior = single[np.r_[True, stay]], np.r_[_INTERCEPT_VARIANCE, variances]
             now, shares = evidence(weights)
     posterior = Posterior(active, variances, weights[:, 1:], roots[:, 1:, 1:], occam)
     centre, labels = patterns.expand(offsets + weights @ features), int(values.max()) + 1

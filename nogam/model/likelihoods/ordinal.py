@@ -95,7 +95,7 @@ def _optimum(
 ) -> tuple[Ordinal, float]:
     """The fit on the pilot's features, from the `cuts` without parents, for `tuned_or_not`."""
     patterns, priors, counts = pilot.patterns, pilot.priors, np.bincount(level)
-    features, cells = pilot.features.astype(np.float32), _Cells(level, len(counts), patterns)
+    features, cells = pilot.features, _Cells(level, len(counts), patterns)
     alone = float(counts @ np.log(counts / len(level)))
     # Coarse levels keep only this share of the hidden number's variance.
     kept = float(np.diff(_density(cuts)) ** 2 @ (len(level) / counts))
@@ -157,9 +157,9 @@ class _Cells:
         self.sizes, self.starts = sizes.astype(float), np.searchsorted(self.level, range(levels))
         self._shape = levels, patterns.count
 
-    def table(self, values: Array) -> Single:
+    def table(self, values: Array) -> Array:
         """`values`, (cells,), laid out as (levels, patterns), with 0 where no row is."""
-        table = np.zeros(self._shape, dtype=np.float32)
+        table = np.zeros(self._shape)
         table.ravel()[self._codes] = values
         return table
 
@@ -167,8 +167,8 @@ class _Cells:
 class _Expansion:
     """The log likelihood's second-order expansion in the weights, with the cuts profiled out."""
 
-    def __init__(self, features: Single, cells: _Cells, cuts: Array, weights: Array) -> None:
-        centre = (weights.astype(np.float32) @ features)[cells.pattern]
+    def __init__(self, features: Array, cells: _Cells, cuts: Array, weights: Array) -> None:
+        centre = (weights @ features)[cells.pattern]
         low, high = cuts[cells.level] - centre, cuts[1:][cells.level] - centre
         chance = np.maximum(ndtr(high) - ndtr(low), 0) + _STRAY
         self.likelihood = float(np.log(chance) @ cells.sizes)
@@ -182,10 +182,8 @@ class _Expansion:
         curvature = np.diag(diagonal)
         curvature.flat[1 :: len(diagonal) + 1] = -ends[2, 1:-1]
         mixed = features @ (cells.table(terms[3])[:-1] + cells.table(terms[4])[1:]).T
-        slopes, bends = (
-            np.bincount(cells.pattern, each).astype(np.float32)
-            for each in (terms[1] - terms[0], terms[3] + terms[4])
-        )
+        slopes = np.bincount(cells.pattern, terms[1] - terms[0])
+        bends = np.bincount(cells.pattern, terms[3] + terms[4])
         weighted, slope = features * np.sqrt(bends), ends[0, :-1] - ends[1, 1:]
         _, solved, _ = lapack.dposv(curvature, np.column_stack([slope, mixed.T]))
         self._cuts, self._own, self._following = cuts, solved[:, 0], solved[:, 1:]
