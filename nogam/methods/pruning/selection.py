@@ -17,7 +17,7 @@ from nogam.parallel import Pool
 Change = tuple[int, int, int]  # a node, its old parents and its new ones
 
 # Additions that a thorough search fits in each round: time against a missed weak parent.
-_THOROUGH_TRIES = 2
+_THOROUGH_TRIES = 4
 # Exchanges are tried up to this many parents. Each costs two fits, and large fits are slow.
 _MOST_EXCHANGED = 5
 # From this many parents, a quick search fits the likeliest addition alone, and not two.
