@@ -12,7 +12,12 @@ from typing import Literal
 
 import numpy as np
 
-from nogam.diagnostics.edges.confidence import CLEAR_MARGIN, edge_probabilities, shows_hidden_cause
+from nogam.diagnostics.edges.confidence import (
+    CLEAR_MARGIN,
+    collider_artefacts,
+    edge_probabilities,
+    shows_hidden_cause,
+)
 from nogam.diagnostics.edges.features import Features
 from nogam.diagnostics.edges.knowledge import PriorKnowledge
 from nogam.diagnostics.examination import Examination
@@ -157,6 +162,12 @@ def assess_edges(found: Examination) -> Iterator[EdgeAssessment]:
     """Give each edge its confidence. The verdict follows from that, so the two never disagree."""
     result, names, rows = found.result, list(found.sample.node), len(found.sample.rows)
     known = PriorKnowledge(result)
+    confounded = [
+        edge
+        for edge, features in found.features.items()
+        if shows_hidden_cause(edge_probabilities(features), features)
+    ]
+    induced = collider_artefacts(found.features, confounded)
     for (cause, effect), alternatives in found.alternatives.items():
         pair, nats = (names[cause], names[effect]), alternatives.margin
         features = found.features[cause, effect]
@@ -165,8 +176,10 @@ def assess_edges(found: Examination) -> Iterator[EdgeAssessment]:
         reason: Reason
         if known.requires(pair):
             confidence, reason = 1.0, "required"
-        elif shows_hidden_cause(probabilities, features):
+        elif (cause, effect) in confounded:
             confidence, reason = min(confidence, BELIEVED - 0.001), "hidden cause"
+        elif (cause, effect) in induced and confidence >= BELIEVED:
+            confidence, reason = BELIEVED - 0.001, "maybe indirect"
         elif confidence >= BELIEVED:
             reason = "settled"
         elif nats is None or probabilities.direction >= BELIEVED:

@@ -145,8 +145,9 @@ def test_a_randomised_column_is_never_said_to_share_a_hidden_cause():
     assert "outside" not in pair.advice and "by chance" in pair.advice
 
 
-def test_a_link_through_a_hidden_cause_is_marked_and_the_direct_ones_are_not():
-    hidden, r, s, a, b = np.random.default_rng(0).uniform(-1.7, 1.7, (5, 1000))
+@pytest.mark.parametrize("seed", range(5))
+def test_a_link_through_a_hidden_cause_is_marked_and_the_direct_ones_are_not(seed):
+    hidden, r, s, a, b = np.random.default_rng(seed).uniform(-1.7, 1.7, (5, 1000))
     columns = {"r": r, "s": s, "a": r + hidden + a / 2, "b": s + hidden + b / 2}
     checks = check(result_of(columns, ["ra", "sb", "ab", "rb"]))
     kinds = {edge.source + edge.target: edge.kind for edge in checks.edges}

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from nogam.diagnostics.edges.alternatives import Edge
 from nogam.diagnostics.edges.calibration import Term, predict, stored_terms
 from nogam.diagnostics.edges.features import soft
 
@@ -21,6 +22,7 @@ _NAME_HOLDS = 0.95  # that nothing in a table causes its column called age
 # A hidden cause is marked from this probability, and with dependent noises from this minus log10
 # of their p-value. Lower bars mark more hidden causes, and more true edges.
 _MARKED, _DEPENDENT = 0.3, 3.0
+_UNRELATED = 0.1  # the correlation under which a link rests on what is held fixed alone
 
 
 @dataclass(frozen=True)
@@ -113,3 +115,19 @@ def shows_hidden_cause(probabilities: EdgeProbabilities, features: Mapping[str, 
     bar = soft(-CLEAR_MARGIN if features["table: non-Gaussian"] <= _GAUSSIAN else CLEAR_MARGIN)
     sign = features["confounder margin"] < bar or features["residual dependence"] > _DEPENDENT
     return probabilities.hidden >= _MARKED and sign
+
+
+def collider_artefacts(
+    features: Mapping[Edge, Mapping[str, float]], confounded: Sequence[Edge]
+) -> set[Edge]:
+    """The edges that the `confounded` ones can account for.
+
+    The cause of a confounded edge is a collider between its parents and the hidden cause. Given
+    it, a parent goes with the effect although the two are otherwise unrelated (Pearl 2009).
+    """
+    return {
+        (parent, effect)
+        for (parent, effect), own in features.items()
+        if own["correlation"] < _UNRELATED
+        and any((parent, collider) in features for collider, end in confounded if end == effect)
+    }
