@@ -162,16 +162,14 @@ def assess_edges(found: Examination) -> Iterator[EdgeAssessment]:
     """Give each edge its confidence. The verdict follows from that, so the two never disagree."""
     result, names, rows = found.result, list(found.sample.node), len(found.sample.rows)
     known = PriorKnowledge(result)
+    calibrated = {edge: edge_probabilities(features) for edge, features in found.features.items()}
     confounded = [
-        edge
-        for edge, features in found.features.items()
-        if shows_hidden_cause(edge_probabilities(features), features)
+        edge for edge, each in calibrated.items() if shows_hidden_cause(each, found.features[edge])
     ]
     induced = collider_artefacts(found.features, confounded)
     for (cause, effect), alternatives in found.alternatives.items():
         pair, nats = (names[cause], names[effect]), alternatives.margin
-        features = found.features[cause, effect]
-        probabilities = edge_probabilities(features)
+        features, probabilities = found.features[cause, effect], calibrated[cause, effect]
         confidence = min(round(probabilities.confidence, 3), 0.999)
         reason: Reason
         if known.requires(pair):
