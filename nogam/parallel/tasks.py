@@ -12,7 +12,6 @@ from joblib import Parallel, ParallelBackendBase, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
 from nogam.errors import InputError, check_whole
-from nogam.numerics.threads import spread_over
 from nogam.progress import Progress, ProgressCallback
 
 Task = TypeVar("Task")
@@ -88,7 +87,7 @@ def _call(function: Callable[[Task], Answer], position: int, task: Task) -> tupl
 @contextmanager
 def _cores(workers: int | None, tasks: int) -> Iterator[dict[str, Any]]:
     # Tasks may run in this process, whose own BLAS setting must come back afterwards.
-    with spread_over(1):
+    with threadpool_limits(1):
         try:
             yield {"n_jobs": min(workers or cpu_count(), tasks), "backend": "loky"}
         except BrokenProcessPool as error:
