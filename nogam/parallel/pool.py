@@ -12,8 +12,8 @@ from queue import Empty, SimpleQueue
 from threading import Event, Lock, Thread
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from joblib import ParallelBackendBase
 from joblib.externals.loky import ProcessPoolExecutor
-from threadpoolctl import threadpool_limits
 
 State = TypeVar("State")
 Answer = TypeVar("Answer")
@@ -26,6 +26,8 @@ _IDLE = 300.0
 # Seconds that a pool is open before it starts a process. Starting one slows the caller by about as
 # much, so shorter work is quicker alone.
 _WORTH_STARTING = 0.3
+# Set before a worker loads BLAS, whose idle threads would else spin and slow the caller.
+_ONE_THREAD = dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
 
 # By a worker's number: its executor of one process, kept between pools, and who may use it.
 _workers: dict[int, ProcessPoolExecutor] = {}
@@ -106,7 +108,7 @@ class Pool(Generic[State]):
                 return
             try:
                 if number not in _workers:
-                    _workers[number] = ProcessPoolExecutor(1, timeout=_IDLE)
+                    _workers[number] = ProcessPoolExecutor(1, timeout=_IDLE, env=_ONE_THREAD)
                 self._feed(_workers[number], pickled, sent)
             except Exception:
                 # If the fault is the task's own, the caller meets it again and raises it.
@@ -135,7 +137,6 @@ class Pool(Generic[State]):
 
 def _hold(pickled: bytes) -> None:
     _held[:] = pickle.loads(pickled)
-    threadpool_limits(1)
 
 
 def _release() -> None:
