@@ -22,7 +22,7 @@ from scipy import special
 from nogam.errors import InputError
 from nogam.estimation.answers import Z_95
 from nogam.estimation.causal_model import CausalModel
-from nogam.estimation.nuisance import CrossFit, boosted, cross_fit
+from nogam.estimation.nuisance import CrossFit, boosted, cross_fit, may_boost
 from nogam.estimation.queries import Query, Response
 from nogam.estimation.riesz import (
     Representer,
@@ -96,11 +96,17 @@ class Estimator:
         self._regression = lru_cache(maxsize=_FITS_KEPT)(self._fit_regression)
         self._boosted = lru_cache(maxsize=_FITS_KEPT)(self._fit_trees)
         self._means = lru_cache(maxsize=16 * _FITS_KEPT)(self._predict_means)
+        self._estimates = lru_cache(maxsize=2)(self._estimate)  # the default settings try two
 
     def estimate(
         self, response: Response, query: Query, held: tuple[str, ...], *, trees: bool = True
     ) -> Estimate:
         """The effect of `query` on `response`, adjusted for the columns `held`."""
+        return self._estimates(response, query, held, trees)
+
+    def _estimate(
+        self, response: Response, query: Query, held: tuple[str, ...], trees: bool
+    ) -> Estimate:
         model, cause = self.model, query.cause
         used = self.usable_rows(response, cause, held)
         rows = np.flatnonzero(used)
@@ -108,10 +114,10 @@ class Estimator:
         target = weights * query.target[rows]
         _check_rows(response, cause, weights, target)
         outcome = self.outcome_regression(response, cause, held, used, trees=trees)
-        settings = [{} if x is None else {cause: x[rows]} for x in (query.before, query.after)]
-        features = [outcome.features(each) for each in settings]
-        predictions = map(outcome.predict, settings, features)
-        observed, fitted, before, after = response.restored(rows, outcome.predict({}), *predictions)
+        changes = ({} if x is None else {cause: x[rows]} for x in (query.before, query.after))
+        settings = [outcome.setting(each) for each in changes]
+        predictions = map(outcome.predict, settings)
+        observed, fitted, before, after = response.restored(rows, outcome.fitted, *predictions)
         residuals = observed - fitted
         # Unequal weights would undo the within transformation.
         spread = np.ones(len(rows)) if model.has_fixed_effects else noise_spread(residuals, fitted)
@@ -122,7 +128,7 @@ class Estimator:
             expected = None
             if not model.is_categorical(cause):
                 expected = self._cause_mean(cause, None, held, used, trees)
-            representer = regression_representer(query, outcome, features, expected, spread)
+            representer = regression_representer(query, outcome, settings, expected, spread)
 
         correction = representer.values * residuals
         effect = (target @ (after - before) + weights @ correction) / target.sum()
@@ -218,8 +224,14 @@ class Estimator:
     def _predict_means(
         self, key: Hashable, columns: tuple[str, ...], rows: _Rows, trees: bool
     ) -> Array:
-        fit = self._fit_regression(key, columns, rows)
-        return (boosted(fit, self._targets[key][0], columns) if trees else fit).predict({})
+        """The fitted values alone are kept: a fit is large, and seldom wanted again for trees."""
+        if not trees:
+            return self._fit_regression(key, columns, rows).fitted
+        plain, target = self._means(key, columns, rows, False), self._targets[key][0]
+        used = np.flatnonzero(rows.mask(len(target)))
+        if not may_boost(self.model, columns, used, target[used] - plain):
+            return plain
+        return boosted(self._fit_regression(key, columns, rows), target, columns).fitted
 
     def _fit_regression(self, key: Hashable, columns: tuple[str, ...], rows: _Rows) -> CrossFit:
         target, logistic = self._targets[key]
@@ -228,7 +240,10 @@ class Estimator:
     def _fit_trees(
         self, key: Hashable, columns: tuple[str, ...], rows: _Rows, seen: tuple[str, ...]
     ) -> CrossFit:
-        return boosted(self._regression(key, columns, rows), self._targets[key][0], seen)
+        fit, target = self._regression(key, columns, rows), self._targets[key][0]
+        if not may_boost(self.model, seen, fit.rows, target[fit.rows] - fit.fitted):
+            return fit
+        return boosted(fit, target, seen)
 
     def _small_sample(self, influence: Array, used: Mask) -> float:
         """The factor for clustered rows, or else for a variance that rests on few rows.

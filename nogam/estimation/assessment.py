@@ -8,6 +8,7 @@ from functools import partial
 import networkx as nx
 import numpy as np
 
+from nogam.errors import InputError
 from nogam.estimation.aipw import Estimate
 from nogam.estimation.changes import segment_mask
 from nogam.estimation.effect import Alternative, Effect, Segment
@@ -75,6 +76,14 @@ def assess(inquiry: Inquiry, response: Response, request: Request) -> Effect:
         subgroups=subgroups,
         flags=flags,
     )
+
+
+def effect_or_reason(inquiry: Inquiry, response: Response, cause: str) -> Effect | str:
+    """The effect of `cause` at its default settings, or why there is none."""
+    try:
+        return assess(inquiry, response, Request(cause))
+    except InputError as too_few_rows:
+        return str(too_few_rows)
 
 
 def _segments(

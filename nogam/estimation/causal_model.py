@@ -50,6 +50,7 @@ class CausalModel:
         self._scores: dict[str, Array] = {}
         self._associations: dict[tuple[str, ...], float] = {}
         self._bins: dict[str, tuple[Array, Array]] = {}
+        self._observed_bins: dict[str, Array] = {}
 
     def known(self, name: object) -> str:
         """`name`, if the graph has it."""
@@ -123,13 +124,20 @@ class CausalModel:
 
     def binned(self, names: Sequence[str], rows: Positions, changes: Mapping[str, Array]) -> Array:
         """Input for trees, of shape (rows, names): quantile bins, or labels by their frequency."""
-        inputs = np.empty((len(rows), len(names)))
-        for at, name in enumerate(names):
-            levels, bins = self._bins_of(name)
-            values = changes.get(name, self.columns[name][rows])
-            place = np.searchsorted(levels, values).clip(max=len(levels) - 1)
-            inputs[:, at] = np.where(np.isnan(values), -1, bins[place])
-        return inputs
+        inputs = np.empty((len(names), len(rows)))
+        for each, name in zip(inputs, names, strict=True):
+            if name not in self._observed_bins:
+                self._observed_bins[name] = self._binned(name, self.columns[name])
+            changed = name in changes
+            each[:] = (
+                self._binned(name, changes[name]) if changed else self._observed_bins[name][rows]
+            )
+        return inputs.T
+
+    def _binned(self, name: str, values: Array) -> Array:
+        levels, bins = self._bins_of(name)
+        place = np.searchsorted(levels, values).clip(max=len(levels) - 1)
+        return np.where(np.isnan(values), -1, bins[place])
 
     def _bins_of(self, name: str) -> tuple[Array, Array]:
         if name not in self._bins:

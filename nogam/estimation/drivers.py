@@ -11,13 +11,11 @@ import numpy as np
 from scipy import special, stats
 
 from nogam.diagnostics.links import Link
-from nogam.errors import InputError
 from nogam.estimation.answers import Driver
-from nogam.estimation.assessment import assess
+from nogam.estimation.assessment import effect_or_reason
 from nogam.estimation.effect import Effect
 from nogam.estimation.inquiry import Inquiry
 from nogam.estimation.queries import Response
-from nogam.estimation.requests import Request
 from nogam.numerics.threads import usable_cores
 from nogam.parallel.pool import Pool
 
@@ -101,7 +99,7 @@ def rankings(
 
     worth_it = len(tried) * len(model.every_row) >= _LEAST_SHARED_CELLS
     with Pool(inquiry, usable_cores(workers) if worth_it else 1) as pool:
-        answers = pool.map(_effect_or_reason, tried, response)
+        answers = pool.map(effect_or_reason, tried, response)
         for done, name in enumerate(tried):
             started(done / len(tried), name)
             if isinstance(answer := next(answers), Effect):
@@ -111,13 +109,6 @@ def rankings(
             if done + 1 < len(tried):
                 yield ranking(final=False)
     yield ranking(final=True)
-
-
-def _effect_or_reason(inquiry: Inquiry, response: Response, cause: str) -> Effect | str:
-    try:
-        return assess(inquiry, response, Request(cause))
-    except InputError as too_few_rows:
-        return str(too_few_rows)
 
 
 def _discoveries(effects: Mapping[str, Effect], count: int, planned: Container[str]) -> set[str]:

@@ -10,15 +10,14 @@ one Newton step from the fit to all rows.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
-from typing import Any
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, special
-from threadpoolctl import ThreadpoolController
 
+from nogam.estimation.boosting import Trees, shows_steps
 from nogam.estimation.causal_model import CausalModel
 from nogam.model.local_scores import mask_of
 from nogam.model.regression import Parents, Regression
@@ -32,7 +31,6 @@ FOLDS = 5
 _BASIS_ROWS = 5000  # that choose the basis: more would find weaker curves, and take longer
 _TREE_ROWS = 20_000  # the same for the trees
 _LEAST_TREE_ROWS = 300  # on fewer, trees add more noise than they remove bias
-_PATIENCE = 10  # trees without gain, after which boosting stops
 # Trees that gain a share g of the loss in both functions remove a bias of at most g * sqrt(rows)
 # standard errors. Below this many they are not worth their time.
 _LEAST_GAIN = 0.4
@@ -44,6 +42,14 @@ _INDICATOR_VARIANCE = 0.1  # the prior of "this cell is missing"
 _LEAST_CURVATURE = 0.01  # keeps the working residuals of near-certain rows bounded
 
 Changes = Mapping[str, Array]
+
+
+class Setting(NamedTuple):
+    """Some `changes`, and what they do to a design: the features `moved`, `by` (moved, rows)."""
+
+    changes: Changes
+    moved: Positions
+    by: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,34 +78,35 @@ class CrossFit:
     coefficients: Array
     offset: Array
     tree_columns: tuple[str, ...] = ()
-    trees: Sequence[Any] = ()
+    trees: Sequence[Trees] = ()
     shrinkage: float = 0.0
     _boosts: dict[object, Array] = field(default_factory=dict, init=False)
 
-    def features(self, changes: Changes) -> Array:
-        """The design once `changes` are made, of shape (features, rows)."""
-        if not changes:
-            return self.design
-        regression, design = self.regression, self.design.copy()
+    def setting(self, changes: Changes) -> Setting:
+        """What `changes` do to the design."""
+        regression = self.regression
         changed = mask_of(at for at, name in enumerate(self.columns) if name in changes)
-        moved = regression.basis.owners[regression.posterior.active] & changed != 0
+        among = regression.basis.owners[regression.posterior.active] & changed != 0
         terms = [self.model.terms(name, self.rows, changes.get(name)) for name in self.columns]
-        design[1 + np.flatnonzero(moved)] = regression.features_at(terms, len(self.rows), moved)
-        return design
+        moved = 1 + np.flatnonzero(among)
+        by = regression.features_at(terms, len(self.rows), among) - self.design[moved]
+        return Setting(changes, moved, by)
 
-    def predict(self, changes: Changes, features: Array | None = None) -> Array:
-        """The target's mean in each row, once `changes` are made."""
-        if not changes:
-            return self._as_observed
-        return self._mean(changes, self.features(changes) if features is None else features)
+    def predict(self, setting: Setting) -> Array:
+        """The target's mean in each row, at that setting."""
+        shift = _out_of_fold(self.coefficients[:, setting.moved], setting.by, self.folds)
+        return self._mean(self._linear + shift, setting.changes)
 
     @cached_property
-    def _as_observed(self) -> Array:
-        return self._mean({}, self.design)
+    def fitted(self) -> Array:
+        """The target's mean in each row, as observed."""
+        return self._mean(self._linear, {})
 
-    def _mean(self, changes: Changes, features: Array) -> Array:
-        every_fold = self.coefficients @ features
-        linear = every_fold[self.folds, np.arange(len(self.rows))] + self.offset
+    @cached_property
+    def _linear(self) -> Array:
+        return _out_of_fold(self.coefficients, self.design, self.folds) + self.offset
+
+    def _mean(self, linear: Array, changes: Changes) -> Array:
         if self.trees:
             linear = linear + self.shrinkage * self.boost(changes)
         return special.expit(linear) if self.logistic else linear
@@ -113,8 +120,7 @@ class CrossFit:
         inputs = self.model.binned(self.tree_columns, self.rows, seen)
         boost = np.zeros(len(self.rows))
         for fold, trees in enumerate(self.trees):
-            with _one_thread():
-                boost[self.folds == fold] = trees.predict(inputs[self.folds == fold])
+            boost[self.folds == fold] = trees.predict(inputs[self.folds == fold])
         if not seen:
             self._boosts[key] = boost
         return boost
@@ -149,17 +155,25 @@ def cross_fit(
     coefficients = _fold_coefficients(x, working, precision, folds, variances, lines)
     offset = np.zeros(len(rows))
     if subset.has_fixed_effects:
-        offset = y - working - (coefficients @ (design - x))[folds, np.arange(len(rows))]
+        offset = y - working - _out_of_fold(coefficients, design - x, folds)
     return CrossFit(
         model, columns, rows, folds, regression, logistic, design, variances, coefficients, offset
     )
 
 
+def may_boost(
+    model: CausalModel, columns: tuple[str, ...], rows: Positions, residuals: Array
+) -> bool:
+    """Whether trees on `columns` might predict the out-of-fold `residuals`, of shape (rows,)."""
+    if len(rows) < _LEAST_TREE_ROWS or not columns or model.has_fixed_effects:
+        return False
+    weighted = (model.weights[rows] * residuals)[:_TREE_ROWS]
+    return shows_steps(model.binned(columns, rows[:_TREE_ROWS], {}), weighted)
+
+
 def boosted(fit: CrossFit, target: Array, columns: tuple[str, ...]) -> CrossFit:
     """`fit` with boosted trees on these of its columns, if they improve it out of fold."""
     model, y = fit.model, target[fit.rows]
-    if len(y) < _LEAST_TREE_ROWS or not columns or model.has_fixed_effects:
-        return fit
     inputs, weights = model.binned(columns, fit.rows, {}), model.weights[fit.rows]
     trees = []
     for fold, coefficients in enumerate(fit.coefficients):
@@ -167,43 +181,20 @@ def boosted(fit: CrossFit, target: Array, columns: tuple[str, ...]) -> CrossFit:
         mean = (coefficients @ fit.design)[train]
         mean = special.expit(mean) if fit.logistic else mean
         residuals, curvature = _working_residuals(y[train], mean, fit.logistic)
-        learner = _library()[0](
-            learning_rate=0.15,
-            max_iter=150,
-            max_depth=4,
-            early_stopping=True,
-            validation_fraction=0.2,
-            n_iter_no_change=_PATIENCE,
-            tol=1e-4 * float(np.average(residuals**2, weights=curvature)),
-            random_state=fold,
-        )
-        precisions = weights[train] * curvature
-        with _one_thread():  # the learner is quicker without weights
-            learner.fit(inputs[train], residuals, precisions if np.ptp(precisions) else None)
-        trees.append(learner)
-        losses = learner.validation_score_
-        if fold == 0 and 1 - losses.max() / (losses[0] or 1) < _LEAST_GAIN / np.sqrt(len(y)):
+        trees.append(Trees(inputs[train], residuals, curvature, weights[train], seed=fold))
+        if trees[0].gain < _LEAST_GAIN / np.sqrt(len(y)):
             return fit
     # Stacking (Breiman 1996): the least-squares weight of the trees' out-of-fold predictions.
-    residuals, curvature = _working_residuals(y, fit.predict({}), fit.logistic)
+    residuals, curvature = _working_residuals(y, fit.fitted, fit.logistic)
     fit = replace(fit, tree_columns=columns, trees=trees)
     boost, weights = fit.boost({}), weights * curvature
     shrinkage = (weights * boost) @ residuals / ((weights * boost) @ boost + 1e-12)
     return replace(fit, shrinkage=float(np.clip(shrinkage, 0, 1)))
 
 
-@cache
-def _library() -> tuple[Any, ThreadpoolController]:
-    """The trees' class, which loads slowly, and the control of the threads that it brings."""
-    from sklearn.ensemble import HistGradientBoostingRegressor
-
-    return HistGradientBoostingRegressor, ThreadpoolController()
-
-
-def _one_thread() -> AbstractContextManager[object]:
-    """On such small trees, OpenMP's threads mostly wait for each other."""
-    limit: AbstractContextManager[object] = _library()[1].limit(limits=1, user_api="openmp")
-    return limit
+def _out_of_fold(coefficients: Array, features: Array, folds: Positions) -> Array:
+    """Each row's `features`, (features, rows), times its fold's `coefficients`."""
+    return (coefficients @ features)[folds, np.arange(len(folds))]
 
 
 def _design(

@@ -47,7 +47,7 @@ def refuse_impossible(inquiry: Inquiry, request: Request, outcome: str) -> None:
     for name in request.where:
         if name == cause:
             raise InputError(
-                f"A segment cannot be chosen by the cause {quoted(cause)} itinquiry. For the rows "
+                f"A segment cannot be chosen by the cause {quoted(cause)} itself. For the rows "
                 'that have the setting `after`, give among="treated".'
             )
         if name in later:
@@ -134,10 +134,10 @@ def _most_unlike(
         pairs = paired or [(int(fixed), code) for code in sorted(others)]
     used = estimator.usable_rows(response, cause, held)
     fit = estimator.outcome_regression(response, cause, held, used, trees=False)
-    residuals, means = response.standardised[used] - fit.predict({}), {}
+    residuals, means = response.standardised[used] - fit.fitted, {}
     for code in {code for pair in pairs for code in pair}:
         own = codes[used] == code
-        predicted = fit.predict({cause: np.full(len(own), float(code))})
+        predicted = fit.predict(fit.setting({cause: np.full(len(own), float(code))}))
         means[code] = predicted.mean() + residuals[own].sum() / max(own.sum(), 1)
     widest = max(pairs, key=lambda pair: abs(means[pair[0]] - means[pair[1]]))
     before, after = sorted(widest, key=means.__getitem__)

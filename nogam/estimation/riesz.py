@@ -10,7 +10,7 @@ import numpy as np
 
 from nogam.errors import InputError
 from nogam.estimation.causal_model import CausalModel
-from nogam.estimation.nuisance import CrossFit, ridge_solve
+from nogam.estimation.nuisance import CrossFit, Setting, ridge_solve
 from nogam.estimation.queries import Query
 from nogam.model.rows import RowSubset
 from nogam.numerics import Array
@@ -112,31 +112,33 @@ def inverse_propensity(
 def regression_representer(
     query: Query,
     outcome: CrossFit,
-    features: Sequence[Array],
+    settings: Sequence[Setting],
     expected: Array | None,
     spread: Array,
 ) -> Representer:
     """The least weights that balance a dictionary of functions (Chernozhukov et al. 2022).
 
-    The dictionary has the outcome regression's own features, whose values at the two settings are
-    `features`, and the cause's smoothest terms. For a number it also has functions of its
-    `expected` value, which is a balancing score (Imai and van Dyk 2004), alone and times the cause.
+    The dictionary has the outcome regression's own features, which the two `settings` move, and
+    the cause's smoothest terms. For a number it also has functions of its `expected` value, which
+    is a balancing score (Imai and van Dyk 2004), alone and times the cause.
     A row costs the more to weigh, the larger the `spread` of its noise, which is 1 on average.
     """
     model, rows, cause = outcome.model, outcome.rows, query.cause
     weights = model.weights[rows] * query.segment[rows]
     target = weights * query.target[rows]
-    settings = [None, *(None if x is None else x[rows] for x in (query.before, query.after))]
+    ends = [None, *(None if x is None else x[rows] for x in (query.before, query.after))]
     count = None if model.is_categorical(cause) else _CAUSE_TERMS
-    own = [model.terms(cause, rows, setting).main[:count].astype(float) for setting in settings]
+    own = [model.terms(cause, rows, end).main[:count].astype(float) for end in ends]
     scores = np.zeros((0, len(rows))) if expected is None else _smooth_functions(expected)
 
-    def dictionary(at: int, shared: Array) -> Array:
+    def further(at: int) -> Array:
         interplay = (own[at][:2, None] * scores[:2]).reshape(-1, len(rows))
-        return np.vstack([shared, own[at], scores, interplay])
+        return np.vstack([own[at], scores, interplay])
 
-    seen = dictionary(0, outcome.design)
-    moments = (dictionary(2, features[1]) - dictionary(1, features[0])) @ target
+    seen = np.vstack([outcome.design, further(0)])
+    moments = np.r_[np.zeros(len(outcome.design)), (further(2) - further(1)) @ target]
+    for sign, setting in zip((-1, 1), settings, strict=True):
+        moments[setting.moved] += sign * setting.by @ target
     curves = _FREE if count is None else _CURVE_VARIANCE
     added = [_FREE, *[curves] * (len(own[0]) - 1)]
     added += [_CURVE_VARIANCE if at else _FREE for at in range(len(scores))]

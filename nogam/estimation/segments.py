@@ -22,6 +22,7 @@ from nogam.estimation.effect import Segment
 from nogam.estimation.queries import Query
 from nogam.estimation.scenarios import shown
 from nogam.numerics import Array, Mask
+from nogam.numerics.canonical import Positions
 from nogam.wording import joined
 
 LEVEL = 0.05  # for all of one effect's splits together
@@ -84,15 +85,13 @@ def _best_split(model: CausalModel, name: str, scores: Array, search: Mask) -> _
         places = np.argsort(np.argsort(sums / np.maximum(sizes, 1e-9), kind="stable"))
         ranks = np.append(places, np.nan)[np.nan_to_num(values, nan=-1).astype(int)]
     cuts = np.unique(ranks[rows] if labels else np.quantile(ranks[rows], _CUTS, method="lower"))
-    sides = {cut: ranks[rows] <= cut for cut in cuts.tolist()}
-    gaps = {
-        cut: _z(scores, weights, low)
-        for cut, low in sides.items()
-        if least <= low.sum() <= len(low) - least
-    }
-    if not gaps:
+    bands = np.searchsorted(cuts, ranks[rows])
+    below = np.bincount(bands, minlength=len(cuts) + 1).cumsum()[:-1]
+    allowed = np.flatnonzero((least <= below) & (below <= len(bands) - least))
+    if not len(allowed):
         return None
-    cut = max(gaps, key=gaps.__getitem__)
+    gaps = _welch(scores, weights, bands, allowed)
+    cut = float(cuts[allowed[gaps.argmax()]])
     low, high = ranks <= cut, ranks > cut
     if labels:
         named = ([labels[int(code)] for code in np.unique(values[x])] for x in (low, high))
@@ -100,14 +99,17 @@ def _best_split(model: CausalModel, name: str, scores: Array, search: Mask) -> _
     else:
         bound = shown(model.shown(name, cut))
         first, second = f"at most {bound}", f"over {bound}"
-    return _Split(gaps[cut], name, (low, high), (first, second))
+    return _Split(float(gaps.max()), name, (low, high), (first, second))
 
 
-def _z(scores: Array, weights: Array, low: Mask) -> float:
-    """Welch's statistic for the weighted means of the two sides."""
-    means, variance = [], 1e-300
-    for side in (low, ~low):
-        shares = weights[side] / weights[side].sum()
-        means.append(shares @ scores[side])
-        variance += shares**2 @ (scores[side] - means[-1]) ** 2
-    return float(abs(means[0] - means[1]) / math.sqrt(variance))
+def _welch(scores: Array, weights: Array, bands: Positions, cuts: Positions) -> Array:
+    """For each of `cuts`, Welch's statistic for the weighted means up to that band and above it."""
+    weighted = weights * (scores - scores.mean())
+    terms = (weights, weighted, weights**2, weights * weighted, weighted**2)
+    totals = np.array([np.bincount(bands, each) for each in terms]).cumsum(axis=1)
+    means, variance = [], np.full(len(cuts), 1e-20)
+    for mass, first, squares, across, second in (totals[:, cuts], totals[:, -1:] - totals[:, cuts]):
+        mean = first / mass
+        means.append(mean)
+        variance += np.maximum(second - 2 * mean * across + mean**2 * squares, 0) / mass**2
+    return np.abs(means[0] - means[1]) / np.sqrt(variance)
