@@ -9,8 +9,9 @@ from functools import cached_property
 from nogam.methods.pruning.selection import Selector
 from nogam.model.local_scores import mask_of, nodes_of
 
-# Nats a row lost, beyond which a node is moved no further that way: fits against far optima.
-_HOPELESS = 0.03
+# Nats a row lost, beyond which a node is moved no further that way: fits against far optima. A short
+# table has a floor in nats, since its share would be little more than one edge's penalty.
+_HOPELESS, _HOPELESS_NATS = 0.03, 30.0
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def best_position_move(selector: Selector, now: OrderedDag, node: int) -> Trial:
                     parents[each] = chosen
                 if gain > best[0] + 1e-6:
                     best = (gain, OrderedDag(tuple(order), tuple(parents)))
-                if gain < -_HOPELESS * selector.local_scores.count:
+                if gain < -max(_HOPELESS * selector.local_scores.count, _HOPELESS_NATS):
                     break
     return best
 

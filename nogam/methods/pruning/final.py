@@ -11,6 +11,8 @@ from nogam.model.table import search_rows
 
 # The share of its family's gain that a shortcut must add: false edges against weak true ones.
 _SHORTCUT_SHARE = 0.02
+# On fewer rows no rough function shows, and what looks like one is a cause among its effects.
+_ROUGH_ROWS = 300
 
 
 def final_parents(selector: Selector, now: OrderedDag, node: int) -> dict[int, float]:
@@ -46,7 +48,9 @@ def _rough(selector: Selector, now: OrderedDag, node: int, parents: int) -> dict
 def rough_parents(selector: Selector, now: OrderedDag, node: int) -> int:
     """The parents that an exact Gaussian process finds, where the local model shows few."""
     parents = now.parents[node]
-    rough = parents.bit_count() < 3 and _rough(selector, now, node, parents)
+    if parents.bit_count() > 2 or selector.local_scores.count < _ROUGH_ROWS:
+        return 0
+    rough = _rough(selector, now, node, parents)
     return mask_of(rough) if rough and len(rough) > 3 else 0
 
 
