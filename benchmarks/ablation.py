@@ -107,6 +107,9 @@ VARIANTS = {
     "Best-position moves": Variant({"methods.ordering.refinement.best_position_move": _no_move}),
     "Reversals": Variant({"methods.ordering.refinement.best_reversal": _no_move}),
     "The second start": Variant({"methods.ordering.refinement._STRAINED": np.inf}),
+    "The rules for short tables": Variant(
+        {"methods.ordering.moves._HOPELESS_NATS": 0.0, "methods.pruning.final._ROUGH_ROWS": 0}
+    ),
     "Exchanges of parents": Variant({"methods.pruning.selection._MOST_EXCHANGED": -1}),
     "The bar for shortcuts": Variant({"methods.pruning.final._SHORTCUT_SHARE": 0.0}),
     "Holding a rough function's place": Variant({"methods.robust.rough_parents": lambda *_: 0}),

@@ -17,7 +17,6 @@ from functools import partial
 from pathlib import Path
 from tempfile import gettempdir
 
-import numpy as np
 import pandas as pd
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss
@@ -26,7 +25,7 @@ import nogam
 from benchmarks.drawn import FITTED, FRESH, drawn, stated
 from nogam.diagnostics.edges import calibration, confidence
 from nogam.diagnostics.edges.calibration import Term, stored_terms
-from nogam.diagnostics.edges.confidence import RULES, Rule, edge_probabilities, shows_hidden_cause
+from nogam.diagnostics.edges.confidence import RULES, Rule, beliefs
 from nogam.diagnostics.examination import examine
 from nogam.diagnostics.links import BELIEVED
 from nogam.evaluation.summary import markdown_table
@@ -128,12 +127,14 @@ def _written(terms: Sequence[Term]) -> str:
 def judged(
     edges: pd.DataFrame, terms: Sequence[Term] | None = None, rules: Sequence[Rule] = RULES
 ) -> pd.DataFrame:
-    """`edges` with their `confidence`, and whether each is `marked` and `believed`."""
-    edges = edges.dropna()
-    found = [(edge_probabilities(e, terms, rules), e) for e in edges.to_dict("records")]
-    given = np.array([probabilities.confidence for probabilities, _ in found])
-    marked = np.array([shows_hidden_cause(*each) for each in found])
-    return edges.assign(confidence=given, marked=marked, believed=(given >= BELIEVED) & ~marked)
+    """`edges` with their `confidence`, and whether each is `believed`."""
+    edges, given = edges.dropna(), {}
+    for _, table in edges.groupby("table"):
+        ends = [tuple(name.split()) for name in table["edge"]]
+        found = beliefs(dict(zip(ends, table.to_dict("records"), strict=True)), terms, rules)
+        given |= {row: found[edge].confidence for row, edge in zip(table.index, ends, strict=True)}
+    edges = edges.assign(confidence=pd.Series(given))
+    return edges.assign(believed=edges["confidence"] >= BELIEVED)
 
 
 def reliability(edges: pd.DataFrame) -> pd.DataFrame:

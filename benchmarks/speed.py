@@ -42,19 +42,24 @@ _CHURN_TIERS = (
     ["Churn"],
 )
 _REPEATS = 3  # of a timing in a fresh process, in turn with the other tree's
-# Prints the seconds to the graph, and with an outcome to the checks and the drivers too.
+# A process's first table waits for the worker to start and for libraries to load. A later one
+# does not, as in the app or a notebook.
+_RUNS = ("first run", "second run")
+# Prints for each run the seconds to the graph, and with an outcome to the checks and drivers too.
 _STAGES = """
 import sys, time, nogam
 nogam.check(nogam.discover(nogam.simulate(3, rows=100).data))
 table, outcome = nogam.read_table(sys.argv[1]), (sys.argv[2:] or [None])[0]
-start = time.perf_counter()
-result = nogam.discover(table, outcome=outcome)
-print(time.perf_counter() - start)
-if outcome:
-    checks = nogam.check(result)
+for _ in range(2):
+    start = time.perf_counter()
+    result = nogam.discover(table, outcome=outcome)
     print(time.perf_counter() - start)
-    nogam.effects(result, checks).drivers(outcome)
-    print(time.perf_counter() - start)
+    if outcome:
+        checks = nogam.check(result)
+        print(time.perf_counter() - start)
+        nogam.effects(result, checks).drivers(outcome)
+        print(time.perf_counter() - start)
+    time.sleep(1)
 """
 
 
@@ -85,7 +90,9 @@ _TREE = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
 def _stages(tree: Path, *arguments: object) -> np.ndarray:
-    return np.array(_python(tree, "-c", _STAGES, *arguments)[0].split(), dtype=float)
+    """The seconds until each stage's end, (runs, stages)."""
+    printed, _ = _python(tree, "-c", _STAGES, *arguments)
+    return np.array(printed.split(), dtype=float).reshape(len(_RUNS), -1)
 
 
 @main.command()
@@ -96,13 +103,16 @@ def release(tree: Path) -> None:
     with TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
         for title, settings in TABLES.items():
-            seconds = np.zeros(2)
+            seconds = np.zeros((len(trees), len(_RUNS)))
             for seed in SEEDS * _REPEATS:
                 world = nogam.simulate(20, noise="mixed", seed=seed, **settings)
                 world.data.to_csv(path, index=False)
-                seconds += [_stages(each, path)[0] for each in trees]
-            now, then = seconds / (len(SEEDS) * _REPEATS)
-            click.echo(f"{title}: {now:.2f} s against {then:.2f} s, {then / now:.2f} times as fast")
+                seconds += [_stages(each, path)[:, 0] for each in trees]
+            for run, (now, then) in zip(_RUNS, seconds.T / (len(SEEDS) * _REPEATS), strict=True):
+                click.echo(
+                    f"{title}, {run}: {now:.2f} s against {then:.2f} s, "
+                    f"{then / now:.2f} times as fast"
+                )
 
 
 @main.command()
@@ -116,15 +126,15 @@ def real(data: Path, against: Path | None, peers: bool) -> None:
     trees = [tree for tree in (Path(__file__).parents[1], against) if tree]
     for name, outcome in REAL.items():
         path = (data / name).resolve()
-        runs = [[_stages(tree, path, outcome) for tree in trees] for _ in range(_REPEATS)]
-        ends = np.median(runs, axis=0)
-        for tree, (graph, checks, drivers) in zip(trees, np.diff(ends, prepend=0), strict=True):
-            click.echo(
-                f"{name} in {tree}: graph {graph:.1f} s, checks {checks:.1f} s, "
-                f"drivers {drivers:.1f} s, in all {graph + checks + drivers:.1f} s"
-            )
-        if against:
-            click.echo(f"{name}: {ends[1, -1] / ends[0, -1]:.2f} times as fast")
+        repeats = [[_stages(tree, path, outcome) for tree in trees] for _ in range(_REPEATS)]
+        for run, ends in zip(_RUNS, np.median(repeats, axis=0).swapaxes(0, 1), strict=True):
+            for tree, (graph, checks, drivers) in zip(trees, np.diff(ends, prepend=0), strict=True):
+                click.echo(
+                    f"{name} in {tree}, {run}: graph {graph:.1f} s, checks {checks:.1f} s, "
+                    f"drivers {drivers:.1f} s, in all {graph + checks + drivers:.1f} s"
+                )
+            if against:
+                click.echo(f"{name}, {run}: {ends[1, -1] / ends[0, -1]:.2f} times as fast")
         for peer in ("boss", "pc") if peers else ():
             seconds = run_contender(peer, prepare(nogam.read_table(path)), seed=100).seconds
             click.echo(f"{name} by {TITLES[peer]}: graph {seconds:.1f} s")

@@ -12,12 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from nogam.diagnostics.edges.confidence import (
-    CLEAR_MARGIN,
-    collider_artefacts,
-    edge_probabilities,
-    shows_hidden_cause,
-)
+from nogam.diagnostics.edges.confidence import CLEAR_MARGIN, beliefs
 from nogam.diagnostics.edges.features import Features
 from nogam.diagnostics.edges.knowledge import PriorKnowledge
 from nogam.diagnostics.examination import Examination
@@ -162,22 +157,16 @@ def assess_edges(found: Examination) -> Iterator[EdgeAssessment]:
     """Give each edge its confidence. The verdict follows from that, so the two never disagree."""
     result, names, rows = found.result, list(found.sample.node), len(found.sample.rows)
     known = PriorKnowledge(result)
-    calibrated = {edge: edge_probabilities(features) for edge, features in found.features.items()}
-    confounded = [
-        edge for edge, each in calibrated.items() if shows_hidden_cause(each, found.features[edge])
-    ]
-    induced = collider_artefacts(found.features, confounded)
+    judged = beliefs(found.features)
     for (cause, effect), alternatives in found.alternatives.items():
         pair, nats = (names[cause], names[effect]), alternatives.margin
-        features, probabilities = found.features[cause, effect], calibrated[cause, effect]
-        confidence = min(round(probabilities.confidence, 3), 0.999)
+        features, belief = found.features[cause, effect], judged[cause, effect]
+        probabilities, confidence = belief.probabilities, belief.confidence
         reason: Reason
         if known.requires(pair):
             confidence, reason = 1.0, "required"
-        elif (cause, effect) in confounded:
-            confidence, reason = min(confidence, BELIEVED - 0.001), "hidden cause"
-        elif (cause, effect) in induced and confidence >= BELIEVED:
-            confidence, reason = BELIEVED - 0.001, "maybe indirect"
+        elif belief.hidden_cause:
+            reason = "hidden cause"
         elif confidence >= BELIEVED:
             reason = "settled"
         elif nats is None or probabilities.direction >= BELIEVED:

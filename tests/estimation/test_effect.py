@@ -261,7 +261,7 @@ def test_the_first_drivers_come_before_the_rest_are_done(confounded):
         ({"cause": "z", "after": "high"}, "Give a number"),
         ({"cause": "t", "among": "some"}, "all, treated"),
         ({"cause": "z", "where": {"t": "yes"}}, "comes after 'z'"),
-        ({"cause": "t", "where": {"t": "yes"}}, 'among="treated"'),
+        ({"cause": "t", "where": {"t": "yes"}}, "'t' itself. .*among=.treated."),
         ({"cause": "t", "where": {"z": (3, None)}}, "Widen the segment"),
         ({"cause": "t", "where": "z"}, "Give a dict"),
     ],

@@ -145,6 +145,16 @@ def test_many_parents_of_a_rough_function_are_found():
     assert edges(table, knowledge=tiers) == {(cause, "y") for cause in "abcdef"}
 
 
+def test_a_cause_in_a_short_table_is_not_held_behind_its_effects():
+    world = nogam.simulate(10, 20, 200, mechanism="monotone", noise="mixed", seed=67)
+    assert edges(world.data) == set(world.graph.edges)
+
+
+def test_a_move_in_a_short_table_goes_on_past_a_small_loss():
+    world = nogam.simulate(8, 16, 150, mechanism="linear", noise="mixed", seed=2)
+    assert nogam.compare(nogam.discover(world.data), world.graph).shd <= 3
+
+
 def test_strength_is_the_share_of_remaining_variance():
     a, b, noise = np.random.default_rng(0).normal(size=(3, 3000))
     table = pd.DataFrame({"a": a, "b": b, "y": 2 * a + b / 2 + noise})

@@ -3,6 +3,7 @@ import threading
 import time
 
 import pytest
+from threadpoolctl import threadpool_info
 
 from nogam.parallel import Pool, pool
 
@@ -38,6 +39,11 @@ def refuse(state, folder, item):
     raise ValueError("no such item")
 
 
+def threads_of_a_worker(state, folder, caller, item):
+    meet(state, folder, item)
+    return set() if os.getpid() == caller else {each["num_threads"] for each in threadpool_info()}
+
+
 def two_cores():
     cache = {}
     return Pool({"cache": cache}, 2, cache)
@@ -50,6 +56,11 @@ def test_two_processes_share_the_tasks_and_the_cache(tmp_path_factory):
         assert both.state["cache"] == dict(zip(items, processes, strict=True))
         again = both.map(meet, "cd", tmp_path_factory.mktemp("b"))
         assert all(seen >= {"a", "b"} for *_, seen in again)
+
+
+def test_a_worker_has_one_blas_thread(tmp_path):
+    with two_cores() as both:
+        assert set.union(*both.map(threads_of_a_worker, "ab", tmp_path, os.getpid())) == {1}
 
 
 def test_the_task_of_a_worker_that_dies_falls_to_the_caller(tmp_path):

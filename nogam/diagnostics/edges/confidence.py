@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from nogam.diagnostics.edges.alternatives import Edge
 from nogam.diagnostics.edges.calibration import Term, predict, stored_terms
 from nogam.diagnostics.edges.features import soft
+from nogam.diagnostics.links import BELIEVED
 
 # Chance alone gives a linear Gaussian link margins of a few nats. A higher bar believes fewer of
 # those, and fewer true directions too.
@@ -42,6 +43,26 @@ class EdgeProbabilities:
     def confidence(self) -> float:
         """The probability that it is direct and points this way."""
         return (1 - self.hidden) * self.direct * self.direction
+
+
+@dataclass(frozen=True)
+class Belief:
+    """What to make of an edge, in the light of the table's other edges.
+
+    Attributes:
+        hidden_cause: it is marked as confounded.
+        induced: a marked edge beside it can account for it.
+    """
+
+    probabilities: EdgeProbabilities
+    hidden_cause: bool
+    induced: bool
+
+    @property
+    def confidence(self) -> float:
+        """The confidence that users see: never certain, and short of belief with either doubt."""
+        most = BELIEVED - 0.001 if self.hidden_cause or self.induced else 0.999
+        return min(round(self.probabilities.confidence, 3), most)
 
 
 Rule = Callable[[EdgeProbabilities, Mapping[str, float]], EdgeProbabilities]
@@ -93,20 +114,30 @@ def follow_knowledge(now: EdgeProbabilities, features: Mapping[str, float]) -> E
 RULES = (bound_by_margin, doubt_weak_links, follow_names, doubt_artefacts, follow_knowledge)
 
 
-def edge_probabilities(
-    features: Mapping[str, float],
+def beliefs(
+    features: Mapping[Edge, Mapping[str, float]],
     terms: Sequence[Term] | None = None,
     rules: Sequence[Rule] = RULES,
+) -> dict[Edge, Belief]:
+    """Judge one table's edges by the calibration's `terms`, or the stored ones, and the `rules`."""
+    terms = stored_terms() if terms is None else terms
+    found = {edge: _probabilities(own, terms, rules) for edge, own in features.items()}
+    marked = [edge for edge, own in features.items() if _shows_hidden_cause(found[edge], own)]
+    induced = _collider_artefacts(features, marked)
+    return {edge: Belief(each, edge in marked, edge in induced) for edge, each in found.items()}
+
+
+def _probabilities(
+    features: Mapping[str, float], terms: Sequence[Term], rules: Sequence[Rule]
 ) -> EdgeProbabilities:
-    """Apply the calibration's `terms`, by default the stored ones, and then the `rules`."""
-    fitted = predict(features, stored_terms() if terms is None else terms)
+    fitted = predict(features, terms)
     probabilities = EdgeProbabilities(fitted["hidden"], fitted["direct"], fitted["direction"])
     for rule in rules:
         probabilities = rule(probabilities, features)
     return probabilities
 
 
-def shows_hidden_cause(probabilities: EdgeProbabilities, features: Mapping[str, float]) -> bool:
+def _shows_hidden_cause(probabilities: EdgeProbabilities, features: Mapping[str, float]) -> bool:
     """Whether a hidden cause is likely enough to mark, and has left a sign.
 
     The sign is that the noises are dependent, or that a confounder fits about as well as the edge.
@@ -117,7 +148,7 @@ def shows_hidden_cause(probabilities: EdgeProbabilities, features: Mapping[str, 
     return probabilities.hidden >= _MARKED and sign
 
 
-def collider_artefacts(
+def _collider_artefacts(
     features: Mapping[Edge, Mapping[str, float]], confounded: Sequence[Edge]
 ) -> set[Edge]:
     """The edges that the `confounded` ones can account for.

@@ -9,8 +9,8 @@ from functools import cached_property
 from nogam.methods.pruning.selection import Selector
 from nogam.model.local_scores import mask_of, nodes_of
 
-# Nats a row lost, beyond which a node is moved no further that way: fits against far optima. A short
-# table has a floor in nats, since its share would be little more than one edge's penalty.
+# Nats a row lost, beyond which a node is moved no further that way: fits against far optima. The
+# floor in nats is for a short table, whose share would be little more than one edge's penalty.
 _HOPELESS, _HOPELESS_NATS = 0.03, 30.0
 
 
