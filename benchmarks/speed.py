@@ -46,11 +46,11 @@ _REPEATS = 3  # of a timing in a fresh process, in turn with the other tree's
 # does not, as in the app or a notebook.
 _RUNS = ("first run", "second run")
 # Prints for each run the seconds to the graph, and with an outcome to the checks and drivers too.
-_STAGES = """
+_STAGES = f"""
 import sys, time, nogam
 nogam.check(nogam.discover(nogam.simulate(3, rows=100).data))
 table, outcome = nogam.read_table(sys.argv[1]), (sys.argv[2:] or [None])[0]
-for _ in range(2):
+for _ in range({len(_RUNS)}):
     start = time.perf_counter()
     result = nogam.discover(table, outcome=outcome)
     print(time.perf_counter() - start)

@@ -20,8 +20,8 @@ _LEVEL = 0.5
 def shows_steps(inputs: Array, residuals: Array) -> bool:
     """Whether a step at some column's quartile, or a product of two steps, predicts `residuals`.
 
-    `inputs` are (rows, columns). Each has a score test with a sandwich variance. Together they
-    take a tenth of the time of the fewest trees that could tell.
+    `inputs` are (rows, columns). Each step or product has a score test with a sandwich variance,
+    which is far quicker than growing trees to find out.
     """
     steps = [np.ones(len(residuals), dtype=np.float32)]
     quartiles = np.sort(inputs, axis=0)[np.arange(1, 4) * (len(inputs) - 1) // 4]

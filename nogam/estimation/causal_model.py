@@ -126,13 +126,16 @@ class CausalModel:
         """Input for trees, of shape (rows, names): quantile bins, or labels by their frequency."""
         inputs = np.empty((len(names), len(rows)))
         for each, name in zip(inputs, names, strict=True):
-            if name not in self._observed_bins:
-                self._observed_bins[name] = self._binned(name, self.columns[name])
-            changed = name in changes
-            each[:] = (
-                self._binned(name, changes[name]) if changed else self._observed_bins[name][rows]
-            )
+            if name in changes:
+                each[:] = self._binned(name, changes[name])
+            else:
+                each[:] = self._binned_as_observed(name)[rows]
         return inputs.T
+
+    def _binned_as_observed(self, name: str) -> Array:
+        if name not in self._observed_bins:
+            self._observed_bins[name] = self._binned(name, self.columns[name])
+        return self._observed_bins[name]
 
     def _binned(self, name: str, values: Array) -> Array:
         levels, bins = self._bins_of(name)
